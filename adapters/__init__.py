@@ -1,0 +1,1 @@
+"""The built-in formats, installed as ``waterplug.adapters``. Each is an ordinary plugin."""

@@ -1,0 +1,1 @@
+"""The design check: rules, settings and reporters."""

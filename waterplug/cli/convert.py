@@ -1,0 +1,36 @@
+"""``waterplug convert``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from waterplug.cli import options as shared
+from waterplug.io.writing import write
+from waterplug.model.errors import InputError
+from waterplug.model.feasibility import INPUT_TOLERANCE
+
+
+@click.command("convert")
+@click.argument("files", metavar="IN...", nargs=-1, required=True, type=shared.FILE)
+@click.argument("output", metavar="OUT", type=shared.FILE)
+@shared.reading_options
+@shared.to_option
+@shared.in_place_option
+def command(
+    files: tuple[Path, ...], output: Path, to: str | None, in_place: bool, **options: Any
+) -> None:
+    """Translate a network to another format.
+
+    With the same extension and no --to, the input's format is kept.
+    """
+    if not in_place:
+        shared.protect_inputs(output, *files, options["limits"], options["topology"])
+    network = shared.read_network(files, options)
+    # Another format could not hold these faults, and would pass for a sound network.
+    if faults := network.reading_faults(INPUT_TOLERANCE):
+        raise InputError(*faults)
+    for path in write(network, output, format=to):
+        click.echo(f"wrote {path}", err=True)

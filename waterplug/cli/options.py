@@ -1,0 +1,57 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from waterplug.io.reading import read
+from waterplug.model.errors import UsageError
+from waterplug.model.network import Network
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+reading_options = together(
+    click.option("--limits", type=FILE, help="Limits file. [default: NAME.limits.* beside FILE]"),
+    click.option("--from", "format", metavar="FORMAT", help="Format of FILE, if not recognised."),
+    click.option("--topology", type=FILE, help="Table of stream, from and to for a stream table."),
+    click.option("--flow", metavar="VARIABLE", multiple=True, help="A solver's flow variable."),
+)
+to_option = click.option("--to", metavar="FORMAT", help="Format to write. [default: by extension]")
+in_place_option = click.option("--in-place", is_flag=True, help="Allow overwriting the input.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, with flows in t/h.")
+
+
+def read_network(files: tuple[Path, ...], options: dict[str, Any]) -> Network:
+    """Read by the ``reading_options``, and take those out of ``options``."""
+    return read(
+        *files, **{key: options.pop(key) for key in ("limits", "format", "topology", "flow")}
+    )
+
+
+def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
+    """Refuse to write over a file that the command reads."""
+    for path in inputs:
+        if output and path and output.exists() and path.exists() and output.samefile(path):
+            raise UsageError(f"{output} is an input; choose another name, or use --in-place")
+
+
+def echo_json(data: Any) -> None:
+    click.echo(json.dumps(data, indent=2, allow_nan=False))

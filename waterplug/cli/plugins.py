@@ -1,0 +1,43 @@
+"""``waterplug plugins``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from waterplug.cli import options as shared
+from waterplug.registry import installed, is_built_in
+
+
+@click.command("plugins")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def command(as_json: bool) -> None:
+    """List the installed formats, strategies and rules."""
+    registry = installed()
+    groups: dict[str, tuple[str, dict[str, Any]]] = {
+        "formats": ("format", registry.formats),
+        "strategies": ("strategy", registry.strategies),
+        "rules": ("rule", registry.rules),
+    }
+    listing = {
+        group: [
+            {
+                "name": name,
+                "description": item.description,
+                "plugin": registry.providers[noun, name],
+            }
+            for name, item in items.items()
+        ]
+        for group, (noun, items) in groups.items()
+    }
+    if as_json:
+        shared.echo_json({**listing, "problems": registry.problems})
+        return
+    for group, rows in listing.items():
+        click.echo(group.capitalize())
+        for row in rows:
+            read_only = group == "formats" and not registry.formats[row["name"]].writes
+            notes = " (read-only)" if read_only else ""
+            notes += "" if is_built_in(row["plugin"]) else f" [{row['plugin']}]"
+            click.echo(f"  {row['name']:<22} {row['description']}{notes}")

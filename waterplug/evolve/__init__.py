@@ -1,0 +1,1 @@
+"""Evolution: the strategies, the search, and the pipeline that judges their moves."""

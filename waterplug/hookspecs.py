@@ -1,0 +1,34 @@
+"""The three hooks. Built-in formats, strategies and rules use them exactly as outside ones do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from waterplug.checks.rule import Rule
+    from waterplug.evolve.strategy import Strategy
+    from waterplug.io.format import Format
+
+hookspec = pluggy.HookspecMarker("waterplug")
+hookimpl = pluggy.HookimplMarker("waterplug")
+
+
+@hookspec
+def waterplug_formats() -> Iterable[Format]:
+    """Give the file formats that this plugin adds."""
+    raise NotImplementedError
+
+
+@hookspec
+def waterplug_strategies() -> Iterable[Strategy]:
+    """Give the evolution strategies that this plugin adds."""
+    raise NotImplementedError
+
+
+@hookspec
+def waterplug_rules() -> Iterable[Rule]:
+    """Give the design-check rules that this plugin adds."""
+    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""From files to networks and back: what every format shares."""

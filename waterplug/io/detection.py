@@ -1,0 +1,63 @@
+"""Which format a file is in, and which a new file should be in."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from waterplug.io.files import InputFile
+from waterplug.io.format import Format
+from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
+from waterplug.model.findings import Finding, suggest
+from waterplug.model.notices import notice
+from waterplug.model.wording import listed
+from waterplug.registry import blamed_on, installed
+
+
+def format_named(name: str) -> Format:
+    formats = installed().formats
+    if name.casefold() not in formats and name not in formats:
+        raise UsageError(f"no format is named '{name}'; {suggest(name, formats)}")
+    return formats.get(name) or formats[name.casefold()]
+
+
+def format_of(file: InputFile) -> Format:
+    """The format that is surest of the content. The extension only breaks a tie."""
+    ranks: dict[tuple[float, bool], list[Format]] = {}
+    for format in installed().formats.values():
+        try:
+            with blamed_on("format", format.name):
+                sureness = float(format.recognise(file))
+        except PluginError as error:
+            notice(str(error), file.at())
+            continue
+        if sureness > 0:
+            usual = file.path.suffix.lower() in format.extensions
+            ranks.setdefault((sureness, usual), []).append(format)
+    if not ranks:
+        message = "this is in no layout that waterplug knows" if file.data else "the file is empty"
+        hint = (
+            "a YAML or JSON network starts with 'waterplug: 1', and a connection list has From, To "
+            "and Flow columns; 'waterplug plugins' lists the formats, and --from names one"
+        )
+        raise UnknownFormatError(Finding("unknown-format", message, file.at(), hint))
+    surest = ranks[max(ranks)]
+    if len(surest) > 1:
+        message = f"this could be read as {listed(format.name for format in surest)}"
+        raise InputError(Finding("unknown-format", message, file.at(), "choose one with --from"))
+    return surest[0]
+
+
+def format_for(path: Path) -> Format:
+    """The format that a new file's name asks for: the longest ending that matches."""
+    claims = [
+        (ending, format)
+        for format in installed().formats.values()
+        for ending in format.default_for
+        if path.name.lower().endswith(ending)
+    ]
+    if not claims:
+        raise UsageError(
+            f"the name {path.name} does not say which format to write; "
+            "end it in .yaml, .json, .csv or .xlsx, or name the format with --to"
+        )
+    return max(claims, key=lambda claim: len(claim[0]))[1]

@@ -1,0 +1,128 @@
+"""Reading a network: find its format and its limits, and remember where it came from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from waterplug.io.assembly import assemble
+from waterplug.io.detection import format_named, format_of
+from waterplug.io.document import Document
+from waterplug.io.files import InputFile
+from waterplug.io.format import Format, ReadContext
+from waterplug.model.errors import InputError, PluginError, UsageError
+from waterplug.model.findings import Finding, Location
+from waterplug.model.network import Network, Pair
+from waterplug.model.wording import listed
+from waterplug.registry import blamed_on
+
+LIMITS_ENDINGS = tuple(f".limits.{kind}" for kind in ("yaml", "yml", "json", "csv", "tsv", "xlsx"))
+
+PathLike = str | Path
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file behind a network. ``pairs`` runs parallel to the document's connections.
+
+    ``own_limits`` is true where the network's nodes are the ones that this file declares.
+    """
+
+    file: InputFile
+    format: Format
+    context: ReadContext
+    document: Document
+    network: Network
+    pairs: list[Pair]
+    own_limits: bool
+
+
+def origin_of(network: Network) -> Origin | None:
+    return network.origin if isinstance(network.origin, Origin) else None
+
+
+def read(
+    path: PathLike,
+    *more: PathLike,
+    format: str | None = None,
+    limits: PathLike | Network | None = None,
+    topology: PathLike | None = None,
+    flow: str | Iterable[str] = (),
+) -> Network:
+    """Read a network from a file in any installed format.
+
+    ``more`` are further files of the same solver result. ``format`` overrides recognition.
+    ``limits`` gives the nodes, in place of the file's own or of ``NAME.limits.*`` beside it.
+    ``topology`` is a table of stream, from and to, for stream tables without those.
+    ``flow`` names the flow variables of a solver's result.
+    """
+    file = InputFile.load(path)
+    context = context_for(file, more, limits, topology, flow)
+    chosen = format_named(format) if format else format_of(file)
+    return read_file(file, chosen, context, own_limits=limits is None)
+
+
+def context_for(
+    file: InputFile,
+    more: Iterable[PathLike] = (),
+    limits: PathLike | Network | None = None,
+    topology: PathLike | None = None,
+    flow: str | Iterable[str] = (),
+) -> ReadContext:
+    def find_limits() -> Network | None:
+        found = limits or limits_beside(file.path)
+        return read_limits(found) if isinstance(found, str | Path) else found
+
+    return ReadContext(
+        find_limits,
+        InputFile.load(topology) if topology else None,
+        (flow,) if isinstance(flow, str) else tuple(flow),
+        tuple(map(InputFile.load, more)),
+    )
+
+
+def read_file(
+    file: InputFile, format: Format, context: ReadContext, own_limits: bool = True
+) -> Network:
+    """``own_limits`` lets the nodes in the file, if it has any, stand before the context's."""
+    document = read_document(file, format, context)
+    self_contained = own_limits and document.has_nodes and not document.guessed
+    network, pairs = assemble(document, None if self_contained else context.limits)
+    origin = Origin(file, format, context, document, network, pairs, self_contained)
+    return replace(network, origin=origin)
+
+
+def read_document(file: InputFile, format: Format, context: ReadContext) -> Document:
+    if context.more_files and not format.joins_files:
+        raise UsageError(f"{file.path} is in the {format.name} format, which takes only one file")
+    with blamed_on("format", format.name):
+        document = format.read(file, context)
+    if not isinstance(document, Document) or not isinstance(document.data, dict):
+        raise PluginError(f"the format '{format.name}' did not give back a Document")
+    document.locations.setdefault((), file.at())
+    return document
+
+
+def read_limits(path: PathLike) -> Network:
+    """The nodes of a limits file. Its connections, if any, are ignored."""
+    file = InputFile.load(path)
+    format, context = format_of(file), ReadContext()
+    document = read_document(file, format, context)
+    if document.guessed or not document.has_nodes:
+        hint = "a limits file lists operations and other nodes; 'waterplug init' starts one"
+        raise InputError(Finding("schema", "this holds no limits", file.at(), hint))
+    document.data.pop("connections", None)
+    network, _ = assemble(document)
+    return replace(network, origin=Origin(file, format, context, document, network, [], True))
+
+
+def limits_beside(path: Path) -> Path | None:
+    """``NAME.limits.yaml`` or its like, next to ``NAME.*``."""
+    candidates = (path.with_name(path.stem + ending) for ending in LIMITS_ENDINGS)
+    found = [candidate for candidate in candidates if candidate.is_file()]
+    if len(found) > 1:
+        message = f"it has several limits files: {listed(candidate.name for candidate in found)}"
+        hint = "remove all but one, or choose with --limits"
+        raise InputError(Finding("repeated-name", message, Location(str(path)), hint))
+    return found[0] if found else None

@@ -1,0 +1,161 @@
+"""Validation by JSON Schema, with findings in an engineer's words."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from jsonschema import Draft202012Validator, ValidationError
+
+from waterplug.io.document import Document, Keys
+from waterplug.io.numbers import parse_number
+from waterplug.model.findings import Finding, suggest
+from waterplug.model.wording import figure
+
+Schema = dict[str, Any]
+
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_TYPES = {
+    "object": "a map of keys and values",
+    "array": "a list",
+    "string": "text",
+    "number": "a number",
+    "integer": "a whole number",
+    "boolean": "true or false",
+}
+
+
+@cache
+def _validator(name: str) -> Draft202012Validator:
+    root = json.loads(files("waterplug.schemas").joinpath(f"{name}.schema.json").read_bytes())
+
+    # Following references is most of jsonschema's time, so they are followed once, here.
+    def inlined(part: Any) -> Any:
+        if isinstance(part, list):
+            return [inlined(item) for item in part]
+        if not isinstance(part, dict):
+            return part
+        if "$ref" in part:
+            return inlined(root["$defs"][part["$ref"].rpartition("/")[2]])
+        return {key: inlined(value) for key, value in part.items()}
+
+    return Draft202012Validator(inlined(root))
+
+
+def typed(value: Any, name: str = "network") -> Any:
+    """``value`` with its text turned to numbers and truths wherever the schema wants those.
+
+    The schema decides, never the spelling, so a node ``010`` or a contaminant ``NO`` stays a name.
+    """
+    return _typed(value, _validator(name).schema)
+
+
+def _typed(value: Any, schema: Any) -> Any:
+    if not isinstance(schema, dict):
+        return value
+    if isinstance(value, dict):
+        named, other = schema.get("properties", {}), schema.get("additionalProperties")
+        return {key: _typed(item, named.get(key, other)) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item, schema.get("items")) for item in value]
+    wanted = schema.get("type")
+    if wanted in ("number", "integer") and type(value) is not bool and value is not None:
+        number = parse_number(str(value))
+        return str(value) if number is None else number
+    if wanted == "boolean" and isinstance(value, str):
+        return _TRUTHS.get(value.strip().casefold(), value)
+    return value
+
+
+def schema_findings(document: Document, name: str = "network") -> list[Finding]:
+    """Every way in which a document's typed data breaks the schema."""
+    return [
+        Finding("schema", message, document.locate(keys), hint)
+        for error in _validator(name).iter_errors(document.data)
+        for keys, message, hint in _explain(error, document.data)
+    ]
+
+
+def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str | None]]:
+    keys: Keys = tuple(error.absolute_path)
+    what = _name_of(keys, data)
+    value: Any = error.instance
+    rule: Any = error.validator_value
+    schema: Any = error.schema
+    match error.validator:
+        case "additionalProperties":
+            for key in value:
+                if key not in schema["properties"]:
+                    hint = suggest(str(key), schema["properties"])
+                    if str(key).isdigit() and value[key] is None:
+                        hint = "a comma ends a value here; write numbers as 1234.5"
+                    yield (*keys, key), f"unknown key '{key}' in {what}", hint
+        case "required":
+            missing = next(key for key in rule if error.message.startswith(repr(key)))
+            if not _misspelt(missing, value, schema):
+                yield keys, f"{what} has no '{missing}'", None
+        case "anyOf" if all("required" in choice for choice in rule):
+            choices = [choice["required"][0] for choice in rule]
+            if not any(_misspelt(choice, value, schema) for choice in choices):
+                yield keys, f"{what} needs '" + "' or '".join(choices) + "'", None
+        case "type":
+            wanted = _TYPES[rule if isinstance(rule, str) else rule[0]]
+            yield keys, f"{what} must be {wanted}, not {_shown(value)}", _type_hint(rule, value)
+        case "minimum" | "exclusiveMinimum" | "maximum":
+            bound = {"minimum": "at least", "maximum": "at most"}.get(error.validator, "more than")
+            hint = (
+                "write a share: 0.9 for 90%" if error.validator == "maximum" and rule == 1 else None
+            )
+            yield keys, f"{what} must be {bound} {figure(rule)}, not {figure(value)}", hint
+        case "const" if keys == ("waterplug",):
+            hint = "upgrade waterplug to read a newer file"
+            yield keys, f"the format version is {_shown(value)}, and this waterplug reads 1", hint
+        case "enum":
+            yield keys, f"{what} cannot be {_shown(value)}", suggest(str(value), map(str, rule))
+        case "uniqueItems":
+            again = next(n for n, item in enumerate(value) if item in value[:n])
+            yield (*keys, again), f"{_shown(value[again])} is listed twice in {what}", None
+        case "minLength":
+            yield keys, f"a name in {what} is empty", None
+        case "maxLength":
+            yield keys, f"a name in {what} is over the limit of {rule} characters", None
+        case _:
+            yield keys, f"{what}: {error.message}", None
+
+
+def _misspelt(key: str, value: Any, schema: Schema) -> bool:
+    """Whether an unknown key, which has a finding of its own, was meant to be ``key``."""
+    known = schema.get("properties", {})
+    hints = (suggest(str(other), known) for other in value if other not in known)
+    return f"did you mean '{key}'?" in hints
+
+
+def _name_of(keys: Keys, data: Any) -> str:
+    if len(keys) > 1 and keys[0] in ("connections", "forbidden") and isinstance(keys[1], int):
+        row = data[keys[0]][keys[1]]
+        ends = [row.get(end) for end in ("from", "to")] if isinstance(row, dict) else [None]
+        named = all(isinstance(end, str) and end for end in ends)
+        whole = "{} -> {}".format(*ends) if named else f"item {keys[1] + 1} of {keys[0]}"
+        return f"the {'.'.join(map(str, keys[2:]))} of {whole}" if keys[2:] else whole
+    return ".".join(str(key) for key in keys if isinstance(key, str)) or "the file"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "a map" if isinstance(value, dict) else "a list"
+    if isinstance(value, float):
+        return figure(value)
+    return "empty" if value in (None, "") else f"'{str(value)[:60]}'"
+
+
+def _type_hint(wanted: Any, value: Any) -> str | None:
+    if wanted == "number" and isinstance(value, str):
+        if "inf" in value.casefold():
+            return "leave a limit out to have none"
+        return "write a plain number such as 1234.5; units of measure are set once for the file"
+    if wanted == "object" and isinstance(value, str) and parse_number(value) is not None:
+        return f"name the contaminant, as in {{Salt: {value}}}"
+    return None

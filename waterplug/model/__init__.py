@@ -1,0 +1,1 @@
+"""The network, its balances and its topology. Imports nothing else of waterplug."""

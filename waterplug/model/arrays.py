@@ -1,0 +1,143 @@
+"""A network's limits and flows as arrays, and the linear solve for its concentrations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waterplug.model.network import Kind, Network, Node
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+class Flows(NamedTuple):
+    """Connections as parallel arrays: from which node, to which node, and t/h."""
+
+    tails: Indices
+    heads: Indices
+    rates: Floats
+
+    @classmethod
+    def of(cls, network: Network) -> Flows:
+        index = {node.name: i for i, node in enumerate(network.nodes)}
+        return cls(
+            np.array([index[c.from_node] for c in network.connections], dtype=np.intp),
+            np.array([index[c.to_node] for c in network.connections], dtype=np.intp),
+            np.array([c.flow for c in network.connections], dtype=float),
+        )
+
+    def where(self, chosen: Mask | Indices) -> Flows:
+        return Flows(self.tails[chosen], self.heads[chosen], self.rates[chosen])
+
+    def onto(self, network: Network) -> Network:
+        names = [node.name for node in network.nodes]
+        rows = zip(self.tails.tolist(), self.heads.tolist(), self.rates.tolist(), strict=True)
+        return network.with_flows({(names[i], names[j]): rate for i, j, rate in rows})
+
+
+def sum_by(groups: Indices, values: Floats, count: int) -> Floats:
+    """Add up ``values``, or its rows, into ``count`` groups."""
+    if values.ndim == 1:
+        return np.bincount(groups, values, count).astype(float, copy=False)
+    width = values.shape[1]
+    cells = (groups[:, None] * width + np.arange(width)).ravel()
+    return sum_by(cells, values.ravel(), count * width).reshape(count, width)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """One row per node, and one column per contaminant. A missing limit is infinite.
+
+    ``load`` is in g/h, so that it adds to t/h × ppm. ``retained`` is 1 − removal.
+    """
+
+    has_inlet: Mask
+    has_outlet: Mask
+    is_freshwater: Mask
+    supplied: Floats
+    load: Floats
+    retained: Floats
+    max_in: Floats
+    max_out: Floats
+    min_flow: Floats
+    max_flow: Floats
+    water_loss: Floats
+
+    @classmethod
+    def of(cls, network: Network) -> Limits:
+        nodes, contaminants = network.nodes, network.contaminants
+
+        def table(value: Callable[[Node, str], float]) -> Floats:
+            cells = [value(node, name) for node in nodes for name in contaminants]
+            return np.array(cells, dtype=float).reshape(len(nodes), len(contaminants))
+
+        def column(value: Callable[[Node], float]) -> Floats:
+            return np.array([value(node) for node in nodes], dtype=float)
+
+        return cls(
+            has_inlet=column(lambda node: node.kind.has_inlet) > 0,
+            has_outlet=column(lambda node: node.kind.has_outlet) > 0,
+            is_freshwater=column(lambda node: node.kind is Kind.FRESHWATER) > 0,
+            supplied=table(lambda node, name: node.concentration.get(name, 0.0)),
+            load=1000 * table(Node.pickup),
+            retained=1 - table(lambda node, name: node.removal.get(name, 0.0)),
+            max_in=table(lambda node, name: node.max_in.get(name, np.inf)),
+            max_out=table(lambda node, name: node.max_out.get(name, np.inf)),
+            min_flow=column(lambda node: max(node.flow or 0.0, node.min_flow or 0.0)),
+            max_flow=column(
+                lambda node: min(x for x in (node.flow, node.max_flow, np.inf) if x is not None)
+            ),
+            water_loss=column(lambda node: node.water_loss),
+        )
+
+    def __len__(self) -> int:
+        return len(self.has_inlet)
+
+    @cached_property
+    def is_equipment(self) -> Mask:
+        """Operations and treatments: the nodes that water passes through."""
+        return self.has_inlet & self.has_outlet
+
+    @cached_property
+    def yardstick(self) -> Floats:
+        """Per contaminant, the ppm against which a miss of a zero limit is measured."""
+        written = np.concatenate([self.max_in, self.max_out])
+        yardstick: Floats = np.where(written > 0, written, 1.0).min(axis=0, initial=1.0)
+        return yardstick
+
+    @cached_property
+    def _alike(self) -> list[list[int]]:
+        """Contaminants that every treatment handles alike share one matrix."""
+        groups: dict[bytes, list[int]] = {}
+        for k, shares in enumerate(self.retained.T):
+            groups.setdefault(shares.tobytes(), []).append(k)
+        return list(groups.values())
+
+    def outlet_concentrations(self, flows: Flows) -> Floats:
+        """Solve outflow × c = retained × Σ flow × c(upstream) + load, for every outlet, in ppm.
+
+        Raises ``numpy.linalg.LinAlgError`` where a loop has no way out.
+        """
+        tails, heads, rates = flows
+        outflow = sum_by(tails, rates, len(self))
+        wet = self.is_equipment & (outflow > 0)
+        size, place = int(wet.sum()), np.cumsum(wet) - 1
+        supplied = sum_by(heads, rates[:, None] * self.supplied[tails], len(self))
+        gained = (self.retained * supplied + self.load)[wet]
+        inner = wet[tails] & wet[heads]
+        cells = place[heads[inner]] * size + place[tails[inner]]
+        passed = sum_by(cells, rates[inner], size * size).reshape(size, size)
+        for group in self._alike:
+            matrix = passed * -self.retained[wet, group[0], None]
+            matrix.flat[:: size + 1] += outflow[wet]
+            gained[:, group] = np.linalg.solve(matrix, gained[:, group])
+        outlet = self.supplied.copy()
+        outlet[wet] = gained
+        return outlet

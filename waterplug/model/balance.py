@@ -1,0 +1,90 @@
+"""Water and contaminant balances: everything that follows from a network's flows."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from waterplug.model.arrays import Floats, Flows, Limits, Mask, sum_by
+from waterplug.model.network import Network
+
+
+class Balance:
+    """The flows in t/h and concentrations in ppm at every node of a network, by node name.
+
+    ``inflow`` and ``outflow`` map a node to a flow; ``inlet`` and ``outlet`` map it to its
+    concentration of each contaminant. A contaminant with no way out of a loop is infinite there.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        limits, flows = Limits.of(network), Flows.of(network)
+        inflow = sum_by(flows.heads, flows.rates, len(limits))
+        outflow = sum_by(flows.tails, flows.rates, len(limits))
+        outlet = _outlet(limits, flows, outflow)
+        carried = sum_by(flows.heads, flows.rates[:, None] * outlet[flows.tails], len(limits))
+        inlet = carried / np.where(inflow > 0, inflow, 1.0)[:, None]
+
+        names = [node.name for node in network.nodes]
+        self.inflow: dict[str, float] = dict(zip(names, inflow.tolist(), strict=True))
+        self.outflow: dict[str, float] = dict(zip(names, outflow.tolist(), strict=True))
+        self.inlet, self.outlet = (
+            {
+                name: dict(zip(network.contaminants, row, strict=True))
+                for name, row in zip(names, table.tolist(), strict=True)
+            }
+            for table in (inlet, outlet)
+        )
+        self._yardstick = dict(zip(network.contaminants, limits.yardstick.tolist(), strict=True))
+
+    def through(self, node: str) -> float:
+        """The flow that a node's flow limits apply to: its inflow, or a supply's outflow."""
+        return (
+            self.inflow[node] if self.network.by_name[node].kind.has_inlet else self.outflow[node]
+        )
+
+    def excess(self, contaminant: str, value: float, limit: float) -> float:
+        """How far a concentration is over a limit, as a share of it; negative if under.
+
+        A limit of 0 has no size, so 1 ppm stands in, or the contaminant's least limit if smaller.
+        """
+        return (value - limit) / (limit or self._yardstick[contaminant])
+
+
+def _outlet(limits: Limits, flows: Flows, outflow: Floats) -> Floats:
+    upstream = defaultdict(list)
+    for tail, head in zip(flows.tails.tolist(), flows.heads.tolist(), strict=True):
+        upstream[head].append(tail)
+
+    def draining_to(exits: Mask) -> Mask:
+        reached = np.zeros(len(limits), dtype=bool)
+        reached[list(reachable(np.flatnonzero(exits).tolist(), upstream))] = True
+        return reached
+
+    drains = draining_to(outflow <= 0)
+    trapped = np.zeros(limits.load.shape, dtype=bool)
+    if not drains.all():
+        for k, retained in enumerate(limits.retained.T):
+            trapped[:, k] = limits.has_inlet & ~drains & ~draining_to(retained < 1)
+        # Cutting the trapped nodes off keeps the matrix regular for all the others.
+        limits = replace(limits, retained=np.where(trapped, 0.0, limits.retained))
+    try:
+        outlet = limits.outlet_concentrations(flows)
+    except np.linalg.LinAlgError:  # a way out too small for floating point
+        return np.where(limits.is_equipment[:, None], np.inf, limits.supplied)
+    return np.where(trapped, np.inf, outlet) + 0.0
+
+
+def reachable(starts: Iterable[int], neighbours: dict[int, list[int]]) -> set[int]:
+    """``starts`` and everything that can be reached from them."""
+    reached = set(starts)
+    frontier = list(reached)
+    while frontier:
+        for other in neighbours.get(frontier.pop(), ()):
+            if other not in reached:
+                reached.add(other)
+                frontier.append(other)
+    return reached

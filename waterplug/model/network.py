@@ -1,0 +1,170 @@
+"""The immutable network: nodes, and the connections between them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+
+from waterplug.model.display import Displayable
+from waterplug.model.findings import Finding, Location
+from waterplug.model.units import Units
+
+Pair = tuple[str, str]
+
+
+class Kind(StrEnum):
+    """What a node does with water."""
+
+    FRESHWATER = "freshwater"
+    OPERATION = "operation"
+    SOURCE = "source"
+    DEMAND = "demand"
+    TREATMENT = "treatment"
+    DISCHARGE = "discharge"
+
+    @property
+    def has_inlet(self) -> bool:
+        return self not in (Kind.FRESHWATER, Kind.SOURCE)
+
+    @property
+    def has_outlet(self) -> bool:
+        return self not in (Kind.DEMAND, Kind.DISCHARGE)
+
+
+@dataclass(frozen=True)
+class Node:
+    """A supply, operation, source, demand, treatment or discharge, with its limits.
+
+    Flows are in t/h, concentrations in ppm and loads in kg/h; ``removal`` is a share from 0 to 1.
+    The maps are keyed by contaminant. ``flow``, ``min_flow`` and ``max_flow`` bound the inflow, or
+    the outflow of a node with no inlet. ``streams`` names its feeds or products in a stream table.
+    """
+
+    name: str
+    kind: Kind
+    concentration: Mapping[str, float] = field(default_factory=dict)
+    load: Mapping[str, float] = field(default_factory=dict)
+    removal: Mapping[str, float] = field(default_factory=dict)
+    max_in: Mapping[str, float] = field(default_factory=dict)
+    max_out: Mapping[str, float] = field(default_factory=dict)
+    limiting_flow: float | None = None
+    flow: float | None = None
+    min_flow: float | None = None
+    max_flow: float | None = None
+    water_loss: float = 0.0
+    streams: tuple[str, ...] = ()
+    locations: Mapping[tuple[str, ...], Location] = field(
+        default_factory=dict, compare=False, repr=False
+    )
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", Kind(self.kind))
+
+    def pickup(self, contaminant: str) -> float:
+        """The load in kg/h: as stated, or else as the limiting flow implies."""
+        if self.load or self.limiting_flow is None:
+            return self.load.get(contaminant, 0.0)
+        leaving = (self.limiting_flow - self.water_loss) * self.max_out.get(contaminant, 0.0)
+        return (leaving - self.limiting_flow * self.max_in.get(contaminant, 0.0)) / 1000
+
+    def locate(self, *keys: str) -> Location | None:
+        """Where a value such as ``("max_in", "Salt")`` was written, or else what holds it."""
+        for length in range(len(keys), -1, -1):
+            if found := self.locations.get(keys[:length]):
+                return found
+        return None
+
+
+@dataclass(frozen=True)
+class Connection:
+    """A flow in t/h from one node's outlet to one node's inlet.
+
+    A ``locked`` connection is kept at its flow. ``stated`` holds the concentrations in ppm that
+    a file claims for it; they are checked against the flows and never used in their place.
+    """
+
+    from_node: str
+    to_node: str
+    flow: float
+    locked: bool = False
+    stated: Mapping[str, float] = field(default_factory=dict, compare=False, repr=False)
+    location: Location | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def pair(self) -> Pair:
+        return self.from_node, self.to_node
+
+
+@dataclass(frozen=True)
+class Network(Displayable):
+    """Nodes and connections. Concentrations are not state: see ``Balance``.
+
+    ``units`` says how to show and write values; the values themselves are always in t/h, ppm and
+    kg/h. ``molar_masses`` are in g/mol. ``has_limits`` is false where the nodes were guessed from
+    the flows. ``findings`` are faults that only the reader could see. ``origin`` is private to
+    ``read`` and ``write``, which use it to edit the file that the network came from.
+    """
+
+    contaminants: tuple[str, ...]
+    nodes: tuple[Node, ...]
+    connections: tuple[Connection, ...] = ()
+    forbidden: tuple[Pair, ...] = ()
+    name: str = ""
+    molar_masses: Mapping[str, float] = field(default_factory=dict, repr=False)
+    units: Units = field(default_factory=Units, compare=False)
+    has_limits: bool = field(default=True, compare=False, repr=False)
+    findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)
+    origin: object = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("contaminants", "nodes", "connections", "forbidden"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    @cached_property
+    def by_name(self) -> Mapping[str, Node]:
+        """The nodes, by name."""
+        return {node.name: node for node in self.nodes}
+
+    @cached_property
+    def flows(self) -> Mapping[Pair, float]:
+        """Each connection's flow in t/h, by ``(from, to)``."""
+        return {connection.pair: connection.flow for connection in self.connections}
+
+    @property
+    def freshwater(self) -> float:
+        """Water drawn from all freshwater supplies, in t/h."""
+        supplies = {node.name for node in self.of_kind(Kind.FRESHWATER)}
+        return float(sum(c.flow for c in self.connections if c.from_node in supplies))
+
+    @property
+    def throughput(self) -> float:
+        """Water entering all operations and treatments, in t/h."""
+        equipment = {node.name for node in self.of_kind(Kind.OPERATION, Kind.TREATMENT)}
+        return float(sum(c.flow for c in self.connections if c.to_node in equipment))
+
+    def of_kind(self, *kinds: Kind) -> tuple[Node, ...]:
+        """The nodes of the given kinds, in order."""
+        return tuple(node for node in self.nodes if node.kind in kinds)
+
+    def reading_faults(self, tolerance: float) -> list[Finding]:
+        """The reader's errors that are beyond a relative tolerance."""
+        errors = (finding for finding in self.findings if finding.severity == "error")
+        return [finding for finding in errors if finding.miss is None or finding.miss > tolerance]
+
+    def with_flows(self, flows: Mapping[Pair, float]) -> Network:
+        """A copy with exactly these flows in t/h. A pair that is missing, or at 0, is gone."""
+        kept = [
+            replace(old, flow=float(flows[old.pair]), stated={})
+            if old.stated or old.flow != flows[old.pair]
+            else old
+            for old in self.connections
+            if flows.get(old.pair, 0) != 0
+        ]
+        added = [
+            Connection(*pair, float(flow))
+            for pair, flow in flows.items()
+            if flow != 0 and pair not in self.flows
+        ]
+        return replace(self, connections=(*kept, *added))

@@ -1,0 +1,144 @@
+"""What an evolution gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from waterplug.model.changes import Change, changes_between
+from waterplug.model.display import Displayable
+from waterplug.model.errors import UsageError
+from waterplug.model.network import Network, Pair
+from waterplug.model.topology import target
+
+
+def totals(network: Network) -> dict[str, Any]:
+    """The three figures by which networks are compared, with flows in t/h."""
+    return {
+        "connections": len(network.connections),
+        "freshwater": network.freshwater,
+        "throughput": network.throughput,
+    }
+
+
+def _pairs(changes: list[Change], action: str) -> tuple[Pair, ...]:
+    return tuple(change.pair for change in changes if change.action == action)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One accepted move. ``route`` is the loop or path that flow was shifted along, in order."""
+
+    strategy: str
+    description: str
+    before: Network = field(repr=False)
+    after: Network = field(repr=False)
+    route: tuple[Pair, ...] = ()
+
+    @property
+    def removed(self) -> tuple[Pair, ...]:
+        """The ``(from, to)`` of each connection that the step removed."""
+        return _pairs(changes_between(self.before, self.after), "remove")
+
+    @property
+    def added(self) -> tuple[Pair, ...]:
+        """The ``(from, to)`` of each connection that the step opened."""
+        return _pairs(changes_between(self.before, self.after), "add")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The step as plain data, with the totals after it in t/h."""
+        return {
+            "strategy": self.strategy,
+            "description": self.description,
+            "removed": [list(pair) for pair in self.removed],
+            "added": [list(pair) for pair in self.added],
+            "route": [list(pair) for pair in self.route],
+            **totals(self.after),
+        }
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What the exact method established: no network has fewer than ``lower_bound`` connections.
+
+    ``optimal`` is true only if the result has that many.
+    """
+
+    lower_bound: int
+    optimal: bool
+
+
+@dataclass(frozen=True)
+class Result(Displayable):
+    """A network before and after ``simplify`` or ``design``, and how it got there.
+
+    ``freshwater_limit`` is the most that the result was allowed, in t/h. ``one_fewer`` is the
+    least-freshwater network found with fewer connections still, whatever the allowance.
+    ``settings`` holds the keyword arguments that repeat the run.
+    """
+
+    before: Network = field(repr=False)
+    after: Network = field(repr=False)
+    steps: tuple[Step, ...]
+    freshwater_limit: float
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    one_fewer: Network | None = field(default=None, repr=False)
+    proof: Proof | None = None
+    interrupted: bool = False
+
+    @property
+    def changes(self) -> list[Change]:
+        """The connections to remove, add and re-rate."""
+        return changes_between(self.before, self.after)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints. Flows are in t/h."""
+        return {
+            "before": totals(self.before),
+            "after": totals(self.after),
+            "target": target(self.before),
+            "freshwater_limit": self.freshwater_limit,
+            "steps": [step.to_dict() for step in self.steps],
+            "changes": [
+                {"action": action, "from": tail, "to": head, "before": before, "after": after}
+                for action, (tail, head), before, after in self.changes
+            ],
+            "one_fewer": self.one_fewer and totals(self.one_fewer),
+            "proof": self.proof and vars(self.proof),
+            "interrupted": self.interrupted,
+            "settings": dict(self.settings),
+        }
+
+
+@dataclass(frozen=True)
+class Tradeoff(Displayable):
+    """The least-freshwater network found for each connection count, most connections first."""
+
+    before: Network = field(repr=False)
+    points: tuple[Network, ...] = field(repr=False)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    interrupted: bool = False
+
+    def point(self, connections: int) -> Network:
+        """The least-freshwater network found with at most this many connections."""
+        for network in self.points:
+            if len(network.connections) <= connections:
+                return network
+        fewest = len(self.points[-1].connections)
+        raise UsageError(
+            f"no network with {connections} connections was found; the fewest is {fewest}"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints. Flows are in t/h; ``extra_freshwater`` is over the input's."""
+        start = self.before.freshwater
+        return {
+            "before": totals(self.before),
+            "points": [
+                {**totals(network), "extra_freshwater": network.freshwater - start}
+                for network in self.points
+            ],
+            "interrupted": self.interrupted,
+            "settings": dict(self.settings),
+        }

@@ -1,0 +1,129 @@
+"""Units of measure. Inside, flow is t/h, concentration ppm and load kg/h; water is 1 t/m³."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from waterplug.model.errors import InputError
+from waterplug.model.findings import Finding, Location
+from waterplug.model.wording import figure
+
+Quantity = Literal["flow", "concentration", "load"]
+
+_POUND = 0.45359237e-3
+_US_GALLON = 3.785411784e-3
+
+
+def _spellings(sizes: dict[str, float]) -> dict[str, float]:
+    return {name: size for names, size in sizes.items() for name in names.split()}
+
+
+_TONNES = _spellings({
+    "t te tonne tonnes metricton metric_ton": 1.0,
+    "kg kilogram kilograms": 1e-3,
+    "g gm gram grams": 1e-6,
+    "mg milligram": 1e-9,
+    "ug μg microgram": 1e-12,
+    "lb lbs lbm pound pounds": _POUND,
+    "klb": 1000 * _POUND,
+})  # fmt: skip
+_CUBIC_METRES = _spellings({
+    "m3 cum meter3 metre3 kl": 1.0,
+    "l liter litre liters litres dm3": 1e-3,
+    "gal usgal gallon gallons": _US_GALLON,
+    "bbl barrel barrels": 42 * _US_GALLON,
+    "ft3 cuft": 0.3048**3,
+})  # fmt: skip
+_HOURS = _spellings({
+    "s sec second": 1 / 3600,
+    "min minute": 1 / 60,
+    "h hr hour": 1.0,
+    "d day": 24.0,
+})  # fmt: skip
+_ABBREVIATIONS = {
+    "tph": "t/h", "tpd": "t/d", "gpm": "gal/min", "usgpm": "gal/min", "gph": "gal/h",
+    "gpd": "gal/d", "lpm": "l/min", "lps": "l/s", "bpd": "bbl/d", "cmh": "m3/h",
+}  # fmt: skip
+_PPM = _spellings({
+    "ppm ppmw wppm": 1.0,
+    "ppb ppbw": 1e-3,
+    "wt% wt.% %wt %w/w mass%": 1e4,
+})  # fmt: skip
+_EXAMPLES = {
+    "flow": "t/h, kg/s, kg/h, t/d, m3/h, L/min, gpm, bbl/d or lb/h",
+    "concentration": "ppm, ppb, mg/L, g/L, kg/m3 or wt%",
+    "load": "kg/h, g/h, g/s, kg/d or lb/h",
+}
+
+
+def _plain(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit).casefold().replace("−", "-").strip()
+    text = re.sub(r"[ ·.*]+([a-z]+)\^?-1$", r"/\1", text)
+    text = re.sub(r"\s|\*\*|\^", "", re.sub(r"\sper\s", "/", text))
+    return _ABBREVIATIONS.get(text, text)
+
+
+def is_volumetric(unit: str) -> bool:
+    """Whether a flow unit measures volume, and so rests on water's density."""
+    return _plain(unit).partition("/")[0] in _CUBIC_METRES
+
+
+@lru_cache(maxsize=256)
+def size_of(unit: str, quantity: Quantity) -> float | None:
+    """How many t/h, ppm or kg/h one ``unit`` is, or None if it is no unit of ``quantity``."""
+    text = _plain(unit)
+    top, _, bottom = text.partition("/")
+    water = _TONNES | _CUBIC_METRES
+    if quantity == "concentration":
+        if top in _TONNES and bottom in water:
+            return tidy(1e6 * _TONNES[top] / water[bottom])
+        return _PPM.get(text)
+    amounts, scale = (water, 1) if quantity == "flow" else (_TONNES, 1000)
+    if quantity == "flow" and top == "mg":  # as a flow of water, Mg and MG are far likelier
+        return None
+    return scale * amounts[top] / _HOURS[bottom] if top in amounts and bottom in _HOURS else None
+
+
+def factor(unit: str, quantity: Quantity, location: Location | None = None) -> float:
+    """Like :func:`size_of`, but an unknown unit is an error: it is never guessed."""
+    size = size_of(unit, quantity)
+    if size is None:
+        hint = f"use a unit such as {_EXAMPLES[quantity]}"
+        if re.search(r"\btons?\b", unit, re.IGNORECASE):
+            hint = "a ton may be metric, short or long; write t or tonne for the metric one"
+        raise InputError(
+            Finding("unit", f"'{unit}' is no known unit of {quantity}", location, hint)
+        )
+    return size
+
+
+def tidy(value: float) -> float:
+    """Drop the last binary digits, which conversions between units disturb."""
+    return float(f"{value:.13g}")
+
+
+@dataclass(frozen=True)
+class Units:
+    """The units of measure that a network is shown and written in."""
+
+    flow: str = "t/h"
+    concentration: str = "ppm"
+    load: str = "kg/h"
+
+    def to_model(self, value: float, quantity: Quantity) -> float:
+        """From these units to t/h, ppm or kg/h."""
+        size = factor(getattr(self, quantity), quantity)
+        return value if size == 1 else tidy(value * size)
+
+    def from_model(self, value: float, quantity: Quantity) -> float:
+        """From t/h, ppm or kg/h to these units."""
+        size = factor(getattr(self, quantity), quantity)
+        return value if size == 1 else float(f"{value / size:.12g}")
+
+    def show(self, value: float, quantity: Quantity = "flow", digits: int = 4) -> str:
+        """A value in t/h, ppm or kg/h as text in these units: ``54.82 t/h``."""
+        return f"{figure(self.from_model(value, quantity), digits)} {getattr(self, quantity)}"

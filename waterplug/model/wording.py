@@ -1,0 +1,42 @@
+"""Numbers and lists as an engineer would write them in a sentence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """``value`` to about ``digits`` significant digits: 9,712 or 54.82 or 0.067."""
+    if value == 0:
+        return "0"
+    if not math.isfinite(value) or not 1e-6 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def digits_to_tell_apart(first: float, second: float) -> int:
+    """Enough digits that a value and the limit it misses do not print alike."""
+    return next((n for n in range(4, 12) if figure(first, n) != figure(second, n)), 4)
+
+
+def percent(share: float) -> str:
+    return f"{figure(100 * share, 2)}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    """``a, b and c``, cut short after ``most`` items."""
+    words = list(items)
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def arrow(pair: tuple[str, str]) -> str:
+    return f"{pair[0]} -> {pair[1]}"

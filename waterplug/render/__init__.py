@@ -1,0 +1,1 @@
+"""Flowsheets, the matching matrix and reports."""
