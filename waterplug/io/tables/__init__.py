@@ -1,0 +1,1 @@
+"""Tables in CSV, TSV and workbooks: one grid that every table format reads, edits and creates."""

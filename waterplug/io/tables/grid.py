@@ -1,0 +1,44 @@
+"""The way in to every table: ``file.parsed(read_book)``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from waterplug.io.files import InputFile
+from waterplug.io.tables.delimited import Delimited, split_text
+from waterplug.io.tables.sheet import Sheet
+from waterplug.model.errors import InputError
+from waterplug.model.findings import Finding
+
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Book:
+    """A file's sheets; none if it is no table. ``fault`` is why a workbook could not be opened.
+
+    A text table has one sheet, and ``delimited`` says how it was written.
+    """
+
+    sheets: tuple[Sheet, ...] = ()
+    delimited: Delimited | None = None
+    is_xlsx: bool = False
+    fault: Finding | None = None
+
+
+def read_book(file: InputFile) -> Book:
+    """The tables in CSV, TSV, pasted text, xlsx or xls. This never raises."""
+    if file.data.startswith((_ZIP, _COMPOUND_FILE)):
+        from waterplug.io.tables.workbooks import read_xls, read_xlsx
+
+        is_xlsx = file.data.startswith(_ZIP)
+        try:
+            return Book(tuple((read_xlsx if is_xlsx else read_xls)(file)), is_xlsx=is_xlsx)
+        except InputError as error:
+            return Book(fault=error.findings[0])
+    text = file.text
+    structured = file.path.suffix.lower() in (".yaml", ".yml", ".json") and ":" in text
+    if structured or text.startswith("<?xml") or not any(mark in text for mark in ",;\t|"):
+        return Book()
+    delimited = split_text(file)
+    return Book((delimited.sheet,), delimited)
