@@ -1,105 +1,152 @@
 """The one judge of whether a network meets its written limits: a function for each kind of miss.
 
-Each takes a balance and a relative tolerance. They are the error rules of the design check, and
-they verify every result before it is accepted.
+They are the error rules of the design check, and they verify every result before it is accepted.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from waterplug.model.balance import Balance
 from waterplug.model.findings import Finding
-from waterplug.model.network import Kind, Network, Node
+from waterplug.model.network import Connection, Kind, Network, Node
 from waterplug.model.wording import arrow, digits_to_tell_apart, listed, percent
 
 INPUT_TOLERANCE = 1e-3
 RESULT_TOLERANCE = 1e-6
 
 
-def water_balance(balance: Balance, tolerance: float) -> Iterator[Finding]:
-    """An operation or treatment sends on more or less water than it gets, after its loss."""
-    show = balance.network.units.show
-    for node in balance.network.of_kind(Kind.OPERATION, Kind.TREATMENT):
-        inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
-        expected = inflow - node.water_loss
-        size = (min(expected, outflow) > 0 and expected) or max(inflow, outflow, abs(expected))
-        miss = abs(outflow - expected) / size if size else 0.0
-        if miss > tolerance and not _is_dry(node, balance):
-            digits = digits_to_tell_apart(outflow, expected)
-            verb = "loses" if node.water_loss > 0 else "gains"
-            loss = f", {verb} {show(abs(node.water_loss))}" if node.water_loss else ""
-            side = "more" if outflow > expected else "less"
-            yield Finding(
-                "water-balance",
-                f"{node.name} gets {show(inflow, digits=digits)}{loss} and sends on "
-                f"{show(outflow, digits=digits)}, {percent(miss)} out of balance",
-                node.locate(),
-                f"{show(abs(outflow - expected))} {side} leaves than should; "
-                "look for a missing or mistyped connection, or set water_loss",
-                miss,
-            )
+class Fault(NamedTuple):
+    """A finding, with the node and the contaminant that it is about."""
+
+    finding: Finding
+    node: str
+    contaminant: str | None = None
 
 
-def forbidden_connection(balance: Balance, tolerance: float) -> Iterator[Finding]:
-    """A connection that the network bans carries water."""
-    network = balance.network
+def faults(network: Network, tolerance: float = RESULT_TOLERANCE) -> list[Finding]:
+    """Every written limit that the network misses by more than the share ``tolerance``."""
+    if impossible := list(_impossible_connections(network)):
+        return impossible
+    return [fault.finding for fault in judge(Balance(network), tolerance)]
+
+
+def judge(balance: Balance, tolerance: float) -> list[Fault]:
+    """The faults of a well-formed network: those of water first, as they cause the others."""
+    return [
+        *_forbidden_connections(balance.network),
+        *_dry_operations(balance),
+        *_water_balances(balance, tolerance),
+        *_build_ups(balance, tolerance),
+        *_flow_limits(balance, tolerance),
+        *_concentration_limits(balance, tolerance),
+    ]
+
+
+def _impossible_connections(network: Network) -> Iterator[Finding]:
+    """No reader lets these through, but a strategy's result has not been through a reader."""
+    for connection in network.connections:
+        pair, place = connection.pair, connection.location
+        tail, head = map(network.by_name.get, pair)
+        if tail is None or head is None:
+            yield Finding("unknown-name", f"{arrow(pair)} names an unknown node", place)
+        elif not (tail.kind.has_outlet and head.kind.has_inlet):
+            yield Finding("direction", f"{arrow(pair)} does not join an outlet to an inlet", place)
+        elif not 0 <= connection.flow < math.inf:
+            yield Finding("schema", f"{arrow(pair)} has a flow of {connection.flow}", place)
+
+
+def _forbidden_connections(network: Network) -> Iterator[Fault]:
     banned = set(network.forbidden)
     for connection in network.connections:
         if connection.pair in banned:
-            yield Finding(
+            finding = Finding(
                 "forbidden-connection",
                 f"{arrow(connection.pair)} is forbidden but carries "
                 f"{network.units.show(connection.flow)}",
                 connection.location,
                 "reroute the water, or take the pair off the forbidden list",
             )
+            yield Fault(finding, connection.to_node)
 
 
-def dry_operation(balance: Balance, tolerance: float) -> Iterator[Finding]:
-    """An operation has a load and no water."""
+def _dry_operations(balance: Balance) -> Iterator[Fault]:
     for node in balance.network.of_kind(Kind.OPERATION):
         if _is_dry(node, balance):
-            yield Finding(
+            finding = Finding(
                 "dry-operation",
                 f"{node.name} has a load but no water to carry it away",
                 node.locate(),
                 "connect its inlet and its outlet, or remove the operation",
             )
+            yield Fault(finding, node.name)
 
 
-def build_up(balance: Balance, tolerance: float) -> Iterator[Finding]:
+def _is_dry(node: Node, balance: Balance) -> bool:
+    if balance.inflow[node.name] or balance.outflow[node.name]:
+        return False
+    return any(map(node.pickup, balance.network.contaminants))
+
+
+def _water_balances(balance: Balance, tolerance: float) -> Iterator[Fault]:
+    show = balance.network.units.show
+    for node in balance.network.of_kind(Kind.OPERATION, Kind.TREATMENT):
+        inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
+        expected = inflow - node.water_loss
+        if expected > 0 and outflow > 0:
+            size = expected
+        else:  # nothing should leave, or nothing does: measure by what passes, up to 1 t/h
+            size = max(abs(expected), min(max(inflow, outflow), 1.0))
+        miss = abs(outflow - expected) / size if size else 0.0
+        if miss > tolerance and not _is_dry(node, balance):
+            digits = digits_to_tell_apart(outflow, expected)
+            verb = "loses" if node.water_loss > 0 else "gains"
+            loss = f", {verb} {show(abs(node.water_loss))}" if node.water_loss else ""
+            share = f", {percent(miss)} out of balance" if expected > 0 else ""
+            finding = Finding(
+                "water-balance",
+                f"{node.name} gets {show(inflow, digits=digits)}{loss} and sends on "
+                f"{show(outflow, digits=digits)}{share}",
+                node.locate(),
+                f"{show(abs(outflow - expected))} {'more' if outflow > expected else 'less'} "
+                "leaves than should; look for a missing or mistyped connection, or a water_loss",
+                miss,
+            )
+            yield Fault(finding, node.name)
+
+
+def _build_ups(balance: Balance, tolerance: float) -> Iterator[Fault]:
     """A contaminant has no way out of a closed loop, or of a node that loses all its water."""
     network = balance.network
-    trapped: dict[str, list[Node]] = {}
+    trapped: dict[str, list[str]] = defaultdict(list)
     for node in network.of_kind(Kind.OPERATION, Kind.TREATMENT):
-        inflow = balance.inflow[node.name]
-        boils_dry = (
-            balance.outflow[node.name] == 0 and 0 < inflow * (1 - tolerance) <= node.water_loss
-        )
+        inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
+        boils_dry = outflow == 0 and 0 < inflow * (1 - tolerance) <= node.water_loss
         for name in network.contaminants:
             left_behind = balance.inlet[node.name][name] * (1 - node.removal.get(name, 0.0))
-            if math.isinf(balance.outlet[node.name][name]) or (
+            if not math.isfinite(balance.outlet[node.name][name]) or (
                 boils_dry
                 and (node.pickup(name) or balance.excess(name, left_behind, 0) > tolerance)
             ):
-                trapped.setdefault(name, []).append(node)
-    places: dict[tuple[str, ...], list[str]] = {}
+                trapped[name].append(node.name)
+    places: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, nodes in trapped.items():
-        places.setdefault(tuple(node.name for node in nodes), []).append(name)
+        places[tuple(nodes)].append(name)
     for where, names in places.items():
-        yield Finding(
+        finding = Finding(
             "build-up",
-            f"{listed(names)} build{'s' if len(names) == 1 else ''} up without end: "
-            f"no water leaves {'the loop through ' if len(where) > 1 else ''}{listed(where)}",
+            f"{listed(names)} build{'s' if len(names) == 1 else ''} up without end in "
+            f"{listed(where)}: no water carries {'it' if len(names) == 1 else 'them'} out",
             network.by_name[where[0]].locate(),
-            "add a purge to a discharge, or a treatment that removes it",
+            "add a purge to a discharge, or a treatment inside the loop",
         )
+        yield Fault(finding, where[0])
 
 
-def flow_limit(balance: Balance, tolerance: float) -> Iterator[Finding]:
-    """A node's flow is not its fixed flow, or is outside its min_flow or max_flow."""
+def _flow_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:
     show = balance.network.units.show
     for node in balance.network.nodes:
         flow = balance.through(node.name)
@@ -107,11 +154,11 @@ def flow_limit(balance: Balance, tolerance: float) -> Iterator[Finding]:
             limit = getattr(node, key)
             if limit is None or flow == limit:
                 continue
-            miss = max(sign * (flow - limit) for sign in signs) / (limit or flow)
+            miss = max(sign * (flow - limit) for sign in signs) / (limit or min(flow, 1.0))
             if miss > tolerance:
                 digits = digits_to_tell_apart(flow, limit)
                 side, cure = ("over", "less") if flow > limit else ("under", "more")
-                yield Finding(
+                finding = Finding(
                     "flow-limit",
                     f"{node.name} {'gets' if node.kind.has_inlet else 'gives'} "
                     f"{show(flow, digits=digits)}, {percent(miss) + ' ' if limit else ''}{side} "
@@ -121,79 +168,49 @@ def flow_limit(balance: Balance, tolerance: float) -> Iterator[Finding]:
                     f"{'to' if node.kind.has_inlet else 'from'} it",
                     miss,
                 )
+                yield Fault(finding, node.name)
 
 
-def inlet_limit(balance: Balance, tolerance: float) -> Iterator[Finding]:
-    """Water enters an operation, demand or treatment dirtier than its max_in."""
-    for node in balance.network.of_kind(Kind.OPERATION, Kind.DEMAND, Kind.TREATMENT):
-        yield from _over_limit("inlet-limit", node, "max_in", balance, tolerance)
-
-
-def outlet_limit(balance: Balance, tolerance: float) -> Iterator[Finding]:
-    """Water leaves an operation or treatment dirtier than its max_out."""
-    for node in balance.network.of_kind(Kind.OPERATION, Kind.TREATMENT):
-        yield from _over_limit("outlet-limit", node, "max_out", balance, tolerance)
-
-
-def discharge_limit(balance: Balance, tolerance: float) -> Iterator[Finding]:
-    """Water is discharged dirtier than the discharge's max_in."""
-    for node in balance.network.of_kind(Kind.DISCHARGE):
-        yield from _over_limit("discharge-limit", node, "max_in", balance, tolerance)
-
-
-# Causes come before their effects.
-JUDGES: tuple[Callable[[Balance, float], Iterator[Finding]], ...] = (
-    forbidden_connection,
-    dry_operation,
-    water_balance,
-    build_up,
-    flow_limit,
-    inlet_limit,
-    outlet_limit,
-    discharge_limit,
-)
-
-
-def faults(network: Network, tolerance: float = RESULT_TOLERANCE) -> list[Finding]:
-    """Every written limit that the network misses by more than ``tolerance``."""
-    balance = Balance(network)
-    return [finding for judge in JUDGES for finding in judge(balance, tolerance)]
-
-
-def _is_dry(node: Node, balance: Balance) -> bool:
-    if balance.inflow[node.name] or balance.outflow[node.name]:
-        return False
-    return any(map(node.pickup, balance.network.contaminants))
-
-
-def _over_limit(
-    rule: str, node: Node, key: str, balance: Balance, tolerance: float
-) -> Iterator[Finding]:
+def _concentration_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:
     show = balance.network.units.show
-    at_inlet = key == "max_in"
-    for name, limit in getattr(node, key).items():
-        value = (balance.inlet if at_inlet else balance.outlet)[node.name][name]
-        miss = balance.excess(name, value, limit)
-        if miss > tolerance and math.isfinite(value):  # build-up reports the infinite ones
-            digits = digits_to_tell_apart(value, limit)
-            yield Finding(
-                rule,
-                f"{node.name} {'receives' if at_inlet else 'leaves with'} {name} at "
-                f"{show(value, 'concentration', digits)}, {percent(miss) + ' ' if limit else ''}"
-                f"over its limit of {show(limit, 'concentration', digits)}",
-                node.locate(key, name),
-                (_inlet_hint if at_inlet else _outlet_hint)(node, name, balance),
-                miss,
-            )
+    feeds = feeds_of(balance.network)
+    for node in balance.network.nodes:
+        for key, values in (("max_in", balance.inlet), ("max_out", balance.outlet)):
+            for name, limit in getattr(node, key).items():
+                value = values[node.name][name]
+                miss = balance.excess(name, value, limit)
+                if miss <= tolerance or not math.isfinite(value):  # infinite is a build-up
+                    continue
+                if key == "max_out":
+                    rule, verb = "outlet-limit", "leaves with"
+                    hint = _outlet_hint(node, name, balance)
+                else:
+                    rule = "discharge-limit" if node.kind is Kind.DISCHARGE else "inlet-limit"
+                    verb, hint = "receives", _inlet_hint(feeds[node.name], name, limit, balance)
+                digits = digits_to_tell_apart(value, limit)
+                message = (
+                    f"{node.name} {verb} {name} at {show(value, 'concentration', digits)}, "
+                    f"{percent(miss) + ' ' if limit else ''}"
+                    f"over its limit of {show(limit, 'concentration', digits)}"
+                )
+                finding = Finding(rule, message, node.locate(key, name), hint, miss)
+                yield Fault(finding, node.name, name)
 
 
-def _inlet_hint(node: Node, contaminant: str, balance: Balance) -> str:
+def feeds_of(network: Network) -> dict[str, list[Connection]]:
+    """The connections into each node."""
+    feeds: dict[str, list[Connection]] = {node.name: [] for node in network.nodes}
+    for connection in network.connections:
+        feeds[connection.to_node].append(connection)
+    return feeds
+
+
+def _inlet_hint(feeds: list[Connection], contaminant: str, limit: float, balance: Balance) -> str:
     show = balance.network.units.show
-    feeds = [c for c in balance.network.connections if c.to_node == node.name]
-    limit = node.max_in[contaminant]
     worst = max(feeds, key=lambda c: c.flow * (balance.outlet[c.from_node][contaminant] - limit))
     return (
-        f"most of the excess comes from {worst.from_node} ({show(worst.flow)} at "
+        f"the excess comes {'mostly ' if len(feeds) > 1 else ''}from {worst.from_node} "
+        f"({show(worst.flow)} at "
         f"{show(balance.outlet[worst.from_node][contaminant], 'concentration')}); "
         "take less of that, or add cleaner water"
     )

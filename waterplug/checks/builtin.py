@@ -1,0 +1,108 @@
+"""The built-in rules, offered through the same hook as any other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from waterplug.checks.rule import Rule, RuleContext
+from waterplug.hookspecs import hookimpl
+from waterplug.model.findings import Finding
+
+STREAM_RULES = {
+    "mass-balance": "A block's streams, or a stream's components, do not add up",
+    "block-quality": "A block that is not in the limits changes the water's quality",
+    "block-amount": "A block changes the amount of water by other than its water_loss",
+}
+FEASIBILITY_RULES = {
+    "forbidden-connection": "A banned connection carries water",
+    "dry-operation": "An operation has a load and no water",
+    "water-balance": "A node sends on more or less water than it gets, after its loss",
+    "build-up": "A contaminant has no way out of a closed loop",
+    "flow-limit": "A node's flow misses its flow, min_flow or max_flow",
+    "inlet-limit": "Water enters an operation, demand or treatment over its max_in",
+    "outlet-limit": "Water leaves an operation or treatment over its max_out",
+    "discharge-limit": "Water is discharged over the discharge's max_in",
+}
+
+
+def _left_to_reader(context: RuleContext) -> tuple[()]:
+    """The reader reports these itself. As rules they can be listed, and named in settings."""
+    return ()
+
+
+def _judged(name: str, description: str) -> Rule:
+    def check(context: RuleContext) -> Iterator[Finding]:
+        return (finding for finding in context.faults if finding.rule == name)
+
+    return Rule(name, description, check, needs_limits=name != "water-balance")
+
+
+@hookimpl
+def waterplug_rules() -> list[Rule]:
+    # Every command imports this module, and few of them ask for the rules.
+    from waterplug.checks import advice, goals, stated
+    from waterplug.checks.settings import READING_RULES
+
+    return [
+        *(Rule(*about, _left_to_reader) for about in (READING_RULES | STREAM_RULES).items()),
+        *(_judged(*about) for about in FEASIBILITY_RULES.items()),
+        Rule(
+            "stated-concentration",
+            "A concentration stated in the file contradicts the flows",
+            stated.stated_concentration,
+        ),
+        Rule(
+            "no-limits",
+            "There is no limits file, so only the mass balance is checked",
+            advice.no_limits,
+            "warning",
+            needs_limits=False,
+        ),
+        Rule(
+            "trickle-connection",
+            "A connection carries very little water",
+            advice.trickle_connection,
+            "warning",
+        ),
+        Rule(
+            "self-recycle",
+            "A node recycles to itself, and no limit needs that",
+            advice.self_recycle,
+            "warning",
+        ),
+        Rule("unused-node", "A node has no connection", advice.unused_node, "warning"),
+        Rule(
+            "freshwater-to-discharge",
+            "Freshwater goes straight to a discharge",
+            advice.freshwater_to_discharge,
+            "warning",
+        ),
+        Rule(
+            "removable-connection",
+            "A connection can go at no cost in freshwater",
+            goals.removable_connection,
+            opt_in=True,
+        ),
+        Rule(
+            "connection-budget",
+            "There are more connections than max-connections",
+            goals.connection_budget,
+            opt_in=True,
+            needs_limits=False,
+        ),
+        Rule(
+            "freshwater-budget",
+            "More freshwater is used than max-freshwater",
+            goals.freshwater_budget,
+            opt_in=True,
+            needs_limits=False,
+        ),
+        Rule("margin", "A limit has less margin than min-margin", goals.margin, opt_in=True),
+        Rule(
+            "baseline",
+            "Connections or freshwater rose from the baseline network",
+            goals.baseline,
+            opt_in=True,
+            needs_limits=False,
+        ),
+    ]

@@ -1,0 +1,151 @@
+"""Puts faults in the order to mend them, and says which merely follow from another."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from waterplug.checks.ordering import upstream_first
+from waterplug.model.balance import Balance
+from waterplug.model.feasibility import Fault, feeds_of, judge
+from waterplug.model.findings import Finding
+from waterplug.model.network import Node
+from waterplug.model.wording import arrow
+
+_MOST_SWEEPS = 20  # stopping early only leaves an effect in a recycle unexplained
+_MOST_GAPS_TO_PAIR = 20  # among more, two that match may well do so by chance
+
+_INLET, _BALANCE, _OUTLET = range(3)
+_PART_NAMES = ("inlet", "water balance", "outlet")
+
+
+class _Site(NamedTuple):
+    node: str
+    part: int
+
+
+def causes_first(balance: Balance, tolerance: float) -> list[Finding]:
+    """The network's faults: those of water, then those of concentration from upstream down."""
+    faults = judge(balance, tolerance)
+    unbalanced = [fault.node for fault in faults if fault.finding.rule == "water-balance"]
+    water = [
+        _with_partner(fault, unbalanced, balance) for fault in faults if fault.contaminant is None
+    ]
+    misses = [fault for fault in faults if fault.contaminant is not None]
+    return water + (_traced(misses, balance, tolerance, set(unbalanced)) if misses else [])
+
+
+def _with_partner(fault: Fault, unbalanced: list[str], balance: Balance) -> Finding:
+    """One wrong flow unbalances both its ends by as much, which tells where to look."""
+    if fault.finding.rule != "water-balance" or len(unbalanced) > _MOST_GAPS_TO_PAIR:
+        return fault.finding
+    network = balance.network
+
+    def surplus(name: str) -> float:
+        return balance.inflow[name] - network.by_name[name].water_loss - balance.outflow[name]
+
+    gap = surplus(fault.node)
+    partners = [name for name in unbalanced if math.isclose(surplus(name), -gap, rel_tol=0.01)]
+    if len(partners) != 1:
+        return fault.finding
+    wanting = (fault.node, partners[0]) if gap > 0 else (partners[0], fault.node)
+    suspects = [
+        f"{arrow(pair)} is {network.units.show(abs(gap))} too {size}"
+        for pair, size in ((wanting, "small"), (wanting[::-1], "large"))
+        if pair in network.flows
+    ]
+    guess = " or ".join(suspects) or f"{arrow(wanting)} is missing"
+    return replace(fault.finding, hint=f"{partners[0]} is out by as much; most likely {guess}")
+
+
+def _traced(
+    misses: list[Fault], balance: Balance, tolerance: float, unbalanced: set[str]
+) -> list[Finding]:
+    ranks = upstream_first(balance.network)
+    mended = {
+        name: _Mended(balance, name, tolerance, unbalanced, list(ranks))
+        for name in {miss.contaminant for miss in misses}
+        if name is not None
+    }
+    keyed = []
+    for finding, node, contaminant in misses:
+        site = _Site(node, _OUTLET if finding.rule == "outlet-limit" else _INLET)
+        place = (ranks[node], site.part, 0)
+        if cause := mended[str(contaminant)].cause_of(site):
+            what = f"the {_PART_NAMES[cause.part]} of {cause.node}"
+            place = max(place, (ranks[cause.node], cause.part, 1))
+            finding = replace(
+                finding,
+                message=f"{finding.message}; this follows from {what}",
+                hint=f"mend {what} first: this limit is met once the faults upstream are gone",
+            )
+        keyed.append((place, finding))
+    return [finding for _, finding in sorted(keyed, key=lambda pair: pair[0])]
+
+
+class _Mended:
+    """One contaminant's concentrations if each fault were mended where it arises.
+
+    Every site over its limit passes its water on at the limit. A miss that is then gone follows
+    from the fault that had added the most to it.
+    """
+
+    def __init__(
+        self,
+        balance: Balance,
+        contaminant: str,
+        tolerance: float,
+        unbalanced: set[str],
+        order: list[str],
+    ) -> None:
+        self._balance, self._contaminant, self._tolerance = balance, contaminant, tolerance
+        self._unbalanced = unbalanced
+        self._feeds = feeds_of(balance.network)
+        self._outlet = {name: values[contaminant] for name, values in balance.outlet.items()}
+        self._blamed: dict[_Site, _Site | None] = {}
+        for _ in range(_MOST_SWEEPS):  # a second sweep changes something only in a recycle
+            before = dict(self._outlet)
+            for name in order:
+                if balance.inflow[name] > 0 and math.isfinite(self._outlet[name]):
+                    self._pass_through(balance.network.by_name[name])
+            if all(math.isclose(before[name], self._outlet[name], rel_tol=1e-6) for name in order):
+                break
+
+    def cause_of(self, site: _Site) -> _Site | None:
+        """The fault that the miss at ``site`` follows from, if it is not one in its own right."""
+        cause = self._blamed.get(site)
+        return cause if cause and cause != site and self._blamed[cause] == cause else None
+
+    def _pass_through(self, node: Node) -> None:
+        balance, name = self._balance, self._contaminant
+        feeds, inflow = self._feeds[node.name], balance.inflow[node.name]
+        mixed = sum(c.flow * self._outlet[c.from_node] for c in feeds) / inflow
+        if not math.isfinite(mixed):
+            return
+        relief = {
+            c.from_node: c.flow * (balance.outlet[c.from_node][name] - self._outlet[c.from_node])
+            for c in feeds
+        }
+        cause = self._blamed.get(_Site(max(relief, key=relief.__getitem__), _OUTLET))
+        mixed, cause = self._held(_Site(node.name, _INLET), mixed, node.max_in.get(name), cause)
+        outflow, expected = balance.outflow[node.name], inflow - node.water_loss
+        if outflow > 0:
+            if node.name in self._unbalanced and expected > outflow:
+                outflow, cause = expected, _Site(node.name, _BALANCE)
+                self._blamed[cause] = cause
+            mass = inflow * mixed * (1 - node.removal.get(name, 0.0)) + 1000 * node.pickup(name)
+            site, limit = _Site(node.name, _OUTLET), node.max_out.get(name)
+            self._outlet[node.name], _ = self._held(site, mass / outflow, limit, cause)
+
+    def _held(
+        self, site: _Site, value: float, limit: float | None, cause: _Site | None
+    ) -> tuple[float, _Site | None]:
+        """A concentration held to its limit, and the fault to blame for what was taken off it."""
+        if limit is not None and (
+            cause == site  # a recycle has brought its own fault back to it
+            or self._balance.excess(self._contaminant, value, limit) > self._tolerance
+        ):
+            value, cause = min(value, limit), site
+        self._blamed[site] = cause
+        return value, cause

@@ -1,0 +1,87 @@
+"""Which files to check, when given folders or the files that a commit changes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from waterplug.checks.listing import absolute, shown, tracked_files
+from waterplug.checks.settings import Settings
+from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder
+from waterplug.io.detection import format_of
+from waterplug.io.files import MAX_FILE_BYTES, InputFile
+from waterplug.io.reading import LIMITS_ENDINGS
+from waterplug.model.errors import InputError, UnknownFormatError, UsageError
+from waterplug.registry import installed
+
+_HEAD_BYTES = 2**16
+
+
+def is_limits_file(path: Path) -> bool:
+    return path.name.endswith(LIMITS_ENDINGS)
+
+
+def candidates(paths: Iterable[Path], finder: SettingsFinder) -> list[Path]:
+    """Those that may be networks or settings. A README that quotes a network is neither."""
+    extensions = {ending for format in installed().formats.values() for ending in format.extensions}
+
+    def wanted(path: Path) -> bool:
+        if path.name in SETTINGS_NAMES:
+            return True
+        try:
+            found = finder.file_for(path)
+        except UsageError:  # checking the file reports this
+            found = None
+        if found and found.excludes(path):
+            return False
+        if path.suffix.lower() not in extensions:
+            return bool(found and found.settings_for(path).format)
+        return not (found and absolute(path) in found.topologies)
+
+    return [path for path in paths if wanted(path)]
+
+
+def is_meant_as_network(path: Path, settings: Settings) -> bool:
+    """Whether limits or a layout are given for a file, so that it must not be passed over."""
+    if is_limits_file(path):  # if a network uses it, that network's check reports it
+        return False
+    return any(settings.reading.values()) or any(map(Path.is_file, _limits_names(path)))
+
+
+def is_oversize_stranger(path: Path) -> bool:
+    """Whether a file is too large to read, and its start is no network's."""
+    if not path.is_file() or path.stat().st_size <= MAX_FILE_BYTES:
+        return False
+    with path.open("rb") as stream:
+        head = InputFile(path, stream.read(_HEAD_BYTES))
+    try:
+        format_of(head)
+    except InputError as error:
+        return isinstance(error, UnknownFormatError)
+    return False
+
+
+def users_of(changed: list[Path], finder: SettingsFinder, flags: Mapping[str, Any]) -> list[Path]:
+    """The repository's files whose limits, topology, baseline or settings are in ``changed``."""
+    wanted = set(map(absolute, changed))
+    limits = [path for path in changed if is_limits_file(path) and path.is_file()]
+    known = dict.fromkeys(map(absolute, tracked_files()))
+    for path in map(absolute, limits):
+        if path not in known:  # git does not know it, so it may not know its networks either
+            known |= dict.fromkeys(sorted(path.parent.iterdir()))
+
+    def uses_changed(path: Path) -> bool:
+        inputs: list[object] = [*_limits_names(path)] if limits else []
+        with suppress(UsageError):  # broken settings are reported for the files that changed
+            found = finder.file_for(path)
+            settings = finder.settings_for(path).updated(flags)
+            inputs += [found and found.path, settings.limits, settings.topology, settings.baseline]
+        return any(isinstance(used, Path) and absolute(used) in wanted for used in inputs)
+
+    return [shown(p) for p in candidates(known, finder) if uses_changed(p) and p.is_file()]
+
+
+def _limits_names(path: Path) -> Iterable[Path]:
+    return (path.with_name(path.stem + ending) for ending in LIMITS_ENDINGS)
