@@ -1,0 +1,1 @@
+"""Optimizer results: a neutral list of variables, and the flows among them."""
