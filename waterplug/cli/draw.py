@@ -1,0 +1,47 @@
+"""``waterplug draw``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from waterplug.cli import options as shared
+from waterplug.io.reading import read
+from waterplug.model.feasibility import INPUT_TOLERANCE
+
+
+@click.command("draw")
+@shared.files_argument
+@click.option(
+    "-o", "--output", required=True, type=shared.FILE, help="A .svg, .png, .pdf or .dot file."
+)
+@click.option("--against", metavar="OLD", type=shared.FILE, help="Draw what changed since OLD.")
+@click.option("--separate", is_flag=True, help="With --against: two flowsheets, before and after.")
+@click.option("--concentrations", is_flag=True, help="Show concentrations against their limits.")
+@click.option(
+    "--direction",
+    type=click.Choice(["right", "down"], case_sensitive=False),
+    default="right",
+    show_default=True,
+    help="The way the water runs.",
+)
+@click.option(
+    "--focus", metavar="NODE", multiple=True, help="Only this node and its neighbours. Repeatable."
+)
+@shared.reading_options
+def command(files: tuple[Path, ...], output: Path, against: Path | None, **options: Any) -> None:
+    """Draw a network as a flowsheet, with any broken limits marked."""
+    from waterplug.render.drawing import draw
+
+    shared.protect_inputs(output, *files, against, options["limits"], options["topology"])
+    # OLD may be in another format, so --from is not for it.
+    for_old = {key: options[key] for key in ("limits", "topology", "flow")}
+    network = shared.read_network(files, options)
+    old = read(against, **for_old) if against else None
+    for each in filter(None, (old, network)):
+        for fault in each.reading_faults(INPUT_TOLERANCE):
+            click.echo(fault, err=True)
+    draw(network, output, against=old, **options)
+    click.echo(f"wrote {output}", err=True)

@@ -1,0 +1,45 @@
+"""``waterplug show``."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import click
+
+from waterplug.cli import options as shared
+from waterplug.model.errors import UsageError
+from waterplug.model.feasibility import INPUT_TOLERANCE
+
+
+@click.command("show")
+@shared.files_argument
+@click.option(
+    "--format",
+    "layout",
+    type=click.Choice(["text", "markdown", "csv", "latex", "html"], case_sensitive=False),
+    help="How to print it; csv and latex give the matrix alone. [default: text]",
+)
+@shared.json_option
+@shared.reading_options
+def command(files: tuple[Path, ...], layout: str | None, as_json: bool, **options: Any) -> None:
+    """Print the matching matrix, concentrations, loops, subsets and the connection target."""
+    from waterplug.render.matrix import matching_matrix
+    from waterplug.render.matrix_text import as_csv
+    from waterplug.render.overview import overview, overview_data
+
+    if layout and as_json:
+        raise UsageError("choose either --format or --json")
+    network = shared.read_network(files, options)
+    for fault in network.reading_faults(INPUT_TOLERANCE):
+        click.echo(fault, err=True)
+    width = shutil.get_terminal_size((120, 24)).columns
+    if as_json:
+        shared.echo_json(overview_data(network))
+    elif layout == "csv":
+        click.echo(as_csv(matching_matrix(network), network.units.concentration), nl=False)
+    elif layout in (None, "text"):
+        click.echo(overview(network, "text", width))
+    else:  # bound for a file, so UTF-8 whatever the console's encoding
+        click.echo(overview(network, layout, width).encode())

@@ -1,0 +1,122 @@
+"""Which column each node is in, and which connections run as whole lines rather than as stubs."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+import networkx as nx
+
+from waterplug.model.network import Kind, Pair
+from waterplug.render.alignment import Alignment
+from waterplug.render.ordering import Columns
+
+SMALL = 20  # up to this many connections, every one is a whole line
+_HUB = 3  # a supply or discharge with this many connections is drawn as stubs
+_LONGEST = 3  # columns that a line may span
+_MOST_CUTS = (12, 6, 3)  # lines that one may cross, in each round of thinning
+_ROWS_PER_COLUMN = 11  # ports in the height that a column's width calls for, on a landscape page
+
+
+def arrange(kinds: Mapping[str, Kind], flows: Mapping[Pair, float]) -> tuple[Columns, list[str]]:
+    """The columns, and the hubs: supplies and discharges that stand only for their stubs."""
+    ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
+    by_flow = sorted(flows, key=lambda pair: -flows[pair])
+    if len(flows) <= SMALL:
+        return Columns(_ranks(_forward_graph(kinds, by_flow, len(kinds)), ends), by_flow), []
+
+    leaving, entering = (Counter(pair[end] for pair in flows) for end in (0, 1))
+    hubs = [name for name in ends if leaving[name] + entering[name] >= _HUB]
+    rows = {name: max(leaving[name], entering[name], 2) + 2 for name in kinds if name not in hubs}
+    count = max(1, round(math.sqrt(sum(rows.values()) / _ROWS_PER_COLUMN * 1.3)))
+    lines = [pair for pair in by_flow if set(pair).isdisjoint(hubs)]
+    column = _ranks(_forward_graph(rows, lines, max(count + 1, 6)), {})
+    crowded = len(lines) > 1.5 * len(rows)
+    for most in _MOST_CUTS:
+        spans = {pair: column[pair[1]] - column[pair[0]] for pair in lines}
+        lines = [p for p in lines if (0 if crowded else -_LONGEST) < spans[p] <= _LONGEST]
+        column = _spread(column, lines, rows, count)
+        lines = _thinned(Columns(column, lines).crossings(), flows, most)
+    columns = Columns(column, lines)
+    for name in hubs:
+        number = len(columns.slots) - 1 if kinds[name].has_inlet else 0
+        columns.column[name] = number
+        slots = columns.slots[number]
+        slots.insert(len(slots) if kinds[name].has_inlet else hubs.index(name), name)
+    return columns, hubs
+
+
+def _forward_graph(names: Iterable[str], pairs: list[Pair], most: int) -> nx.DiGraph[str]:
+    """The pairs, in order of merit, that can all run forward within ``most`` columns."""
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(names)
+    above, below = dict.fromkeys(graph, 0), dict.fromkeys(graph, 0)
+
+    def deepen(depths: dict[str, int], name: str, depth: int, onward: nx.DiGraph[str]) -> None:
+        if depth > depths[name]:
+            depths[name] = depth
+            for other in onward.successors(name):
+                deepen(depths, other, depth + 1, onward)
+
+    upstream = graph.reverse(copy=False)
+    for tail, head in pairs:
+        if above[tail] + below[head] + 2 <= most and not nx.has_path(graph, head, tail):
+            graph.add_edge(tail, head)
+            deepen(above, head, above[tail] + 1, graph)
+            deepen(below, tail, below[head] + 1, upstream)
+    return graph
+
+
+def _ranks(forward: nx.DiGraph[str], pinned: Mapping[str, Kind]) -> dict[str, int]:
+    """Columns that keep lines short, with the ``pinned`` nodes in the first and the last."""
+    line, last = Alignment(), object()
+    for name in forward:
+        line.keep_apart(name, last, 0)
+        line.lower(name, 0.001)
+    line.lower(last, 1000)
+    for tail, head in forward.edges:
+        line.keep_apart(tail, head, 1)
+        line.pull(tail, head, 1)
+    for name, kind in pinned.items():
+        if kind.has_inlet:
+            line.keep_apart(last, name, 0)
+        else:
+            line.lower(name, 1000)
+    position = line.solve()
+    return {name: round(position[name]) for name in forward}
+
+
+def _spread(
+    start: Mapping[str, int], lines: list[Pair], rows: Mapping[str, int], count: int
+) -> dict[str, int]:
+    """Slide each separate part, no farther than it must go, to a column with room for it."""
+    graph = nx.Graph(lines)
+    graph.add_nodes_from(start)
+    parts = sorted(nx.connected_components(graph), key=len, reverse=True)
+    count = max(count, max(start.values(), default=0) + 1)
+    column: dict[str, int] = {}
+    load: Counter[int] = Counter()
+    for part in parts:
+        room = max(sum(rows.values()) / count, *load.values(), 0)
+        own: Counter[int] = Counter()
+        for name in part:
+            own[start[name]] += rows[name]
+        options = (
+            (max(room, *(load[at + by] + own[at] for at in own)), abs(by), by)
+            for by in range(-min(own), count - max(own))
+        )
+        shift = min(options)[-1]
+        column |= {name: start[name] + shift for name in part}
+        load.update({at + shift: height for at, height in own.items()})
+    used = sorted(load)
+    return {name: used.index(column[name]) for name in start}
+
+
+def _thinned(cuts: dict[Pair, set[Pair]], flows: Mapping[Pair, float], most: int) -> list[Pair]:
+    """Drop lines, small and much-crossed ones first, until none crosses more than ``most``."""
+    while tangled := [pair for pair in cuts if len(cuts[pair]) > most]:
+        worst = max(tangled, key=lambda pair: len(cuts[pair]) / (flows[pair] ** 0.25 or 1))
+        for other in cuts.pop(worst):
+            cuts[other].discard(worst)
+    return list(cuts)

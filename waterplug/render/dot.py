@@ -1,0 +1,47 @@
+"""A sheet as a plain DOT graph, for other programs: a node for a node, an edge for a connection."""
+
+from __future__ import annotations
+
+import graphviz
+
+from waterplug.render import style
+from waterplug.render.engine import label
+from waterplug.render.sheet import Sheet
+from waterplug.render.style import Water
+
+
+def to_dot(sheet: Sheet, down: bool) -> str:
+    legend = ", ".join(f"{water.name.lower()} {water.line_style}" for water in Water)
+    notes = (f"({number}) {note}" for number, note in enumerate(sheet.notes, 1))
+    caption = label(sheet.title, sheet.totals, f"Flows in {sheet.flow_unit}: {legend}", *notes)
+    font = {"fontname": "Helvetica"}
+    graph = graphviz.Digraph(
+        graph_attr={**font, "label": caption, "labelloc": "t", "rankdir": "TB" if down else "LR"},
+        node_attr={**font, "style": "filled", "fontsize": "12", "margin": "0.15"},
+        edge_attr={**font, "fontsize": "10"},
+    )
+    # A name is never an id: DOT would read a colon in it as a port.
+    ids = {name: f"n{number}" for number, name in enumerate(sheet.boxes, 1)}
+    for name, box in sheet.boxes.items():
+        colour, fill, shape = style.LOOKS[box.kind]
+        rows = ("  ".join(cell.text for cell in row) for row in box.table)
+        faults = [" ".join(f"({number})" for number in box.faults)] if box.faults else []
+        graph.node(
+            ids[name],
+            label(name, box.detail, *rows, *faults),
+            shape=shape,
+            color=style.RED if box.faults else colour,
+            fillcolor=style.WHITE if box.faded else fill,
+            penwidth="2.5" if box.faults else "1",
+        )
+    for (tail, head), pipe in sheet.pipes.items():
+        graph.edge(
+            ids[tail],
+            ids[head],
+            label(pipe.label),
+            color=pipe.colour,
+            style=pipe.water.line_style,
+            penwidth=f"{pipe.width:.2f}",
+        )
+    source: str = graph.source
+    return source

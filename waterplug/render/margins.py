@@ -1,0 +1,92 @@
+"""How near each node is to each of its written limits, and where a network's faults lie."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from waterplug.model.balance import Balance
+from waterplug.model.feasibility import INPUT_TOLERANCE, judge
+from waterplug.model.findings import Finding
+from waterplug.model.network import Network, Node
+from waterplug.model.units import Quantity, Units
+from waterplug.model.wording import figure
+
+NO_VALUE = "–"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A concentration in ppm or a flow in t/h. ``margin`` is the share of its limit left free."""
+
+    quantity: Quantity
+    value: float | None
+    limit: float | None = None
+    margin: float | None = None
+
+    @property
+    def state(self) -> str:
+        """``broken``, ``binding`` or empty, to the tolerance that ``check`` allows an input."""
+        if self.margin is None or self.margin > INPUT_TOLERANCE:
+            return ""
+        return "broken" if self.margin < -INPUT_TOLERANCE else "binding"
+
+    def value_text(self, units: Units) -> str:
+        return number(self.value, units, self.quantity)
+
+    def limit_text(self, units: Units) -> str:
+        return number(self.limit, units, self.quantity)
+
+
+def number(value: float | None, units: Units, quantity: Quantity = "flow", digits: int = 4) -> str:
+    """A value in the network's own units, without their name."""
+    if value is None or math.isnan(value):
+        return NO_VALUE
+    return "∞" if math.isinf(value) else figure(units.from_model(value, quantity), digits)
+
+
+def known_contaminants(network: Network) -> tuple[str, ...]:
+    """Without limits there are no loads, and every concentration would come out as a false 0."""
+    return network.contaminants if network.has_limits else ()
+
+
+def inlet_reading(balance: Balance, node: Node, contaminant: str) -> Reading:
+    value = balance.inlet[node.name][contaminant] if balance.inflow[node.name] else None
+    return _concentration(balance, contaminant, value, node.max_in.get(contaminant))
+
+
+def outlet_reading(balance: Balance, node: Node, contaminant: str) -> Reading:
+    wet = balance.outflow[node.name] or not node.kind.has_inlet
+    value = balance.outlet[node.name][contaminant] if wet else None
+    return _concentration(balance, contaminant, value, node.max_out.get(contaminant))
+
+
+def _concentration(
+    balance: Balance, contaminant: str, value: float | None, limit: float | None
+) -> Reading:
+    if value is not None and abs(value) < 1e-12:  # the linear solve's rounding
+        value = 0.0
+    if value is None or limit is None:
+        return Reading("concentration", value, limit)
+    return Reading("concentration", value, limit, -balance.excess(contaminant, value, limit))
+
+
+def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Reading]]:
+    """Each limit that leaves a node some choice, by name. A fixed flow leaves none."""
+    for contaminant in node.max_in:
+        yield f"{contaminant} in", inlet_reading(balance, node, contaminant)
+    for contaminant in node.max_out:
+        yield f"{contaminant} out", outlet_reading(balance, node, contaminant)
+    flow = balance.through(node.name)
+    for name, limit, sign in (("least flow", node.min_flow, -1), ("most flow", node.max_flow, 1)):
+        if limit:
+            yield name, Reading("flow", flow, limit, sign * (limit - flow) / limit)
+
+
+def faults_of(balance: Balance) -> list[tuple[str | None, Finding]]:
+    """The reader's errors and the broken limits, each with the node that it is about, if any."""
+    return [
+        *((None, finding) for finding in balance.network.reading_faults(INPUT_TOLERANCE)),
+        *((fault.node, fault.finding) for fault in judge(balance, INPUT_TOLERANCE)),
+    ]

@@ -1,0 +1,146 @@
+"""The matching matrix: outlets for rows, inlets for columns, and concentrations in the margins."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from waterplug.model.balance import Balance
+from waterplug.model.network import Network, Node
+from waterplug.model.result import Step
+from waterplug.model.topology import inlets, outlets
+from waterplug.render.margins import (
+    Reading,
+    inlet_reading,
+    known_contaminants,
+    number,
+    outlet_reading,
+)
+
+_MOST_STEP_COLUMNS = 9
+
+
+@dataclass(frozen=True)
+class Cell:
+    """``value`` is ``text`` as a number, for a spreadsheet. ``order`` is a place on a route."""
+
+    text: str = ""
+    value: float | None = None
+    state: str = ""
+    limit: Cell | None = None
+    order: int | None = None
+
+
+Row = tuple[Cell, ...]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Every row starts with its name. The margins begin at ``columns`` and at ``foot``."""
+
+    head: Row
+    body: tuple[Row, ...]
+    foot: tuple[Row, ...]
+    columns: int
+
+    @property
+    def rows(self) -> tuple[Row, ...]:
+        return self.head, *self.body, *self.foot
+
+    def part(self, columns: Sequence[int]) -> Matrix:
+        """The names and these columns, without the rows that then say nothing."""
+
+        def cut(rows: Sequence[Row]) -> tuple[Row, ...]:
+            parts = ((row[0], *(row[number] for number in columns)) for row in rows)
+            return tuple(part for part in parts if any(cell.text for cell in part[1:]))
+
+        head = self.head[0], *(self.head[number] for number in columns)
+        flows = sum(number < self.columns for number in columns)
+        return Matrix(head, cut(self.body), cut(self.foot), 1 + flows)
+
+    def in_parts(self, room: float, width: Callable[[Cell], float]) -> list[Matrix]:
+        """Parts that each fit in ``room``. The right margin is kept together if it can be."""
+        names, *widths = (max(map(width, column)) for column in zip(*self.rows, strict=True))
+        groups: list[list[int]] = [[]]
+        used = names
+        for column, own in enumerate(widths, 1):
+            wanted = sum(widths[column - 1 :]) if column == self.columns else own
+            if groups[-1] and used + wanted > room:
+                groups.append([])
+                used = names
+            groups[-1].append(column)
+            used += own
+        return [self.part(group) for group in groups]
+
+
+def matching_matrix(network: Network) -> Matrix:
+    """In the network's own units."""
+    balance, units, contaminants = Balance(network), network.units, known_contaminants(network)
+    heads = [network.by_name[name] for name in inlets(network)]
+
+    def flow(value: float | None) -> Cell:
+        if value is None:
+            return Cell()
+        return Cell(number(value, units, digits=5), units.from_model(value, "flow"))
+
+    def concentration(reading: Reading) -> Cell:
+        value, limit = (
+            None if ppm is None else units.from_model(ppm, "concentration")
+            for ppm in (reading.value, reading.limit)
+        )
+        limit_cell = None if limit is None else Cell(reading.limit_text(units), limit)
+        return Cell(reading.value_text(units), value, reading.state, limit_cell)
+
+    def outlet_row(tail: Node) -> Row:
+        return (
+            Cell(tail.name),
+            *(flow(network.flows.get((tail.name, head.name))) for head in heads),
+            flow(balance.outflow[tail.name]),
+            *(concentration(outlet_reading(balance, tail, name)) for name in contaminants),
+        )
+
+    def foot_row(title: str, cell: Callable[[Node], Cell]) -> Row:
+        return Cell(title), *map(cell, heads), *[Cell()] * (1 + len(contaminants))
+
+    def inlet_row(name: str) -> Row:
+        return foot_row(
+            f"{name} in", lambda head: concentration(inlet_reading(balance, head, name))
+        )
+
+    titles = [head.name for head in heads] + ["Total"] + [f"{name} out" for name in contaminants]
+    return Matrix(
+        tuple(map(Cell, [f"Flow ({units.flow})", *titles])),
+        tuple(outlet_row(network.by_name[name]) for name in outlets(network)),
+        (
+            foot_row("Total", lambda head: flow(balance.inflow[head.name])),
+            *map(inlet_row, contaminants),
+        ),
+        1 + len(heads),
+    )
+
+
+def step_matrix(step: Step) -> Matrix | None:
+    """A step on the matrix, or on the part of it that the step touches; None if too wide."""
+    before, after, units = step.before, step.after, step.after.units
+    both = replace(after, connections=before.connections + after.connections)
+    tails, heads = outlets(both), inlets(both)
+    if max(len(tails), len(heads)) > _MOST_STEP_COLUMNS:
+        touched = (*step.route, *step.removed, *step.added)
+        tails = [name for name in tails if any(name == tail for tail, _ in touched)]
+        heads = [name for name in heads if any(name == head for _, head in touched)]
+    if not heads or max(len(tails), len(heads)) > _MOST_STEP_COLUMNS:
+        return None
+    order = {pair: place for place, pair in enumerate(step.route, 1)}
+
+    def cell(tail: str, head: str) -> Cell:
+        old, new = before.flows.get((tail, head)), after.flows.get((tail, head))
+        was, now = (number(value or 0, units) for value in (old, new))
+        place = order.get((tail, head))
+        if was == now:
+            return Cell(now if old or place else "", order=place)
+        state = "added" if old is None else "removed" if new is None else "re-rated"
+        return Cell(f"{was} → {now}", state=state, order=place)
+
+    head = tuple(map(Cell, [f"Flow ({units.flow})", *heads]))
+    body = tuple((Cell(tail), *(cell(tail, name) for name in heads)) for tail in tails)
+    return Matrix(head, body, (), len(head))

@@ -1,0 +1,25 @@
+"""How a network, a result and a trade-off show in a notebook."""
+
+from __future__ import annotations
+
+from waterplug.model.network import Network
+from waterplug.model.result import Result, Tradeoff
+from waterplug.render.drawing import draw
+from waterplug.render.plot import plot_page
+from waterplug.render.sheet import title_of, totals_of
+from waterplug.render.svg import to_svg
+
+
+def mime_bundle(thing: Network | Result | Tradeoff) -> dict[str, str]:
+    """A picture, and a few words for where pictures cannot be shown."""
+    if isinstance(thing, Tradeoff):
+        svg, networks = to_svg(plot_page(thing)), thing.points
+    elif isinstance(thing, Network):
+        svg, networks = draw(thing).svg, (thing,)
+    elif thing.before.connections:
+        svg = draw(thing.after, against=thing.before, separate=True).svg
+        networks = thing.before, thing.after
+    else:
+        svg, networks = draw(thing.after).svg, (thing.after,)
+    lines = [title_of(networks[-1]), *(", ".join(totals_of(network)) for network in networks)]
+    return {"image/svg+xml": svg, "text/plain": "\n".join(lines)}

@@ -1,0 +1,147 @@
+"""What goes round a picture: its title, totals, notes and legend, on a white card."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from waterplug.model.network import Kind
+from waterplug.render import style
+from waterplug.render.flowsheet import arrow, badge, paint
+from waterplug.render.layout import Layout
+from waterplug.render.picture import (
+    INK,
+    Group,
+    Mark,
+    Picture,
+    Stroke,
+    Text,
+    rectangle,
+    stacked,
+    text_width,
+)
+from waterplug.render.sheet import Sheet
+from waterplug.render.style import GREY, SMALL_SIZE, Water
+
+_MARGIN = 22.0
+_LEAST_WIDTH = 480.0
+_KEY_WIDTH, _KEY_HEIGHT = 26.0, 17.0
+_MOST_NOTES = 30
+_CHANGE_NAMES = {"remove": "removed", "add": "new", "re-rate": "re-rated", "keep": "unchanged"}
+
+Key = tuple[Sequence[Mark], str]
+
+
+def flowsheet_page(sheet: Sheet, layout: Layout, title: str = "") -> Picture:
+    parts = [heading(title or sheet.title, sheet.totals), paint(sheet, layout)]
+    width = max(_LEAST_WIDTH, *(part.width for part in parts))
+    parts += [*_notes(sheet, width), _legend([sheet], layout, width)]
+    return card(stacked(parts, 18), f"{sheet.title}: {sheet.totals}")
+
+
+def before_and_after_page(sheets: Sequence[Sheet], layout: Layout) -> Picture:
+    title = sheets[-1].title
+    width = max(_LEAST_WIDTH, layout.on_page(layout.size)[0])
+    parts = [_line(title, 17, bold=True)]
+    for name, sheet in zip(("Before", "After"), sheets, strict=True):
+        parts += [_ruled(heading(name, sheet.totals, 13), width), paint(sheet, layout)]
+        parts += _notes(sheet, width)
+    parts.append(_legend(sheets, layout, width))
+    return card(stacked(parts, 16), f"{title}, before and after")
+
+
+def heading(title: str, subtitle: str, size: float = 17) -> Picture:
+    return stacked([_line(title, size, bold=True), _line(subtitle, 10.5, GREY)], 5)
+
+
+def card(content: Picture, title: str) -> Picture:
+    """The white ground keeps a picture readable on a dark page."""
+    width, height = (round(side + 2 * _MARGIN) for side in (content.width, content.height))
+    edge = rectangle((width / 2, height / 2), width - 1, height - 1)
+    ground = Stroke(edge, style.RULE, 0.8, style.WHITE, radius=5)
+    return Picture(width, height, [ground, Group(content.marks, (_MARGIN, _MARGIN))], title)
+
+
+def _line(text: str, size: float, colour: str = INK, bold: bool = False) -> Picture:
+    mark = Text((0, size / 2), text, size, colour, "start", bold)
+    return Picture(text_width(text, size, bold), size, [mark])
+
+
+def _ruled(picture: Picture, width: float) -> Picture:
+    rule = Picture(width, 0, [Stroke([(0, 0), (width, 0)], style.RULE, 0.8)])
+    return stacked([rule, picture], 10)
+
+
+def _notes(sheet: Sheet, width: float) -> list[Picture]:
+    notes = [(str(number), note) for number, note in enumerate(sheet.notes, 1)]
+    if len(notes) > _MOST_NOTES:
+        more = len(notes) - _MOST_NOTES + 1
+        notes[_MOST_NOTES - 1 :] = [("…", f"and {more} more; 'waterplug check' lists them all")]
+    rows = []
+    for number, note in notes:
+        text = stacked((_line(line, 10) for line in _wrapped(note, 10, width - 22)), 4)
+        marks = [*badge((7.5, 5), number), Group(text.marks, (22, 0))]
+        rows.append(Picture(text.width + 22, text.height, marks))
+    return [stacked(rows, 8)] if rows else []
+
+
+def _wrapped(text: str, size: float, width: float) -> list[str]:
+    lines: list[str] = []
+    for word in text.split(" "):
+        if lines and text_width(f"{lines[-1]} {word}", size) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+def _legend(sheets: Sequence[Sheet], layout: Layout, width: float) -> Picture:
+    remarks = [f"Flows in {sheets[0].flow_unit}; the wider the line, the larger the flow."]
+    tones = {c.tone for s in sheets for box in s.boxes.values() for row in box.table for c in row}
+    if tones:
+        remarks.append("A concentration in bold is at its limit.")
+    if any(box.faded for sheet in sheets for box in sheet.boxes.values()):
+        remarks.append("Pale nodes are removed or out of focus.")
+    lines = (_line(line, SMALL_SIZE, GREY) for line in _wrapped(" ".join(remarks), 9.5, width))
+    keys = keys_in_rows([*_node_keys(sheets), *_line_keys(sheets, layout)], width)
+    return _ruled(stacked([keys, *lines], 4), width)
+
+
+def keys_in_rows(keys: Sequence[Key], width: float) -> Picture:
+    """Each key is marks about their own centre, and what they mean."""
+    marks: list[Mark] = []
+    x, y = 0.0, _KEY_HEIGHT / 2
+    for symbol, meaning in keys:
+        size = _KEY_WIDTH + 5 + text_width(meaning, SMALL_SIZE)
+        if x and x + size > width:
+            x, y = 0, y + _KEY_HEIGHT
+        marks.append(Group(symbol, (x + _KEY_WIDTH / 2, y)))
+        marks.append(Text((x + _KEY_WIDTH + 5, y), meaning, SMALL_SIZE, anchor="start"))
+        x += size + 10
+    return Picture(width, y + _KEY_HEIGHT / 2, marks)
+
+
+def _node_keys(sheets: Sequence[Sheet]) -> Iterator[Key]:
+    kinds = {box.kind for sheet in sheets for box in sheet.boxes.values()}
+    for kind in filter(kinds.__contains__, Kind):
+        colour, fill, _ = style.LOOKS[kind]
+        shape = Stroke(style.outline(kind, 22, 13), colour, 0.9, fill)
+        yield [shape], "supply" if kind is Kind.FRESHWATER else kind.value
+
+
+def _line_keys(sheets: Sequence[Sheet], layout: Layout) -> Iterator[Key]:
+    pipes = [pipe for sheet in sheets for pipe in sheet.pipes.values()]
+    changes = {pipe.change for pipe in pipes} - {None}
+    sample = [(-_KEY_WIDTH / 2, 0.0), (_KEY_WIDTH / 2, 0.0)]
+    for water in Water:
+        if any(pipe.water is water for pipe in pipes):
+            yield arrow(sample, water, GREY if changes else water.colour, 1.8), water.name.lower()
+    for change, name in _CHANGE_NAMES.items():
+        if change in changes:
+            colour = style.CHANGE_COLOURS[change]
+            yield [Stroke(rectangle((0, 0), 18, 7), colour, 0.5, colour, radius=1)], name
+    marked = [[pipe for pipe in sheet.pipes.values() if pipe.marked] for sheet in sheets]
+    if any(marked):
+        yield [Stroke(sample, style.MARKER, 9)], "removed or new"
+    if any(run.tag for pipe in pipes for run in layout.runs[pipe.pair]):
+        tag = Stroke(rectangle((0, 0), 22, 12), GREY, 0.6, style.WHITE, radius=6)
+        yield [tag], "the node at a line's other end"

@@ -1,0 +1,135 @@
+"""The few marks that every picture is made of. Lengths are in points, and y runs down the page."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+Point = tuple[float, float]
+Anchor = Literal["start", "middle", "end"]
+
+INK = "#1b2733"
+FONTS = "Arial, Helvetica, Liberation Sans, sans-serif"
+
+# In ems, and on the wide side: the viewer picks the font, and labels must fit in any of them.
+_WIDTHS = {"iIjl.,:;'|!· ": 0.3, "ftr()[]/\\-": 0.39, "mwMW@%&→ЖШЩЮМФжшщюмф": 0.95}
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_CIRCLE_HANDLE = 0.5523  # how far a cubic Bézier's handles reach to make a quarter circle
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """A line through points, or an outline round them if it has a ``fill``."""
+
+    points: Sequence[Point]
+    colour: str
+    width: float = 1.0
+    fill: str | None = None
+    dash: tuple[float, float] | None = None
+    radius: float = 0.0
+
+    def corners(self) -> Iterator[tuple[Point, ...]]:
+        """Each point alone, or the four control points of the curve that rounds it off."""
+        points, last = self.points, len(self.points) - 1
+        for n, point in enumerate(points):
+            before, after = points[n - 1], points[(n + 1) % len(points)]
+            radius = min(self.radius, math.dist(point, before) / 2, math.dist(point, after) / 2)
+            if not radius or (self.fill is None and n in (0, last)):
+                yield (point,)
+                continue
+            handle = radius * (1 - _CIRCLE_HANDLE)
+            reaches = ((before, radius), (before, handle), (after, handle), (after, radius))
+            yield tuple(towards(point, other, distance) for other, distance in reaches)
+
+
+@dataclass(frozen=True)
+class Text:
+    """One line of text. ``at`` is half-way up it, at its ``anchor``."""
+
+    at: Point
+    text: str
+    size: float
+    colour: str = INK
+    anchor: Anchor = "middle"
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Group:
+    """Marks that move together. A browser shows ``tooltip``, and scripts read ``attributes``."""
+
+    marks: Sequence[Mark]
+    offset: Point = (0, 0)
+    tooltip: str = ""
+    attributes: Mapping[str, str] = field(default_factory=dict)
+
+
+Mark = Stroke | Text | Group
+
+
+@dataclass(frozen=True)
+class Picture:
+    width: float
+    height: float
+    marks: Sequence[Mark]
+    title: str = ""
+
+
+def towards(start: Point, end: Point, distance: float) -> Point:
+    share = distance / math.dist(start, end)
+    return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def rectangle(centre: Point, width: float, height: float) -> list[Point]:
+    signs = ((-1, -1), (1, -1), (1, 1), (-1, 1))
+    return [(centre[0] + x * width / 2, centre[1] + y * height / 2) for x, y in signs]
+
+
+def disc(centre: Point, radius: float, colour: str, fill: str, width: float = 1.0) -> Stroke:
+    return Stroke(rectangle(centre, 2 * radius, 2 * radius), colour, width, fill, radius=radius)
+
+
+def stacked(pictures: Iterable[Picture], gap: float) -> Picture:
+    """One picture under another, flush left."""
+    marks, width, top = [], 0.0, 0.0
+    for picture in pictures:
+        marks.append(Group(picture.marks, (0, top)))
+        width, top = max(width, picture.width), top + picture.height + gap
+    return Picture(width, max(top - gap, 0), marks)
+
+
+def flattened(marks: Iterable[Mark], offset: Point) -> Iterator[tuple[Stroke | Text, Point]]:
+    """Every stroke and text in the order of painting, with how far its groups move it."""
+    for mark in marks:
+        if isinstance(mark, Group):
+            moved = offset[0] + mark.offset[0], offset[1] + mark.offset[1]
+            yield from flattened(mark.marks, moved)
+        else:
+            yield mark, offset
+
+
+def printable(text: str) -> str:
+    """``text`` with a space for each control character, which no picture or table can hold."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def is_wide(character: str) -> bool:
+    return unicodedata.east_asian_width(character) in "WF"
+
+
+def text_width(text: str, size: float, bold: bool = False) -> float:
+    """The room to leave for a text. It is the same on every machine, whatever fonts it has."""
+    return size * (1.1 if bold else 1) * sum(map(_ems, unicodedata.normalize("NFD", text)))
+
+
+def _ems(character: str) -> float:
+    if unicodedata.combining(character):
+        return 0.0
+    if is_wide(character):
+        return 1.1
+    usual = 0.74 if character.isupper() else 0.59 if character.isalnum() else 0.7
+    return next((ems for members, ems in _WIDTHS.items() if character in members), usual)

@@ -1,0 +1,117 @@
+"""The trade-off between connections and freshwater, as a plot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from waterplug.io.atomic import write_files
+from waterplug.model.network import Network
+from waterplug.model.result import Tradeoff
+from waterplug.model.wording import counted, digits_to_tell_apart, figure, percent
+from waterplug.render.export import PICTURE_FORMATS, encode, format_of
+from waterplug.render.page import card, heading, keys_in_rows
+from waterplug.render.picture import Group, Mark, Picture, Point, Stroke, Text, disc, stacked
+from waterplug.render.sheet import title_of
+from waterplug.render.style import BLUE, GREY, OUTLINE, RULE, SMALL_SIZE, WHITE
+
+_WIDTH, _HEIGHT = 640.0, 300.0
+_LEFT, _RIGHT, _TOP, _FOOT = 52.0, _WIDTH - 52, 26.0, _HEIGHT - 38
+_LABEL_ROOM = 44.0
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Round ticks, and where the first and the last lie on the page."""
+
+    ticks: list[float]
+    start: float
+    end: float
+
+    @classmethod
+    def over(cls, values: list[float], least_step: float, start: float, end: float) -> _Axis:
+        rough = max((max(values) - min(values)) / 7, least_step)
+        power = 10 ** math.floor(math.log10(rough))
+        step = next(size * power for size in (1, 2, 5, 10) if size * power >= rough)
+        first, last = math.floor(min(values) / step - 0.2), math.ceil(max(values) / step + 0.2)
+        return cls([number * step for number in range(max(first, 0), last + 1)], start, end)
+
+    def at(self, value: float) -> float:
+        share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+        return self.start + share * (self.end - self.start)
+
+
+def write_plot(tradeoff: Tradeoff, path: str | Path) -> None:
+    """Plot freshwater against connections, to a .svg, .png or .pdf file."""
+    format = format_of(Path(path), PICTURE_FORMATS)
+    write_files({Path(path): encode(plot_page(tradeoff), format)})
+
+
+def plot_page(tradeoff: Tradeoff) -> Picture:
+    title = title_of(tradeoff.before)
+    subtitle = "The least freshwater found for each number of connections"
+    return card(stacked([heading(title, subtitle), plot(tradeoff)], 16), f"{title}: {subtitle}")
+
+
+def change_from(old: float, new: float) -> str:
+    """``+2.6%``; empty where there is nothing to compare with."""
+    if not old:
+        return ""
+    share = new / old - 1
+    return "0%" if abs(share) < 5e-5 else f"{'+' if share > 0 else '−'}{percent(abs(share))}"
+
+
+def plot(tradeoff: Tradeoff) -> Picture:
+    before, units = tradeoff.before, tradeoff.before.units
+    networks = [*tradeoff.points, before] if before.connections else list(tradeoff.points)
+    counts = [float(len(network.connections)) for network in networks]
+    amounts = [units.from_model(network.freshwater, "flow") for network in networks]
+    across = _Axis.over(counts, 1, _LEFT, _RIGHT)
+    up = _Axis.over(amounts, max(amounts) / 1000 or 1, _FOOT, _TOP)
+    places = [(across.at(x), up.at(y)) for x, y in zip(counts, amounts, strict=True)]
+    curve = places[: len(tradeoff.points)]
+    room = min((abs(a[0] - b[0]) for a, b in pairwise(curve)), default=_WIDTH)
+
+    marks = [*_axes(across, up, units.flow), Stroke(curve, BLUE, 1.5)]
+    keys = [([disc((0, 0), 4, BLUE, BLUE)], "a network found")]
+    if before.connections:
+        marks.append(_diamond(places[-1]))
+        keys.append(([_diamond((0, 0))], f"the input: {_summary(before)}"))
+    for number, ((x, y), network) in enumerate(zip(curve, tradeoff.points, strict=True)):
+        if room >= _LABEL_ROOM:  # up and to the right is clear, as the curve only falls
+            extra = change_from(before.freshwater, network.freshwater)
+            marks.append(Text((x + 5, y - 12), extra, SMALL_SIZE, GREY, "start"))
+        dot = disc((x, y), min(4.0, max(1.8, room / 2.5)), BLUE, BLUE)
+        marks.append(Group([dot], (0, 0), _summary(network), {"data-point": str(number)}))
+    chart = stacked([Picture(_WIDTH, _HEIGHT, marks), keys_in_rows(keys, _WIDTH)], 4)
+    return Picture(chart.width, chart.height, chart.marks, "Freshwater against connections")
+
+
+def _summary(network: Network) -> str:
+    freshwater = network.units.show(network.freshwater, digits=5)
+    return f"{counted(len(network.connections), 'connection')}, {freshwater}"
+
+
+def _diamond(centre: Point) -> Stroke:
+    corners = [
+        (centre[0] + x, centre[1] + y) for x, y in ((-7.5, 0), (0, -7.5), (7.5, 0), (0, 7.5))
+    ]
+    return Stroke(corners, OUTLINE, 1.2, WHITE)
+
+
+def _axes(across: _Axis, up: _Axis, unit: str) -> Iterator[Mark]:
+    digits = digits_to_tell_apart(*up.ticks[-2:]) + 1
+    for tick in up.ticks:
+        y = up.at(tick)
+        yield Stroke([(_LEFT, y), (_RIGHT, y)], RULE, 0.6)
+        yield Text((_LEFT - 7, y), figure(tick, digits), SMALL_SIZE, GREY, "end")
+    for tick in across.ticks:
+        x = across.at(tick)
+        yield Stroke([(x, _FOOT), (x, _FOOT + 4)], OUTLINE, 0.8)
+        yield Text((x, _FOOT + 13), figure(tick), SMALL_SIZE, GREY)
+    yield Stroke([(_LEFT, _FOOT), (_RIGHT, _FOOT)], OUTLINE, 0.8)
+    yield Text((0, 6), f"Freshwater ({unit})", 10.5, anchor="start", bold=True)
+    yield Text(((_LEFT + _RIGHT) / 2, _HEIGHT - 7), "Connections", 10.5, bold=True)

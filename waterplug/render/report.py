@@ -1,0 +1,129 @@
+"""One self-contained HTML page on a result or a trade-off."""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import hashlib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
+
+from waterplug.io.atomic import write_files
+from waterplug.io.reading import origin_of
+from waterplug.model.network import Network
+from waterplug.model.result import Result, Tradeoff
+from waterplug.model.topology import target
+from waterplug.render.columns import SMALL
+from waterplug.render.layout import lay_out
+from waterplug.render.matrix import step_matrix
+from waterplug.render.page import flowsheet_page
+from waterplug.render.picture import Picture
+from waterplug.render.plot import plot
+from waterplug.render.report_tables import change_list, margin_table
+from waterplug.render.sheet import before_and_after, largest_flow, sheet_of
+from waterplug.render.svg import to_svg
+from waterplug.render.templates import html_page
+
+_A4_WIDTH, _A4_HEIGHT = 1150, 720  # the most points of picture that can be read on the paper
+_MOST_UNPACKED = 1_000_000  # characters of trade-off points; past this they are compressed
+
+
+class Figure(NamedTuple):
+    """``paper`` is the size of page to print it on."""
+
+    svg: Markup
+    width: float
+    height: float
+    paper: str
+
+
+class Panel(NamedTuple):
+    """A trade-off point's part of the page: its HTML, or else that gzipped and in base 64."""
+
+    html: Markup
+    packed: str = ""
+
+
+def write_report(
+    outcome: Result | Tradeoff, path: str | Path, *, command: str | None = None
+) -> None:
+    """Write a page that works offline and prints well, on what simplify, design or tradeoff found.
+
+    ``command`` is the command line that repeats the run; without it, the page shows a Python call.
+    """
+    if isinstance(outcome, Tradeoff):
+        function, template, values = "tradeoff", "tradeoff.html", _tradeoff_values(outcome)
+    else:
+        function = "simplify" if outcome.before.connections else "design"
+        template, values = "result.html", _result_values(outcome)
+    arguments = ["network", *(f"{key}={value!r}" for key, value in outcome.settings.items())]
+    origin = origin_of(outcome.before)
+    page = html_page(
+        template,
+        outcome.before,
+        outcome=outcome,
+        before=outcome.before,
+        command=command or f"waterplug.{function}({', '.join(arguments)})",
+        source=origin and origin.file.path.name,
+        digest=origin and hashlib.sha256(origin.file.data).hexdigest(),
+        **values,
+    )
+    write_files({Path(path): page.encode(errors="replace")})
+
+
+def _figure(picture: Picture) -> Figure:
+    scale = max(picture.width / _A4_WIDTH, picture.height / _A4_HEIGHT)
+    return Figure(
+        Markup(to_svg(picture)), picture.width, picture.height, "a4" if scale <= 1 else "a3"
+    )
+
+
+def _result_values(result: Result) -> dict[str, Any]:
+    before, after = result.before, result.after
+    if before.connections:
+        titles, sheets = ["Before", "After"], before_and_after(before, after)
+    else:
+        titles, sheets = ["The design"], [sheet_of(after)]
+    layout = lay_out(sheets)
+    pages = (flowsheet_page(s, layout, title) for s, title in zip(sheets, titles, strict=True))
+    return {
+        "after": after,
+        "target": target(before if before.connections else after),
+        "figures": list(map(_figure, pages)),
+        "changes": change_list(before, after),
+        "margins": margin_table(after),
+        "steps": [(step, step_matrix(step)) for step in result.steps],
+    }
+
+
+def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
+    before, points = tradeoff.before, tradeoff.points
+    sheets = [sheet_of(point, largest=largest_flow(*points)) for point in points]
+    # Nodes stay in their places from point to point, while all the lines fit on one small sheet.
+    pairs = {pair for point in points for pair in point.flows}
+    shared = lay_out(sheets) if len(pairs) <= SMALL else None
+
+    def panel(point: Network, picture: Picture) -> str:
+        changes, margins = change_list(before, point), margin_table(point)
+        figure = _figure(picture)
+        return html_page(
+            "point.html",
+            point,
+            figure=figure,
+            changes=changes,
+            margins=margins,
+            new_build=not before.connections,
+        )
+
+    pictures = (flowsheet_page(sheet, shared or lay_out([sheet])) for sheet in sheets)
+    first, *others = map(panel, points, pictures)
+    bulky = sum(map(len, others)) > _MOST_UNPACKED
+    panels = [_packed(html) if bulky else Panel(Markup(html)) for html in others]
+    return {"plot": Markup(to_svg(plot(tradeoff))), "panels": [Panel(Markup(first)), *panels]}
+
+
+def _packed(html: str) -> Panel:
+    packed = gzip.compress(html.encode(errors="replace"), mtime=0)
+    return Panel(Markup(), base64.b64encode(packed).decode())

@@ -1,0 +1,55 @@
+"""The rows of a report's change list and of its table of margins."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from waterplug.model.balance import Balance
+from waterplug.model.changes import Change, changes_between
+from waterplug.model.network import Network, Node
+from waterplug.model.wording import percent
+from waterplug.render.margins import Reading, limits_of, number
+
+
+class ChangeList(NamedTuple):
+    """``slight`` counts the re-rated connections left out, whose flows print the same."""
+
+    rows: list[Change]
+    slight: int
+
+
+class Margin(NamedTuple):
+    name: str
+    reading: Reading
+
+    @property
+    def left(self) -> float:
+        return self.reading.margin or 0.0
+
+    @property
+    def used(self) -> int:
+        """How much of the limit's bar to fill, in percent."""
+        return round(100 * min(max(1 - self.left, 0), 1))
+
+    @property
+    def text(self) -> str:
+        if self.reading.state == "binding":
+            return "binding"
+        return percent(self.left) if self.left > 0 else f"{percent(-self.left)} over"
+
+
+def change_list(before: Network, after: Network) -> ChangeList:
+    changes = changes_between(before, after)
+    rows = [c for c in changes if number(c.before, after.units) != number(c.after, after.units)]
+    return ChangeList(rows, len(changes) - len(rows))
+
+
+def margin_table(network: Network) -> list[tuple[Node, list[Margin]]]:
+    """Each node that has water and limits, with its margin to each."""
+    balance = Balance(network)
+    table = []
+    for node in network.nodes:
+        margins = [Margin(*each) for each in limits_of(balance, node)]
+        if margins := [margin for margin in margins if margin.reading.margin is not None]:
+            table.append((node, margins))
+    return table

@@ -1,0 +1,225 @@
+"""What a flowsheet says, before anything has a place: its boxes, pipes, totals and notes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from waterplug.io.reading import origin_of
+from waterplug.model.balance import Balance
+from waterplug.model.errors import UsageError
+from waterplug.model.findings import suggest
+from waterplug.model.network import Kind, Network, Node, Pair
+from waterplug.model.wording import counted, figure
+from waterplug.render.margins import (
+    Reading,
+    faults_of,
+    inlet_reading,
+    known_contaminants,
+    number,
+    outlet_reading,
+)
+from waterplug.render.style import CHANGE_COLOURS, RED, Water, line_width
+
+
+class Cell(NamedTuple):
+    """``tone`` is a reading's state, ``quiet`` for a heading or a limit, or empty."""
+
+    text: str
+    tone: str = ""
+
+
+@dataclass(frozen=True)
+class Box:
+    """A node. ``faults`` are the numbers of the notes about it."""
+
+    name: str
+    kind: Kind
+    detail: str
+    table: tuple[tuple[Cell, ...], ...] = ()
+    faults: tuple[int, ...] = ()
+    faded: bool = False
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """A connection. ``change`` is set in a comparison, and ``marked`` in a before-and-after."""
+
+    pair: Pair
+    water: Water
+    flow: float
+    width: float
+    label: str
+    change: str | None = None
+    marked: bool = False
+    broken: bool = False
+
+    @property
+    def colour(self) -> str:
+        if self.broken:
+            return RED
+        return CHANGE_COLOURS[self.change] if self.change else self.water.colour
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    totals: str
+    flow_unit: str
+    boxes: Mapping[str, Box]
+    pipes: Mapping[Pair, Pipe]
+    notes: tuple[str, ...]
+
+
+def title_of(network: Network) -> str:
+    origin = origin_of(network)
+    return network.name or (origin.file.path.stem if origin else "Water network")
+
+
+def wastewater(network: Network) -> float:
+    """Water sent to all discharges, in t/h."""
+    discharges = {node.name for node in network.of_kind(Kind.DISCHARGE)}
+    return sum(flow for (_, head), flow in network.flows.items() if head in discharges)
+
+
+def totals_of(network: Network) -> list[str]:
+    show = network.units.show
+    return [
+        counted(len(network.connections), "connection"),
+        f"freshwater {show(network.freshwater, digits=5)}",
+        f"wastewater {show(wastewater(network), digits=5)}",
+        f"throughput {show(network.throughput, digits=5)}",
+    ]
+
+
+def largest_flow(*networks: Network) -> float:
+    return max((flow for network in networks for flow in network.flows.values()), default=0.0)
+
+
+def sheet_of(network: Network, concentrations: bool = False, largest: float = 0.0) -> Sheet:
+    """``largest`` is the flow of the widest line, for sheets that must share one scale."""
+    balance = Balance(network)
+    largest = largest or largest_flow(network)
+    found = faults_of(balance)
+    notes_on = defaultdict(list)
+    for note, (name, _) in enumerate(found, 1):
+        notes_on[name].append(note)
+
+    boxes = {
+        node.name: Box(
+            node.name,
+            node.kind,
+            _detail(node, balance),
+            _table(node, balance) if concentrations else (),
+            tuple(notes_on[node.name]),
+        )
+        for node in network.nodes
+    }
+    pipes = {}
+    for connection in network.connections:
+        pair, flow = connection.pair, connection.flow
+        banned = pair in network.forbidden
+        remark = " forbidden" if banned else " locked" if connection.locked else ""
+        water = Water.between(*(network.by_name[name].kind for name in pair))
+        label = number(flow, network.units) + remark
+        width = line_width(flow, largest)
+        pipes[pair] = Pipe(pair, water, flow, width, label, broken=banned)
+    totals = " · ".join(totals_of(network))
+    notes = tuple(finding.message for _, finding in found)
+    return Sheet(title_of(network), totals, network.units.flow, boxes, pipes, notes)
+
+
+def _detail(node: Node, balance: Balance) -> str:
+    units = balance.network.units
+    detail = units.show(balance.through(node.name))
+    if node.water_loss:
+        verb = "loses" if node.water_loss > 0 else "gains"
+        detail += f", {verb} {number(abs(node.water_loss), units)}"
+    return detail
+
+
+def _table(node: Node, balance: Balance) -> tuple[tuple[Cell, ...], ...]:
+    units, contaminants = balance.network.units, known_contaminants(balance.network)
+
+    def value(reading: Reading) -> Cell:
+        flag = "! " if reading.state == "broken" else ""
+        return Cell(flag + reading.value_text(units), reading.state)
+
+    columns = [[Cell(text, "quiet") for text in (units.concentration, *contaminants)]]
+    for heading, present, read, limits in (
+        ("in", node.kind.has_inlet, inlet_reading, node.max_in),
+        ("out", node.kind.has_outlet, outlet_reading, node.max_out),
+    ):
+        readings = [read(balance, node, name) for name in contaminants]
+        if present:
+            columns.append([Cell(heading, "quiet"), *map(value, readings)])
+        if present and limits:
+            texts = ("max", *(reading.limit_text(units) for reading in readings))
+            columns.append([Cell(text, "quiet") for text in texts])
+    return tuple(zip(*columns, strict=True)) if contaminants else ()
+
+
+def changes_sheet(old: Network, new: Network, concentrations: bool = False) -> Sheet:
+    """Both networks on one sheet. A flow that prints the same in both counts as unchanged."""
+    old, units = replace(old, units=new.units), new.units
+    largest = largest_flow(old, new)
+    before, after = sheet_of(old, largest=largest), sheet_of(new, concentrations, largest)
+    gone = {
+        name: replace(box, detail="removed", faults=(), faded=True)
+        for name, box in before.boxes.items()
+        if name not in after.boxes
+    }
+    pipes = {}
+    for pair, pipe in {**before.pipes, **after.pipes}.items():
+        was = number(old.flows.get(pair), units)
+        if pair not in new.flows:
+            pipes[pair] = replace(pipe, change="remove", label=f"{was} removed", broken=False)
+        elif pair not in old.flows:
+            pipes[pair] = replace(pipe, change="add", label=f"{pipe.label} new")
+        elif was != number(pipe.flow, units):
+            pipes[pair] = replace(pipe, change="re-rate", label=f"{was} → {pipe.label}")
+        else:
+            pipes[pair] = replace(pipe, change="keep")
+    changes = [pipe.change for pipe in pipes.values()]
+    totals = [
+        f"{len(old.flows):,} → {counted(len(new.flows), 'connection')}",
+        f"{changes.count('remove')} removed, {changes.count('add')} new, "
+        f"{changes.count('re-rate')} re-rated",
+        f"freshwater {figure(units.from_model(old.freshwater, 'flow'), 5)} → "
+        f"{units.show(new.freshwater, digits=5)}",
+    ]
+    return replace(after, totals=" · ".join(totals), boxes={**after.boxes, **gone}, pipes=pipes)
+
+
+def before_and_after(old: Network, new: Network, concentrations: bool = False) -> list[Sheet]:
+    """A sheet for each, on one scale, with the connections that the other lacks marked."""
+    sheets = []
+    for network, other in ((replace(old, units=new.units), new), (new, old)):
+        sheet = sheet_of(network, concentrations, largest_flow(old, new))
+        pipes = {p: replace(pipe, marked=p not in other.flows) for p, pipe in sheet.pipes.items()}
+        sheets.append(replace(sheet, pipes=pipes))
+    return sheets
+
+
+def focused(sheets: list[Sheet], names: Collection[str]) -> list[Sheet]:
+    """Only the connections of the named nodes, and the nodes at their other ends."""
+    known = [name for sheet in sheets for name in sheet.boxes]
+    for name in names:
+        if name not in known:
+            raise UsageError(f"there is no node '{name}' to focus on; {suggest(name, known)}")
+    pairs = {pair for sheet in sheets for pair in sheet.pipes if not set(pair).isdisjoint(names)}
+    shown = {*names, *(name for pair in pairs for name in pair)}
+    return [
+        replace(
+            sheet,
+            boxes={
+                name: replace(box, faded=box.faded or name not in names)
+                for name, box in sheet.boxes.items()
+                if name in shown
+            },
+            pipes={pair: pipe for pair, pipe in sheet.pipes.items() if pair in pairs},
+        )
+        for sheet in sheets
+    ]

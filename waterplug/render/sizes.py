@@ -1,0 +1,45 @@
+"""The width and height that each part of a flowsheet needs on the page."""
+
+from __future__ import annotations
+
+from waterplug.model.network import Kind
+from waterplug.render.picture import Point, text_width
+from waterplug.render.sheet import Box, Pipe
+from waterplug.render.style import NAME_SIZE, SMALL_SIZE, TIP
+
+HEADING_HEIGHT = 28.0
+ROW_HEIGHT = 12.5
+TABLE_GAP = 6.0
+_CELL_GAP = 8.0
+_PADDING = 9.0
+
+
+def of_label(pipe: Pipe) -> Point:
+    return text_width(pipe.label, SMALL_SIZE, bold=pipe.change in ("add", "remove")) + 3, 12
+
+
+def of_tag(name: str) -> Point:
+    return text_width(name, SMALL_SIZE) + 10, 13
+
+
+def table_columns(box: Box) -> list[float]:
+    columns = zip(*box.table, strict=True)
+    widths = [max(text_width(cell.text, SMALL_SIZE, True) for cell in each) for each in columns]
+    return [width + _CELL_GAP * bool(number) for number, width in enumerate(widths)]
+
+
+def content_height(box: Box) -> float:
+    return HEADING_HEIGHT + (TABLE_GAP + ROW_HEIGHT * len(box.table) if box.table else 0)
+
+
+def of_box(box: Box, down: bool) -> Point:
+    width = max(
+        text_width(box.name, NAME_SIZE, bold=True),
+        text_width(box.detail, SMALL_SIZE),
+        sum(table_columns(box)),
+        36,
+    )
+    # A point, a notch or a slope takes room from the text.
+    tips = {Kind.OPERATION: 0, Kind.SOURCE: 2 * TIP}.get(box.kind, TIP)
+    width, height = width + 2 * _PADDING, content_height(box) + 2 * _PADDING
+    return (width + tips / 2, height + tips) if down else (width + tips, height)

@@ -1,0 +1,62 @@
+"""Filling in the HTML templates beside this module. Everything put into them is escaped."""
+
+from __future__ import annotations
+
+from functools import cache, partial
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+
+from waterplug.model.network import Network
+from waterplug.model.wording import counted
+from waterplug.render.margins import number
+from waterplug.render.matrix import Cell, Matrix, matching_matrix
+from waterplug.render.overview import key_to_matrix
+from waterplug.render.picture import text_width
+from waterplug.render.plot import change_from
+from waterplug.render.sheet import title_of, wastewater
+
+_PAGE_WIDTH = 760.0  # points across a printed landscape page
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("waterplug.render", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        change_from=change_from,
+        counted=counted,
+        key_to_matrix=key_to_matrix,
+        matrix_parts=_matrix_parts,
+        version=version("waterplug"),
+        wastewater=wastewater,
+    )
+    return environment
+
+
+def html_page(template: str, network: Network, **values: Any) -> str:
+    """``network`` gives the page its title and its units of measure."""
+    return (
+        _environment()
+        .get_template(template)
+        .render(
+            network=network,
+            title=title_of(network),
+            units=network.units,
+            flow=partial(number, units=network.units),
+            **values,
+        )
+    )
+
+
+def _matrix_parts(network: Network) -> list[Matrix]:
+    def width(cell: Cell) -> float:
+        return 10 + text_width(cell.text + (f"/{cell.limit.text}" if cell.limit else ""), 8.5)
+
+    return matching_matrix(network).in_parts(_PAGE_WIDTH, width)
