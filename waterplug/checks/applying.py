@@ -88,7 +88,8 @@ def _guarded(rule: Rule, context: RuleContext) -> list[Finding]:
                 return []
             if rule.severity not in ("error", "warning"):
                 raise ValueError(f"its severity is {rule.severity!r}, not 'error' or 'warning'")
-            return [_stamped(finding, rule) for finding in rule.check(context) or ()]
+            found = rule.check(context)
+            return [] if found is None else [_stamped(finding, rule) for finding in found]
     except WaterplugError as error:
         named = f"the rule '{rule.name}' failed"
         message = str(error) if str(error).startswith(named) else f"{named}: {error}"

@@ -155,12 +155,13 @@ def _read_toml(file: InputFile) -> Document | None:
         data, top = tools["waterplug"], ("tool", "waterplug")
     elif shared:
         return None
-    places = {keys[len(top) :]: at for keys, at in _places(file) if keys[: len(top)] == top}
+    places = {keys[len(top) :]: at for keys, at in _places(file).items() if keys[: len(top)] == top}
     return Document(data, {(): file.at(), **places})
 
 
-def _places(file: InputFile) -> Iterable[tuple[Keys, Location]]:
+def _places(file: InputFile) -> dict[Keys, Location]:
     """Where each table and key starts, since tomllib keeps no positions."""
+    places: dict[Keys, Location] = {}
     table: Keys = ()
     repeats: dict[Keys, int] = {}
     for number, line in enumerate(file.text.split("\n"), 1):
@@ -175,7 +176,9 @@ def _places(file: InputFile) -> Iterable[tuple[Keys, Location]]:
             table = keys
         else:
             keys = (*table, *keys)
-        yield keys, file.at(number, found.start(1) + 1)
+        for length in range(1, len(keys) + 1):  # a dotted key opens its tables too
+            places.setdefault(keys[:length], file.at(number, found.start(1) + 1))
+    return places
 
 
 def _matches(path: Path, folder: Path, patterns: Iterable[str]) -> bool:
