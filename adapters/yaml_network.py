@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import re
-
-import yaml
-
 from waterplug.hookspecs import hookimpl
 from waterplug.io.document import Document
 from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
+from waterplug.io.format import Edit, Format, ReadContext
 from waterplug.io.plain import network_data
+from waterplug.io.tree_recognition import is_json, network_sureness
+from waterplug.io.tree_text import yaml_text
 from waterplug.io.yaml_text import read_yaml
 from waterplug.model.network import Network
 
@@ -21,14 +19,18 @@ class YamlNetwork(Format):
     extensions = default_for = (".yaml", ".yml")
 
     def recognise(self, file: InputFile) -> float:
-        return float(bool(re.search(r"^(waterplug|contaminants)\s*:", file.text, re.MULTILINE)))
+        return 0 if is_json(file) else network_sureness(file)
 
     def read(self, file: InputFile, context: ReadContext) -> Document:
         return read_yaml(file)
 
     def create(self, network: Network, extension: str) -> bytes:
-        data = network_data(network)
-        return yaml.safe_dump(data, sort_keys=False, default_flow_style=None, encoding="utf-8")
+        return yaml_text(network_data(network)).encode()
+
+    def edit(self, file: InputFile, edit: Edit) -> bytes:
+        from waterplug.io.tree_editing import edited_tree
+
+        return edited_tree(file, edit, as_json=False)
 
 
 @hookimpl

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -19,6 +20,17 @@ from waterplug.model.wording import arrow, counted
 
 MAX_NODES = 5000
 MAX_CONTAMINANTS = 500
+MAX_CONNECTIONS = 200_000
+_MAY_BE_EMPTY = {
+    *SECTIONS,
+    "name",
+    "units",
+    "contaminants",
+    "molar_masses",
+    "forbidden",
+    "connections",
+}
+_MOST_HINTS = 30  # finding the nearest name is slow, and a wrong limits file makes all unknown
 # A flow is solver noise if it is below both: this share of the largest, and this much in its unit.
 _NOISE_SHARE, _NOISE_FLOW = 1e-8, 1e-5
 
@@ -28,7 +40,11 @@ def assemble(document: Document, limits: Network | None = None) -> tuple[Network
 
     Nodes come from ``limits`` if given, or else from the document, or else are guessed.
     """
-    document = replace(document, data=typed(document.data))
+    data = {
+        k: v for k, v in typed(document.data).items() if v is not None or k not in _MAY_BE_EMPTY
+    }
+    document = replace(document, data=data)
+    _refuse_oversize(document, sum(_size(data.get(section)) for section in SECTIONS))
     _drop_noise(document)
     _raise_any(schema_findings(document))
     builder = _Builder(document, limits)
@@ -57,6 +73,21 @@ def _raise_any(findings: list[Finding]) -> None:
 
     if findings:
         raise InputError(*sorted(findings, key=place))
+
+
+def _size(part: Any) -> int:
+    return len(part) if isinstance(part, dict | list) else 0
+
+
+def _refuse_oversize(document: Document, nodes: int) -> None:
+    for count, noun, most in (
+        (nodes, "node", MAX_NODES),
+        (_size(document.data.get("contaminants")), "contaminant", MAX_CONTAMINANTS),
+        (_size(document.data.get("connections")), "connection", MAX_CONNECTIONS),
+    ):
+        if count > most:
+            message = f"the network has {counted(count, noun)}; the limit is {most:,}"
+            raise InputError(Finding("too-large", message, document.locate(())))
 
 
 def _drop_noise(document: Document) -> None:
@@ -102,7 +133,7 @@ class _Builder:
     def network(self) -> Network:
         if self.guessing:
             self._guess_nodes()
-        self._refuse_oversize()
+            _refuse_oversize(self.document, len(self.nodes))
         own_bans = [
             self._pair(("forbidden", n)) for n in range(len(self.data.get("forbidden", ())))
         ]
@@ -123,20 +154,14 @@ class _Builder:
     def _report(self, rule: str, keys: Keys, message: str, hint: str | None = None) -> None:
         self.findings.append(Finding(rule, message, self.document.locate(keys), hint))
 
-    def _refuse_oversize(self) -> None:
-        sizes = (
-            (self.nodes, "node", MAX_NODES),
-            (self.contaminants, "contaminant", MAX_CONTAMINANTS),
-        )
-        for items, noun, most in sizes:
-            if len(items) > most:
-                message = f"the network has {counted(len(items), noun)}; the limit is {most:,}"
-                raise InputError(Finding("too-large", message, self.document.locate(())))
+    def _suggest(self, name: str, known: Iterable[str]) -> str | None:
+        return suggest(name, known) if len(self.findings) < _MOST_HINTS else None
 
     def _nodes(self) -> tuple[Node, ...]:
         places: dict[Keys, dict[tuple[str, ...], Location]] = defaultdict(dict)
         for keys, location in self.document.locations.items():
-            places[keys[:2]][tuple(map(str, keys[2:]))] = location
+            if keys and keys[0] in SECTIONS:
+                places[keys[:2]][tuple(map(str, keys[2:]))] = location
         nodes: dict[str, Node] = {}
         for section, kind in SECTIONS.items():
             for name, values in self.data.get(section, {}).items():
@@ -175,7 +200,7 @@ class _Builder:
         for name, value in values.items():
             spelling = self.contaminant_names.find(name)
             if spelling is None:
-                hint = suggest(name, self.contaminants) or "list it under contaminants"
+                hint = self._suggest(name, self.contaminants) or "list it under contaminants"
                 self._report("unknown-name", (*keys, name), f"unknown contaminant '{name}'", hint)
             elif spelling in known:
                 self._report("repeated-name", (*keys, name), f"'{spelling}' is given twice")
@@ -211,9 +236,13 @@ class _Builder:
         if kind := implied_kind(name, self.declared):
             self._add_node(name, kind, keys)
         else:
-            alike = [node.name for node in self.declared if node.kind is usual_kind(name)]
+            usual = usual_kind(name)
+            alike = [node.name for node in self.declared if node.kind is usual] if usual else []
             self._report(
-                "unknown-name", keys, f"unknown node '{name}'", suggest(name, alike or self.nodes)
+                "unknown-name",
+                keys,
+                f"unknown node '{name}'",
+                self._suggest(name, alike or self.nodes),
             )
         return name
 

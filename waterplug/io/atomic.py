@@ -20,7 +20,7 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
             if final.exists() and not (final.is_file() and os.access(final, os.W_OK)):
                 raise UsageError(f"cannot write {path}: it is not a writable file")
             final.parent.mkdir(parents=True, exist_ok=True)
-            draft = drafts[final] = final.with_name(f".{final.name}.{os.urandom(4).hex()}.tmp")
+            draft = drafts[final] = final.with_name(f".{final.name[:50]}.{os.urandom(4).hex()}.tmp")
             with draft.open("xb") as stream:
                 stream.write(content)
                 stream.flush()

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import re
 from typing import NamedTuple
+
+from waterplug.model.errors import UsageError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -12,37 +15,73 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_WINDOWS = "Windows-1252"
+# The five bytes that Windows-1252 leaves undefined stand in as private characters, so that text
+# in any other code page at least comes back byte for byte.
+_WINDOWS_TABLE = "".join(
+    bytes([n]).decode("cp1252", "ignore") or chr(0xE000 + n) for n in range(256)
+)
+_WINDOWS_BYTES = codecs.charmap_build(_WINDOWS_TABLE)
+_CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
+# What other code pages, and UTF-8, turn into when they are read as Windows-1252.
+_GARBLED = re.compile(
+    "[\ue000-\ue0ff¤¥¦¨¬¯¶¸ƒˆ˜†‡‰‹›‚]|[^\0-\x7f\xa0]{3}|[ÂÃ][^\0-\x7fÀ-ÿ]|[a-z][À-ÖØ-ÞŠŒŽŸ]"
+    "|[a-zA-Z][£¹³„“”™¼½¾¿][a-z]|(?<![a-zA-Z])(?!µ|°|\xa0)[^\0-\x7f]{2}(?![a-zA-Z])"
+)
 
 
 class Decoded(NamedTuple):
+    """``damage`` is the offset of the first character that could not be decoded, if any."""
+
     text: str
     encoding: str
     mark: bytes = b""
+    damage: int | None = None
 
     @property
     def line_end(self) -> str:
         return "\r\n" if "\r\n" in self.text else "\r" if "\r" in self.text else "\n"
 
+    @property
+    def is_guess(self) -> bool:
+        """Nothing in a file says which legacy code page it is in."""
+        return self.encoding == _WINDOWS
+
     def encode(self, text: str) -> bytes:
-        return self.mark + text.encode(self.encoding)
+        try:
+            if self.is_guess:
+                return codecs.charmap_encode(text, "strict", _WINDOWS_BYTES)[0]
+            return self.mark + text.encode(self.encoding)
+        except UnicodeEncodeError as error:
+            raise UsageError(
+                f"the file is in {self.encoding}, which has no {text[error.start]!r}; "
+                "save it as UTF-8 first"
+            ) from error
 
 
 def decode(data: bytes) -> Decoded:
     """A byte-order mark decides; then UTF-16, UTF-8 and Windows-1252. Binary data has no text."""
-    mark, encodings = b"", ["utf-8", "cp1252"]
-    for candidate, encoding in _MARKS:
-        if data.startswith(candidate):
-            mark, encodings = candidate, [encoding]
-            break
-    else:
-        head = data[:400]
-        if head.count(0) > len(head) / 4:
-            encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in encodings:
-        try:
-            text = data[len(mark) :].decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return Decoded(text, encoding, mark)
-    return Decoded("", "utf-8")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return Decoded("", "utf-8")
+    mark, encoding = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", "utf-8"))
+    head = data[:400]
+    if not mark and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    body = data[len(mark) :]
+    try:
+        decoded = Decoded(body.decode(encoding), encoding, mark)
+    except UnicodeDecodeError as error:
+        if mark or encoding != "utf-8":
+            damage = len(body[: error.start].decode(encoding, "replace"))
+            decoded = Decoded(body.decode(encoding, "replace"), encoding, mark, damage)
+        else:
+            decoded = Decoded(codecs.charmap_decode(body, "strict", _WINDOWS_TABLE)[0], _WINDOWS)
+    if decoded.text.startswith("\ufeff"):  # some tools add a mark to a file that has one
+        decoded = decoded._replace(text=decoded.text[1:], mark=mark * 2)
+    opening = decoded.text[:1000]
+    return Decoded("", "utf-8") if len(_CONTROL.findall(opening)) > len(opening) / 20 else decoded
+
+
+def looks_garbled(text: str) -> bool:
+    """Whether text that was read as Windows-1252 is unlike any Western language."""
+    return bool(_GARBLED.search(text))

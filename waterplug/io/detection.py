@@ -6,6 +6,7 @@ from pathlib import Path
 
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format
+from waterplug.io.tables.grid import read_book
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, suggest
 from waterplug.model.notices import notice
@@ -34,6 +35,8 @@ def format_of(file: InputFile) -> Format:
             usual = file.path.suffix.lower() in format.extensions
             ranks.setdefault((sureness, usual), []).append(format)
     if not ranks:
+        if fault := file.parsed(read_book).fault:
+            raise UnknownFormatError(fault)
         message = "this is in no layout that waterplug knows" if file.data else "the file is empty"
         hint = (
             "a YAML or JSON network starts with 'waterplug: 1', and a connection list has From, To "

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from waterplug.io.decoding import Decoded, decode
+from waterplug.io.decoding import Decoded, decode, looks_garbled
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.findings import Finding, Location
+from waterplug.model.notices import notice
 
 MAX_FILE_BYTES = 50 * 2**20
 
@@ -53,6 +56,30 @@ class InputFile:
     def at(self, line: int | None = None, column: int | None = None) -> Location:
         """A place in this file, counted from 1."""
         return Location(str(self.path), line, column)
+
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer(r"\r\n?|\n", self.text))]
+
+    def at_offset(self, offset: int) -> Location:
+        """The place of ``text[offset]``."""
+        line = bisect_right(self.line_starts, offset)
+        return self.at(line, offset - self.line_starts[line - 1] + 1)
+
+    def check_encoding(self, names: Iterable[str]) -> None:
+        """Refuse damaged text, and never let ``names`` from a guessed code page pass in silence."""
+        hint = "save the file as UTF-8 (in Excel, as CSV UTF-8)"
+        if self.decoded.damage is not None:
+            message = f"the file is in {self.decoded.encoding.upper()}, but the bytes here are not"
+            raise InputError(Finding("syntax", message, self.at_offset(self.decoded.damage), hint))
+        foreign = [name for name in names if not name.isascii()] if self.decoded.is_guess else []
+        if foreign:
+            name = next(filter(looks_garbled, foreign), foreign[0])
+            place = self.at_offset(self.text.index(name)) if name in self.text else self.at()
+            message = f"the file's encoding is not UTF-8, and as Windows-1252 this reads '{name}'"
+            if looks_garbled(name):
+                raise InputError(Finding("syntax", message, place, hint))
+            notice(f"{message}; if that is wrong, {hint}", place)
 
     def parsed(self, parser: Callable[[InputFile], Parsed]) -> Parsed:
         """``parser(self)``, worked out once however many formats ask."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -81,6 +81,10 @@ class Format(ABC):
         content = self.create(edit.new, file.path.suffix.lower())
         notice(f"the {self.name} format writes the file anew, so its layout may differ")
         return content
+
+    def edit_joined(self, files: Sequence[InputFile], edit: Edit) -> list[bytes]:
+        """Like ``edit``, for a format that ``joins_files``: the content of each file, in order."""
+        return [self.edit(files[0], edit), *(file.data for file in files[1:])]
 
     @property
     def writes(self) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from waterplug.io.detection import format_named, format_of
 from waterplug.io.document import Document
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format, ReadContext
-from waterplug.model.errors import InputError, PluginError, UsageError
+from waterplug.io.tables.grid import read_book
+from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
 from waterplug.model.network import Network, Pair
 from waterplug.model.wording import listed
@@ -96,18 +98,38 @@ def read_file(
 def read_document(file: InputFile, format: Format, context: ReadContext) -> Document:
     if context.more_files and not format.joins_files:
         raise UsageError(f"{file.path} is in the {format.name} format, which takes only one file")
+    file.check_encoding(())
     with blamed_on("format", format.name):
         document = format.read(file, context)
     if not isinstance(document, Document) or not isinstance(document.data, dict):
         raise PluginError(f"the format '{format.name}' did not give back a Document")
     document.locations.setdefault((), file.at())
+    if file.decoded.is_guess:
+        file.check_encoding(_texts(document.data))
     return document
+
+
+def _texts(data: object) -> Iterator[str]:
+    if isinstance(data, str):
+        yield data
+    elif isinstance(data, dict | list):
+        for part in [*data, *data.values()] if isinstance(data, dict) else data:
+            yield from _texts(part)
 
 
 def read_limits(path: PathLike) -> Network:
     """The nodes of a limits file. Its connections, if any, are ignored."""
-    file = InputFile.load(path)
-    format, context = format_of(file), ReadContext()
+    file, context = InputFile.load(path), ReadContext()
+    try:
+        format = format_of(file)
+    except UnknownFormatError:
+        # Being given as limits says what a plain table is, and what a broken file was meant as.
+        suffix = file.path.suffix.lower()
+        if not file.data or file.parsed(read_book).fault:
+            raise
+        format = format_named(
+            {".yaml": "yaml", ".yml": "yaml", ".json": "json"}.get(suffix, "limits-table")
+        )
     document = read_document(file, format, context)
     if document.guessed or not document.has_nodes:
         hint = "a limits file lists operations and other nodes; 'waterplug init' starts one"
@@ -120,7 +142,7 @@ def read_limits(path: PathLike) -> Network:
 def limits_beside(path: Path) -> Path | None:
     """``NAME.limits.yaml`` or its like, next to ``NAME.*``."""
     candidates = (path.with_name(path.stem + ending) for ending in LIMITS_ENDINGS)
-    found = [candidate for candidate in candidates if candidate.is_file()]
+    found = list(filter(os.path.isfile, candidates))  # Path.is_file raises on too long a name
     if len(found) > 1:
         message = f"it has several limits files: {listed(candidate.name for candidate in found)}"
         hint = "remove all but one, or choose with --limits"

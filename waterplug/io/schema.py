@@ -18,6 +18,7 @@ from waterplug.model.wording import figure
 Schema = dict[str, Any]
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NULLS = ("~", "null", "Null", "NULL")
 _TYPES = {
     "object": "a map of keys and values",
     "array": "a list",
@@ -62,6 +63,8 @@ def _typed(value: Any, schema: Any) -> Any:
     if isinstance(value, list):
         return [_typed(item, schema.get("items")) for item in value]
     wanted = schema.get("type")
+    if value in _NULLS and wanted not in ("string", None):
+        return None
     if wanted in ("number", "integer") and type(value) is not bool and value is not None:
         number = parse_number(str(value))
         return str(value) if number is None else number
@@ -88,7 +91,7 @@ def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str
     match error.validator:
         case "additionalProperties":
             for key in value:
-                if key not in schema["properties"]:
+                if key not in schema["properties"] and not (str(key).startswith("x-") and not keys):
                     hint = suggest(str(key), schema["properties"])
                     if str(key).isdigit() and value[key] is None:
                         hint = "a comma ends a value here; write numbers as 1234.5"
@@ -152,6 +155,8 @@ def _shown(value: Any) -> str:
 
 
 def _type_hint(wanted: Any, value: Any) -> str | None:
+    if wanted == "number" and value is None:
+        return "give a number with no comma in it, or leave the key out"
     if wanted == "number" and isinstance(value, str):
         if "inf" in value.casefold():
             return "leave a limit out to have none"

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
+import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from waterplug.io.assembly import validate
 from waterplug.io.atomic import write_files
@@ -13,27 +12,21 @@ from waterplug.io.detection import format_for, format_named
 from waterplug.io.editing import plan_edit
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format, ReadContext
-from waterplug.io.names import usual_kind
-from waterplug.io.plain import network_data
+from waterplug.io.proof import read_back, same_limits
 from waterplug.io.reading import (
     LIMITS_ENDINGS,
     Origin,
     PathLike,
     limits_beside,
     origin_of,
-    read_file,
     read_limits,
 )
-from waterplug.model.errors import InputError, PluginError, UsageError
-from waterplug.model.network import Network, Node
+from waterplug.model.errors import PluginError, UsageError
+from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
-from waterplug.model.units import Units
-from waterplug.model.wording import arrow, listed
 from waterplug.registry import blamed_on
 
-_OURS = (
-    b"# waterplug rewrites this file along with its flows. Delete this line to keep your edits.\n"
-)
+_OURS = b"# waterplug rewrites this file along with its flows. Delete this line to keep your edits."
 
 
 def write(network: Network, path: PathLike, *, format: str | None = None) -> list[Path]:
@@ -52,6 +45,8 @@ def write(network: Network, path: PathLike, *, format: str | None = None) -> lis
 def output_format(network: Network, path: Path, name: str | None) -> Format:
     """The format to write in. It fails early, before any long work, if that cannot be done."""
     origin = origin_of(network)
+    if path.suffix.lower() == ".xls":
+        raise UsageError(f"cannot write {path}: .xls workbooks are read-only; write an .xlsx file")
     if name:
         format = format_named(name)
     elif origin and _same_ending(origin.file.path, path) and _can_stay(origin, network, path):
@@ -73,27 +68,62 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
             notice(f"{path} holds only the limits, not the connections")
         network = replace(network, connections=())
 
-    context = ReadContext()
+    files, context = _drafts(network, path, format, origin)
+    contents = {file.path: file.data for file in files}
+    context = replace(context, more_files=tuple(files[1:]))
+    limits = replace(network, connections=()) if network.has_limits else None
+    written = read_back(files[0], format, context, network, limits)
+    if written.own_limits or not network.has_limits or _is_in_place(origin, path):
+        return contents
+    beside = limits_beside(path)
+    with muted():
+        present = read_limits(beside) if beside else None
+    if present and same_limits(network, present):
+        if present.units != network.units:  # a file that names no unit takes the limits file's
+            read_back(files[0], format, context, network, present)
+        return contents
+    if beside and not beside.read_bytes().startswith(_OURS):
+        raise UsageError(
+            f"{beside} holds other limits than this network's, and {path.name} would be read "
+            "with them; move that file or choose another name"
+        )
+    content = format_named("yaml").create(replace(network, connections=()), ".yaml")
+    return contents | {path.with_name(path.stem + ".limits.yaml"): _OURS + b"\n" + content}
+
+
+def _drafts(
+    network: Network, path: Path, format: Format, origin: Origin | None
+) -> tuple[list[InputFile], ReadContext]:
+    """The new files, and the context to read them in. Only a joined result has several."""
+    paths, context = [path], ReadContext()
     with blamed_on("format", format.name):
         if origin and format is origin.format and _is_editable(origin, network, path):
             edit, context = plan_edit(origin, network), origin.context
-            content = format.edit(origin.file, edit) if edit else origin.file.data
+            old = [origin.file, *context.more_files]
+            paths += [
+                file.path
+                if _is_in_place(origin, path)
+                else path.with_name(f"{path.stem}.{file.path.name}")
+                for file in context.more_files
+            ]
+            contents = format.edit_joined(old, edit) if edit else [file.data for file in old]
         else:
-            content = format.create(network, path.suffix.lower())
-    if not isinstance(content, bytes):
+            contents = [format.create(network, path.suffix.lower())]
+            if _is_in_place(origin, path):
+                notice(f"{path} is written anew, so its layout, notes and other sheets are gone")
+    if len(contents) != len(paths) or not all(isinstance(each, bytes) for each in contents):
         raise PluginError(f"the format '{format.name}' did not give back bytes")
+    if len(set(paths)) < len(paths):
+        raise UsageError("two of the input files have the same name; rename one")
+    return list(map(InputFile, paths, contents)), context
 
-    written = _read_back(InputFile(path, content), format, context, network)
-    in_place = origin is not None and path.resolve() == origin.file.path.resolve()
-    if written.own_limits or not network.has_limits or in_place:
-        return {path: content}
-    return {path: content, **_limits_file(network, path)}
+
+def _is_in_place(origin: Origin | None, path: Path) -> bool:
+    return origin is not None and os.path.realpath(path) == os.path.realpath(origin.file.path)
 
 
 def _same_ending(first: Path, second: Path) -> bool:
-    return first.suffix.lower().replace(".yml", ".yaml") == second.suffix.lower().replace(
-        ".yml", ".yaml"
-    )
+    return len({path.suffix.lower().replace(".yml", ".yaml") for path in (first, second)}) == 1
 
 
 def _is_limits_name(path: Path) -> bool:
@@ -120,70 +150,5 @@ def _is_editable(origin: Origin, network: Network, path: Path) -> bool:
         and old.units == network.units
         and locks[0] & set(network.flows) == locks[1]
         and (origin.document.guessed or not origin.document.has_nodes or origin.own_limits)
-        and (not origin.own_limits or (_same_limits(old, network) and old.name == network.name))
+        and (not origin.own_limits or (same_limits(old, network) and old.name == network.name))
     )
-
-
-def _read_back(file: InputFile, format: Format, context: ReadContext, network: Network) -> Origin:
-    limits = replace(network, connections=()) if network.has_limits else None
-    problem = None
-    try:
-        with muted():
-            again = read_file(file, format, replace(context, find_limits=lambda: limits))
-    except InputError as error:
-        problem = str(error)
-    else:
-        ours, theirs = network.flows, again.flows
-        wrong = [
-            pair for pair in {**ours, **theirs} if not _close(ours.get(pair), theirs.get(pair))
-        ]
-        if wrong:
-            problem = f"the flow of {listed(map(arrow, wrong), 3)} would differ"
-        elif network.has_limits and not _same_limits(network, again):
-            problem = "the limits would differ"
-    if problem:
-        raise PluginError(
-            f"nothing was written: in the {format.name} format, {file.path} would not read back "
-            f"as the same network: {problem}"
-        )
-    if any(c.locked for c in network.connections) and not any(c.locked for c in again.connections):
-        notice(f"the {format.name} format cannot mark connections as locked", file.at())
-    assert isinstance(again.origin, Origin)
-    return again.origin
-
-
-def _limits_file(network: Network, path: Path) -> dict[Path, bytes]:
-    beside = limits_beside(path)
-    if beside:
-        with muted():
-            if _same_limits(network, read_limits(beside)):
-                return {}
-        if not beside.read_bytes().startswith(_OURS):
-            raise UsageError(
-                f"{beside} holds other limits than this network's, and {path.name} would be read "
-                "with them; move that file or choose another name"
-            )
-    content = format_named("yaml").create(replace(network, connections=()), ".yaml")
-    return {path.with_name(path.stem + ".limits.yaml"): _OURS + content}
-
-
-def _same_limits(first: Network, second: Network) -> bool:
-    def limits(network: Network) -> dict[str, Any]:
-        # A bare FW or WW says the same whether it is declared or implied.
-        nodes = [
-            n
-            for n in network.nodes
-            if usual_kind(n.name) is not n.kind or n != Node(n.name, n.kind)
-        ]
-        bare = replace(network, nodes=tuple(nodes), connections=(), name="", units=Units())
-        return network_data(bare) | {"forbidden": set(network.forbidden)}
-
-    return _close(limits(first), limits(second))
-
-
-def _close(first: Any, second: Any) -> bool:
-    if isinstance(first, dict) and isinstance(second, dict):
-        return first.keys() == second.keys() and all(_close(first[k], second[k]) for k in first)
-    if isinstance(first, int | float) and isinstance(second, int | float):
-        return math.isclose(first, second, rel_tol=1e-8)
-    return bool(first == second)

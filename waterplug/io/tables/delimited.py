@@ -16,7 +16,7 @@ from waterplug.model.findings import Finding
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*[\r\n]*', re.IGNORECASE)
 _FORMULA_LIKE = re.compile(r"'*[=+\-@].", re.DOTALL)
-_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+_INVISIBLE = re.compile("[\0\u200b\u2060\ufeff]")
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,7 @@ def split_text(file: InputFile) -> Delimited:
                 break
             records.append("".join(lines[done : reader.line_num]))
             starts.append(done + 1 + bool(declared))
+            sheet.widths.append(len(cells))
             sheet.rows.append(trimmed(list(map(_cleaned if careful else str.strip, cells))))
             if reader.line_num > done + 1 and not _well_quoted(records[-1], separator):
                 problem = "a quote opens on this line and is not closed"

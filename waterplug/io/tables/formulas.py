@@ -106,7 +106,7 @@ def _trace(
         )
     ]
     while reached:
-        newly = set()
+        newly: set[Place] = set()
         for place in reached:
             title, at = place
             broken = moved(texts[place], title, changes).count("#REF!") > texts[place].count(

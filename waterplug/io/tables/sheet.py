@@ -22,15 +22,17 @@ class Sheet:
     """Rows and columns count from 0, and a cell outside the grid is empty.
 
     ``rows`` holds each cell's trimmed text, without the empty cells at the end of a row. ``name``
-    is None in a text file, where ``lines`` gives the line on which each row starts. In a workbook,
-    ``numbers`` holds the numeric cells, ``percents`` those shown as a percentage, and ``unusable``
-    says why a cell has no value. ``fault`` is why the rows cannot be trusted, if so.
+    is None in a text file, where ``lines`` gives the line on which each row starts and ``widths``
+    its count of cells, empty or not. In a workbook, ``numbers`` holds the numeric cells,
+    ``percents`` those shown as a percentage, and ``unusable`` says why a cell has no value.
+    ``fault`` is why the rows cannot be trusted, if so.
     """
 
     file: str
     name: str | None
     rows: list[list[str]]
     lines: Sequence[int] = ()
+    widths: list[int] = field(default_factory=list)
     usual_mark: str = "."
     numbers: dict[Cell, float] = field(default_factory=dict)
     percents: set[Cell] = field(default_factory=set)

@@ -1,0 +1,39 @@
+"""The workbook: limits and connections on separate sheets."""
+
+from __future__ import annotations
+
+from waterplug.hookspecs import hookimpl
+from waterplug.io.document import Document
+from waterplug.io.files import InputFile
+from waterplug.io.format import Format, ReadContext
+from waterplug.io.tables.creation import create_book
+from waterplug.io.tables.table_format import TableFormat
+from waterplug.model.network import Network
+
+
+class Workbook(TableFormat):
+    name = "workbook"
+    description = "Workbook with limits and connections on separate sheets"
+    extensions = (".xlsx", ".xls")
+    default_for = (".xlsx",)
+    expected = "sheet of limits or connections"
+
+    def recognise(self, file: InputFile) -> float:
+        found = self.tables_in(file)
+        return 0.85 if found.limits and found.flows else 0
+
+    def read(self, file: InputFile, context: ReadContext) -> Document:
+        found = self.tables_in(file)
+        return self.read_tables(file, context, found.limits, found.flows)
+
+    def create(self, network: Network, extension: str) -> bytes:
+        from waterplug.io.tables.connection_list import list_rows
+        from waterplug.io.tables.limit_rows import limit_rows
+
+        limits = {"Limits": limit_rows(network)} if network.has_limits else {}
+        return create_book({**limits, "Connections": list_rows(network)}, extension)
+
+
+@hookimpl
+def waterplug_formats() -> list[Format]:
+    return [Workbook()]

@@ -1,0 +1,83 @@
+"""Checking the header of a limits table. A limit under a misspelt header must not vanish."""
+
+from __future__ import annotations
+
+from waterplug.io.plain import NODE_KEYS
+from waterplug.io.tables.headers import DASHES, is_remark, is_unit, titles_above, unit_mentioned
+from waterplug.io.tables.limit_columns import LABELS, PER_CONTAMINANT, Column
+from waterplug.io.tables.limit_layout import Block
+from waterplug.io.tables.reader import TableReader
+from waterplug.io.tables.spelling import spelled_number
+from waterplug.model.errors import InputError
+from waterplug.model.findings import Finding
+from waterplug.model.notices import notice
+from waterplug.model.units import Quantity
+
+_QUANTITY: dict[str, Quantity | None] = NODE_KEYS | {"fixed_flow": "flow", "bare": "concentration"}
+_OWN_UNITS = {
+    "removal": (None, "fraction", "share", "ratio", "0-1", *DASHES, "%"),
+    "molar_mass": (None, "kg/kmol", "g/mol"),
+}
+
+
+def checked_scales(reader: TableReader, block: Block) -> dict[int, float]:
+    """Each column's factor to the document's units, or an error with all the header's faults."""
+    block.sheet.label(block.header, 0)
+    scales: dict[int, float] = {}
+    findings: list[Finding] = []
+    seen: dict[tuple[str | None, str | None], Column] = {}
+    for column in block.columns:
+        try:
+            if column.key not in (None, "name"):
+                _check_known(
+                    block, column, seen.setdefault((column.key, column.contaminant), column)
+                )
+                scales[column.index] = _scale(reader, block, column)
+            elif column.index != block.name and not column.is_note:
+                _check_ignored(block, column)
+        except InputError as error:
+            findings += error.findings
+    if findings:
+        raise InputError(*findings)
+    return scales
+
+
+def _check_known(block: Block, column: Column, first: Column) -> None:
+    label, unit = column.heading
+    if first is not column:
+        message = f"columns {first.index + 1} and {column.index + 1} both give '{label}'"
+        raise block.error(column, message, "keep one", "repeated-name")
+    unnamed = column.key in PER_CONTAMINANT and not column.contaminant
+    if unnamed and any(other.contaminant for other in block.columns):
+        message = f"the column '{label}' names no contaminant, and other columns do"
+        raise block.error(column, message, f"write '{label} Salt', say")
+    if (units := _OWN_UNITS.get(column.key or "")) and unit not in units:
+        hint = f"use {units[-1]}, or no unit"
+        raise block.error(column, f"'{unit}' is no unit of {label}", hint, "unit")
+
+
+def _scale(reader: TableReader, block: Block, column: Column) -> float:
+    if not (quantity := _QUANTITY.get(column.key or "")):
+        return 1.0
+    unit = column.heading.unit
+    if not unit and not any(other.heading.measures(quantity) for other in block.columns):
+        unit = unit_mentioned(titles_above(block.sheet, block.header)[:20], quantity)
+    return reader.scale(unit, quantity, block.sheet.location(block.header, column.index))
+
+
+def _check_ignored(block: Block, column: Column) -> None:
+    sheet, label = block.sheet, column.heading.label
+    filled = (row for row in block.rows if sheet.text(row, column.index))
+    cells = [sheet.text(row, column.index) for row in filled if not is_remark(sheet.rows[row])]
+    has_numbers = any(map(spelled_number, cells))
+    meant = column.likely_meant if cells and not column.key else None
+    if meant and (has_numbers or meant not in [LABELS.get(c.key or "") for c in block.known]):
+        raise block.error(column, f"unknown column '{label}'", f"did you mean '{meant}'?")
+    if has_numbers and (column.has_our_unit or (not label and column.index > block.name)):
+        message = f"unknown column '{label}'" if label else "this column has no header"
+        raise block.error(column, message, "start its header with # to have it ignored")
+    if cells and all(map(is_unit, cells)):
+        hint = "put each unit of measure in its header, as in 'Load (kg/h)'"
+        raise block.error(column, f"the column '{label}' holds units", hint, "unit")
+    if has_numbers and column.index > block.name:
+        notice(f"the column '{label}' is ignored", sheet.location(block.header, column.index))
