@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 # Each name loads on first use, so that a command pays only for what it needs.
 _HOMES = {
     "hookimpl": "hookspecs",
+    "simplify": "evolve.simplifying",
+    "tradeoff": "evolve.tracing",
+    "design": "evolve.designing",
+    "check": "checks.running",
+    "draw": "render.drawing",
     "read": "io.reading",
     "write": "io.writing",
 }

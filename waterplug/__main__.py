@@ -1,5 +1,5 @@
 """``python -m waterplug``."""
 
-from waterplug.cli import main
+from waterplug.cli import run
 
-main(prog_name="waterplug")
+run()

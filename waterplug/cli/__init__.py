@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import logging
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -39,6 +41,10 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"waterplug.cli.{cmd_name}").command
         return command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a name must not crash a legacy console
@@ -61,3 +67,13 @@ def main() -> None:
     Exit 0: done or clean. Exit 1: a file has faults, or no feasible answer exists.
     Exit 2: the command could not run.
     """
+
+
+def run() -> None:
+    """The installed command. It owns its process, so it can trim start-up and exit."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small to share out
+    gc.set_threshold(100_000)
+    try:
+        main(prog_name="waterplug")
+    finally:
+        gc.freeze()

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 import click
 
-from waterplug.io.reading import read
+from waterplug.checks.settings_file import SettingsFinder
+from waterplug.io.reading import origin_of, read
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 
@@ -40,10 +41,29 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, 
 
 
 def read_network(files: tuple[Path, ...], options: dict[str, Any]) -> Network:
-    """Read by the ``reading_options``, and take those out of ``options``."""
+    """Read by the ``reading_options`` or else the settings, and take those out of ``options``."""
+    settings = SettingsFinder().settings_for(files[0])
+    if "tolerance" in options and options["tolerance"] is None:
+        options["tolerance"] = settings.tolerance
     return read(
-        *files, **{key: options.pop(key) for key in ("limits", "format", "topology", "flow")}
+        *files, **{key: options.pop(key) or value for key, value in settings.reading.items()}
     )
+
+
+def inputs_of(network: Network) -> list[Path]:
+    """Every file that went into a network, its own first."""
+    origin = origin_of(network)
+    if origin is None:
+        return []
+    context = origin.context
+    files = [origin.file, *context.more_files, context.topology]
+    limits = None if origin.own_limits else context.limits
+    return [file.path for file in files if file] + (inputs_of(limits) if limits else [])
+
+
+def command_line() -> list[str]:
+    """The words that the running command was given."""
+    return ["waterplug", *click.get_current_context().meta["arguments"]]
 
 
 def protect_inputs(output: Path | None, *inputs: Path | None) -> None:

@@ -16,6 +16,10 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+# Above this many nodes, sweeping along the connections beats a dense solve.
+_DENSE_UP_TO = 250
+_MOST_SWEEPS = 2000
+
 
 class Flows(NamedTuple):
     """Connections as parallel arrays: from which node, to which node, and t/h."""
@@ -40,6 +44,10 @@ class Flows(NamedTuple):
         names = [node.name for node in network.nodes]
         rows = zip(self.tails.tolist(), self.heads.tolist(), self.rates.tolist(), strict=True)
         return network.with_flows({(names[i], names[j]): rate for i, j, rate in rows})
+
+
+def joined(*parts: Flows) -> Flows:
+    return Flows(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def sum_by(groups: Indices, values: Floats, count: int) -> Floats:
@@ -129,6 +137,8 @@ class Limits:
         outflow = sum_by(tails, rates, len(self))
         wet = self.is_equipment & (outflow > 0)
         size, place = int(wet.sum()), np.cumsum(wet) - 1
+        if size > _DENSE_UP_TO and (swept := self._sweep(flows, outflow, wet)) is not None:
+            return swept
         supplied = sum_by(heads, rates[:, None] * self.supplied[tails], len(self))
         gained = (self.retained * supplied + self.load)[wet]
         inner = wet[tails] & wet[heads]
@@ -141,3 +151,15 @@ class Limits:
         outlet = self.supplied.copy()
         outlet[wet] = gained
         return outlet
+
+    def _sweep(self, flows: Flows, outflow: Floats, wet: Mask) -> Floats | None:
+        """The same solution by substitution, or None if heavy recycling makes that too slow."""
+        tails, heads, rates = flows.where(wet[flows.heads])
+        per_tonne = (wet / np.where(wet, outflow, 1.0))[:, None]
+        shares = rates[:, None] * (self.retained * per_tonne)[heads]
+        outlet = own = self.supplied + self.load * per_tonne
+        for _ in range(_MOST_SWEEPS):
+            previous, outlet = outlet, own + sum_by(heads, shares * outlet[tails], len(self))
+            if np.array_equal(previous, outlet):
+                return outlet
+        return None

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from waterplug.model.arrays import Floats, Flows, Limits, Mask, sum_by
+from waterplug.model.arrays import Floats, Flows, Limits, sum_by
 from waterplug.model.network import Network
 
 
@@ -55,21 +54,10 @@ class Balance:
 
 
 def _outlet(limits: Limits, flows: Flows, outflow: Floats) -> Floats:
-    upstream = defaultdict(list)
-    for tail, head in zip(flows.tails.tolist(), flows.heads.tolist(), strict=True):
-        upstream[head].append(tail)
-
-    def draining_to(exits: Mask) -> Mask:
-        reached = np.zeros(len(limits), dtype=bool)
-        reached[list(reachable(np.flatnonzero(exits).tolist(), upstream))] = True
-        return reached
-
-    drains = draining_to(outflow <= 0)
     trapped = np.zeros(limits.load.shape, dtype=bool)
-    if not drains.all():
-        for k, retained in enumerate(limits.retained.T):
-            trapped[:, k] = limits.has_inlet & ~drains & ~draining_to(retained < 1)
-        # Cutting the trapped nodes off keeps the matrix regular for all the others.
+    for loop in _closed_loops(flows, outflow):
+        trapped[loop] = (limits.retained[loop] == 1).all(axis=0)
+    if trapped.any():  # cutting these off keeps the matrix regular for all the others
         limits = replace(limits, retained=np.where(trapped, 0.0, limits.retained))
     try:
         outlet = limits.outlet_concentrations(flows)
@@ -78,13 +66,21 @@ def _outlet(limits: Limits, flows: Flows, outflow: Floats) -> Floats:
     return np.where(trapped, np.inf, outlet) + 0.0
 
 
-def reachable(starts: Iterable[int], neighbours: dict[int, list[int]]) -> set[int]:
-    """``starts`` and everything that can be reached from them."""
-    reached = set(starts)
-    frontier = list(reached)
+def _closed_loops(flows: Flows, outflow: Floats) -> list[list[int]]:
+    """The groups of nodes that pass water only to each other."""
+    pairs = list(zip(flows.tails.tolist(), flows.heads.tolist(), strict=True))
+    feeders = defaultdict(list)
+    for tail, head in pairs:
+        feeders[head].append(tail)
+    draining = set(frontier := np.flatnonzero(outflow <= 0).tolist())
     while frontier:
-        for other in neighbours.get(frontier.pop(), ()):
-            if other not in reached:
-                reached.add(other)
-                frontier.append(other)
-    return reached
+        reached = set(feeders[frontier.pop()]) - draining
+        draining |= reached
+        frontier.extend(reached)
+    if len(draining) == len(outflow):
+        return []
+
+    import networkx as nx
+
+    stuck: nx.DiGraph[int] = nx.DiGraph(pair for pair in pairs if pair[0] not in draining)
+    return [sorted(loop) for loop in nx.attracting_components(stuck)]

@@ -1,0 +1,139 @@
+"""Results as text for a terminal."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from waterplug.io.streams.changes import stream_changes
+from waterplug.model.network import Network
+from waterplug.model.result import Result, Tradeoff
+from waterplug.model.topology import target
+from waterplug.model.wording import arrow, counted, figure, listed, percent
+
+_WIDTH = 100
+
+
+def result_data(result: Result) -> dict[str, Any]:
+    by_stream = stream_changes(result.before, result.after)
+    return result.to_dict() | {"stream_changes": [change._asdict() for change in by_stream]}
+
+
+def result_lines(result: Result) -> Iterator[str]:
+    before, after = result.before, result.after
+    unit = before.units.flow
+    yield from _title(before)
+    yield from _table(
+        "<>>",
+        [
+            ("", "Before", "After"),
+            ("Connections", str(len(before.connections)), str(len(after.connections))),
+            (f"Freshwater ({unit})", *(_flow(n.freshwater, n) for n in (before, after))),
+            (f"Throughput ({unit})", *(_flow(n.throughput, n) for n in (before, after))),
+            ("Target", *(str(target(network)) for network in (before, after))),
+        ],
+    )
+    yield ""
+    if not result.steps:
+        yield "No simpler network was found within the allowance."
+    for number, step in enumerate(result.steps, 1):
+        removed = [f"removes {listed(map(arrow, step.removed))}"] if step.removed else []
+        added = [f"adds {listed(map(arrow, step.added))}"] if step.added else []
+        heading = f"{number}. {step.strategy} {'; '.join(removed + added)}"
+        yield textwrap.fill(heading, _WIDTH, subsequent_indent="   ")
+        yield textwrap.indent(textwrap.fill(step.description, _WIDTH - 3), "   ")
+    if result.changes:
+        yield ""
+        yield from _change_list(result)
+    yield from _outlook(result)
+
+
+def design_lines(result: Result) -> Iterator[str]:
+    network = result.after
+    yield from _title(network)
+    rows = [(*c.pair, _flow(c.flow, network)) for c in network.connections]
+    yield from _table("<<>", [("From", "To", f"Flow ({network.units.flow})"), *rows])
+    yield ""
+    yield (
+        f"{counted(len(rows), 'connection')} (target {target(network)}), "
+        f"{network.units.show(network.freshwater, digits=6)} of freshwater, "
+        f"{network.units.show(network.throughput, digits=6)} of throughput."
+    )
+    yield from _outlook(result)
+
+
+def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
+    before, unit = curve.before, curve.before.units.flow
+    yield from _title(before)
+    heading = ("Connections", f"Freshwater ({unit})", "Extra", f"Throughput ({unit})")
+    rows = [
+        (
+            str(len(point.connections)),
+            _flow(point.freshwater, point),
+            f"{point.freshwater / before.freshwater - 1:+.2%}" if before.freshwater else "",
+            _flow(point.throughput, point),
+        )
+        for point in curve.points
+    ]
+    yield from _table(">>>>", [heading, *rows])
+    yield ""
+    yield (
+        f"The input has {counted(len(before.connections), 'connection')} and takes "
+        f"{before.units.show(before.freshwater, digits=6)} of freshwater."
+    )
+
+
+def _title(network: Network) -> list[str]:
+    return [network.name, ""] if network.name else []
+
+
+def _flow(value: float, network: Network) -> str:
+    return figure(network.units.from_model(value, "flow"), 6)
+
+
+def _change_list(result: Result) -> Iterator[str]:
+    network = result.before
+    flows = (f"Before ({network.units.flow})", f"After ({network.units.flow})")
+
+    def rates(before: float, after: float) -> Iterator[str]:
+        return (_flow(rate, network) if rate else "" for rate in (before, after))
+
+    if by_stream := stream_changes(network, result.after):
+        rows = [
+            (c.action, c.stream, c.from_block or "", c.to_block or "", *rates(c.before, c.after))
+            for c in by_stream
+        ]
+        return _table("<<<<>>", [("Change", "Stream", "From", "To", *flows), *rows])
+    rows = [(c.action, *c.pair, *rates(c.before, c.after)) for c in result.changes]
+    return _table("<<<>>", [("Change", "From", "To", *flows), *rows])
+
+
+def _outlook(result: Result) -> Iterator[str]:
+    after, fewer, proof = result.after, result.one_fewer, result.proof
+    yield ""
+    if proof and proof.optimal:
+        yield f"Optimal: no network within the allowance has fewer than {proof.lower_bound} connections."
+    elif proof:
+        gap = len(after.connections) - proof.lower_bound
+        yield f"Not proven: the lower bound is {proof.lower_bound} connections, a gap of {gap}."
+    if fewer is None:
+        yield "No network with fewer connections was found, even with more freshwater."
+        return
+    extra, gone = (
+        fewer.freshwater - after.freshwater,
+        len(after.connections) - len(fewer.connections),
+    )
+    share = f" ({percent(extra / after.freshwater)})" if after.freshwater else ""
+    yield (
+        f"{'One more removal' if gone == 1 else f'{gone} more removals'} would cost "
+        f"{after.units.show(extra)}{share} more freshwater: {len(fewer.connections)} connections "
+        f"at {after.units.show(fewer.freshwater, digits=6)}."
+    )
+
+
+def _table(alignments: str, rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, alignments, widths, strict=True)
+        yield "  ".join(f"{text:{align}{width}}" for text, align, width in cells).rstrip()

@@ -1,0 +1,48 @@
+"""``waterplug tradeoff``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from waterplug.cli import evolving
+from waterplug.cli import options as shared
+from waterplug.cli.summary import tradeoff_lines
+from waterplug.evolve.tracing import tradeoff
+from waterplug.model.errors import UsageError
+
+
+@click.command("tradeoff")
+@shared.files_argument
+@evolving.allowance_option("100%", "the input's freshwater")
+@evolving.method_option("search", "paper")
+@click.option("--connections", metavar="N", type=int, help="The point that -o writes.")
+@click.option("--plot", type=shared.FILE, help="Write the curve as .svg, .png or .pdf.")
+@evolving.output_options
+@evolving.search_options
+@evolving.input_options
+@shared.reading_options
+def command(
+    files: tuple[Path, ...], connections: int | None, plot: Path | None, **options: Any
+) -> None:
+    """Find the least freshwater for each connection count."""
+    network = shared.read_network(files, options)
+    outputs = evolving.Outputs.of(network, options)
+    if (connections is None) != (outputs.network is None):
+        raise UsageError("to write one point, give both --connections N and -o FILE")
+    if plot and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
+        raise UsageError(f"the plot {plot} should end in .svg, .png or .pdf")
+    with evolving.progress_line(network) as progress:
+        curve = tradeoff(network, progress=progress, **options)
+    if outputs.as_json:
+        shared.echo_json(curve.to_dict())
+    else:
+        click.echo("\n".join(tradeoff_lines(curve)))
+    if plot:
+        from waterplug.render.plot import write_plot
+
+        write_plot(curve, plot)
+        click.echo(f"wrote {plot}", err=True)
+    outputs.save(network if connections is None else curve.point(connections), curve)

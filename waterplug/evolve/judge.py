@@ -1,0 +1,77 @@
+"""Judges a move: is the network it leads to allowed, feasible and simpler?"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from waterplug.evolve.job import Job
+from waterplug.evolve.linear import Solver
+from waterplug.evolve.problem import EXACT
+from waterplug.evolve.settling import neighbourhood, resettle
+from waterplug.evolve.strategy import Move
+from waterplug.model.arrays import Floats, Flows
+from waterplug.model.feasibility import faults
+from waterplug.model.network import Network
+
+# A move that misses a limit by no more than this is kept if re-solving its flows makes it exact.
+_HAIR = 5e-3
+
+Standing = tuple[float, ...]
+
+
+class Verdict(NamedTuple):
+    """``network`` is where an accepted move leads. ``broken`` names the nodes whose limits stand
+    against a move that would otherwise be an improvement."""
+
+    network: Network | None = None
+    resolved: bool = False
+    broken: tuple[str, ...] = ()
+
+
+class Judge:
+    def __init__(self, job: Job) -> None:
+        self._job, self._solver = job, Solver()
+
+    def verdict(self, network: Network, move: Move, to_beat: Standing) -> Verdict:
+        job, problem = self._job, self._job.problem
+        flows = job.arrays({**network.flows, **move.flows})
+        job.effort.work += 150 + 1.2 * len(flows.rates)
+        better = is_better(job.standing(flows), to_beat)
+        # A move that is too dear still tells what one more removal would cost.
+        if not (better or job.front.wants(len(flows.rates), problem.freshwater(flows))):
+            return Verdict()
+        misses = problem.misses(flows) if problem.permits(flows) else np.full(len(problem), np.inf)
+        resolved = None
+        if EXACT < misses.max() <= _HAIR and (resolved := self._resolved(flows, misses, move)):
+            flows, misses = resolved, problem.misses(resolved)
+            better = is_better(job.standing(flows), to_beat)
+        if misses.max() > EXACT:
+            broken = np.flatnonzero((misses > EXACT) & better)
+            return Verdict(broken=tuple(network.nodes[at].name for at in broken))
+        job.front.offer(flows)
+        if not better:
+            return Verdict()
+        job.effort.work += 500 + 15 * len(flows.rates)
+        moved = flows.onto(network)
+        return Verdict() if faults(moved) else Verdict(moved, resolved is not None)
+
+    def _resolved(self, flows: Flows, misses: Floats, move: Move) -> Flows | None:
+        """The flows on the same connections made exact, at no more freshwater than the move's."""
+        job, problem, before = self._job, self._job.problem, self._solver.work
+        touched = misses > EXACT
+        touched[[job.index[name] for pair in move.flows for name in pair]] = True
+        exact = resettle(problem, flows, neighbourhood(problem, flows, touched), self._solver)
+        job.effort.work += self._solver.work - before + 1000
+        if exact and problem.freshwater(exact) <= problem.freshwater(flows) * (1 + EXACT):
+            return exact
+        return None
+
+
+def is_better(new: Standing, old: Standing) -> bool:
+    for first, second in zip(new, old, strict=True):
+        if not math.isclose(first, second, rel_tol=10 * EXACT):
+            return first < second
+    return False

@@ -1,0 +1,161 @@
+"""Everything that an evolved network must respect, as arrays, and a quick test of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, sum_by
+
+# Relative misses below this are arithmetic. It leaves room for rounding within 1e-6.
+EXACT = 5e-7
+# The solvers aim well inside that, so that their answers can be pieced together.
+SETTLED = 2e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """``allowed[i, j]`` says whether node i may feed node j. ``locked`` flows never change, and
+    no other connection may carry less than ``least_flow``. ``existing`` marks the connections
+    that are already built."""
+
+    limits: Limits
+    allowed: Mask
+    existing: Mask
+    locked: Flows
+    least_flow: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.limits)
+
+    def keys(self, flows: Flows) -> Indices:
+        """One number for each connection: its cell in ``allowed``, flattened."""
+        return flows.tails * len(self) + flows.heads
+
+    def is_locked(self, flows: Flows) -> Mask:
+        if not len(self.locked.rates):
+            return np.zeros(len(flows.rates), dtype=bool)
+        return np.isin(self.keys(flows), self.keys(self.locked))
+
+    def freshwater(self, flows: Flows) -> float:
+        return float(flows.rates[self.limits.is_freshwater[flows.tails]].sum())
+
+    def throughput(self, flows: Flows) -> float:
+        return float(flows.rates[self.limits.is_equipment[flows.heads]].sum())
+
+    @cached_property
+    def is_discharge(self) -> Mask:
+        """Sinks that take whatever comes, unlike a demand with its fixed flow."""
+        return ~self.limits.has_outlet & (self.limits.min_flow < self.limits.max_flow)
+
+    @cached_property
+    def is_open_sink(self) -> Mask:
+        """Discharges with no limit at all."""
+        limits = self.limits
+        return self.is_discharge & np.isinf(limits.max_flow) & np.isinf(limits.max_in).all(axis=1)
+
+    @cached_property
+    def plausible(self) -> Mask:
+        """The allowed connections, less those that would carry a contaminant where none may go."""
+        limits = self.limits
+        carries = ((limits.load > 0) | (limits.supplied > 0)).astype(np.float32)
+        spoils: Mask = carries @ (limits.max_in == 0).T.astype(np.float32) > 0
+        return self.allowed & ~spoils
+
+    @cached_property
+    def flow_scale(self) -> float:
+        """A typical node's flow in t/h."""
+        sizes = np.where(np.isfinite(self.limits.max_flow), self.limits.max_flow, 0)
+        return float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+
+    @cached_property
+    def concentration_scale(self) -> Floats:
+        """A typical concentration of each contaminant in ppm."""
+        limits = self.limits
+        known = np.concatenate([limits.max_in, limits.max_out, limits.supplied])
+        counts = ((known > 0) & np.isfinite(known)).sum(axis=0)
+        logarithms = np.log(np.where((known > 0) & np.isfinite(known), known, 1.0))
+        scale: Floats = np.exp(logarithms.sum(axis=0) / np.maximum(counts, 1))
+        return scale
+
+    @cached_property
+    def _sizes(self) -> tuple[Floats, Floats]:
+        """What inlet and outlet misses are shares of."""
+        limits = self.limits
+        inlet, outlet = (
+            np.where((limit > 0) & np.isfinite(limit), limit, limits.yardstick)
+            for limit in (limits.max_in, limits.max_out)
+        )
+        return inlet, outlet
+
+    def concentrations(self, flows: Flows) -> Floats | None:
+        """Every outlet's concentrations, or None where a loop has no way out."""
+        try:
+            outlet = self.limits.outlet_concentrations(flows)
+        except np.linalg.LinAlgError:
+            return None
+        return outlet if -1e-6 <= outlet.min(initial=0) <= outlet.max(initial=0) < 1e12 else None
+
+    def guess_where_dry(self, flows: Flows, outlet: Floats) -> Floats:
+        """``outlet``, with a cautious guess for equipment that has no water and so no quality."""
+        limits = self.limits
+        dry = limits.is_equipment & (sum_by(flows.tails, flows.rates, len(self)) <= 0)
+        if not dry.any():
+            return outlet
+        fed = np.where(np.isfinite(limits.max_in), limits.max_in, self.concentration_scale)
+        guess = limits.retained * fed + limits.load / self.flow_scale
+        guess = np.where(np.isfinite(limits.max_out), limits.max_out, guess)
+        return np.where(dry[:, None], guess, outlet)
+
+    def quality_misses(self, flows: Flows, outlet: Floats) -> Floats:
+        """For each node, its worst relative miss of an inlet or outlet limit."""
+        limits, (inlet_size, outlet_size) = self.limits, self._sizes
+        inflow = sum_by(flows.heads, flows.rates, len(self))
+        shares = flows.rates / np.maximum(inflow[flows.heads], 1e-300)
+        inlet = sum_by(flows.heads, shares[:, None] * outlet[flows.tails], len(self))
+        excess = np.maximum(
+            (inlet - limits.max_in) / inlet_size, (outlet - limits.max_out) / outlet_size
+        )
+        worst: Floats = excess.max(axis=1, initial=0.0)
+        return worst
+
+    def water_misses(self, flows: Flows) -> Floats:
+        """For each node, its worst relative miss of its water balance or a flow limit."""
+        limits = self.limits
+        inflow = sum_by(flows.heads, flows.rates, len(self))
+        outflow = sum_by(flows.tails, flows.rates, len(self))
+        through = np.where(limits.has_inlet, inflow, outflow)
+        imbalance = np.abs(inflow - limits.water_loss - outflow) * limits.is_equipment
+        outside = np.maximum(through - limits.max_flow, limits.min_flow - through)
+        dry = (outflow <= 0) & limits.load.any(axis=1)
+        misses: Floats = dry + np.maximum(
+            imbalance / np.maximum(np.where(outflow > 0, outflow, inflow), 1e-300),
+            outside / np.maximum(through, 1e-300),
+        )
+        return misses
+
+    def misses(self, flows: Flows) -> Floats:
+        """For each node, its worst relative miss of any limit."""
+        outlet = self.concentrations(flows)
+        if outlet is None:
+            return np.full(len(self), np.inf)
+        return np.maximum(self.water_misses(flows), self.quality_misses(flows, outlet))
+
+    def too_small(self, flows: Flows) -> Mask:
+        return flows.rates < self.least_flow * (1 - 1e-9)
+
+    def permits(self, flows: Flows) -> bool:
+        """Whether every connection is allowed, and every locked one is at its flow."""
+        held = flows.where(self.is_locked(flows))
+        return (
+            bool(self.allowed[flows.tails, flows.heads].all() and (flows.rates > 0).all())
+            and len(held.rates) == len(self.locked.rates)
+            and np.allclose(
+                held.rates[np.argsort(self.keys(held))],
+                self.locked.rates[np.argsort(self.keys(self.locked))],
+                rtol=1e-9,
+                atol=0,
+            )
+        )
