@@ -34,7 +34,7 @@ class Alignment:
 
     def solve(self) -> dict[Hashable, float]:
         count, rows = len(self._costs), self._rows
-        solver = highspy.Highs()
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("solver", "simplex")  # a corner, where most lines run dead straight
         solver.addVars(count, np.zeros(count), np.full(count, np.inf))

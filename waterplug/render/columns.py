@@ -23,7 +23,7 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Pair, float]) -> tuple[Col
     """The columns, and the hubs: supplies and discharges that stand only for their stubs."""
     ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
     by_flow = sorted(flows, key=lambda pair: -flows[pair])
-    if len(flows) <= SMALL:
+    if max(len(flows), len(kinds)) <= SMALL:
         return Columns(_ranks(_forward_graph(kinds, by_flow, len(kinds)), ends), by_flow), []
 
     leaving, entering = (Counter(pair[end] for pair in flows) for end in (0, 1))
@@ -39,11 +39,9 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Pair, float]) -> tuple[Col
         column = _spread(column, lines, rows, count)
         lines = _thinned(Columns(column, lines).crossings(), flows, most)
     columns = Columns(column, lines)
-    for name in hubs:
-        number = len(columns.slots) - 1 if kinds[name].has_inlet else 0
-        columns.column[name] = number
-        slots = columns.slots[number]
-        slots.insert(len(slots) if kinds[name].has_inlet else hubs.index(name), name)
+    columns.slots[0][:0] = supplies = [name for name in hubs if kinds[name].has_outlet]
+    columns.slots[-1] += [name for name in hubs if name not in supplies]
+    columns.column |= {name: 0 if name in supplies else len(columns.slots) - 1 for name in hubs}
     return columns, hubs
 
 

@@ -51,7 +51,7 @@ def encode(picture: Picture, format: str) -> bytes:
         graph_attr={"layout": "nop", "notranslate": "true", "pad": "0", "margin": "0"},
         node_attr={"shape": "plaintext", "margin": "0", "fixedsize": "true"},
     )
-    operations = []
+    operations: list[str] = []
     for number, (mark, (right, down)) in enumerate(marks):
         origin = right, picture.height - down
         if isinstance(mark, Text):

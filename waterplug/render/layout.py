@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from waterplug.model.network import Pair
+from waterplug.model.network import Kind, Pair
 from waterplug.render import sizes
 from waterplug.render.alignment import Alignment
 from waterplug.render.columns import SMALL, arrange
@@ -99,7 +99,7 @@ class _Planner:
         boxes = [box for sheet in sheets for box in sheet.boxes.values()]
         pipes = [pipe for sheet in sheets for pipe in sheet.pipes.values()]
         self.pipes = {pipe.pair: pipe for pipe in pipes}
-        kinds = {box.name: box.kind for box in boxes}
+        self.kinds = kinds = {box.name: box.kind for box in boxes}
         self.columns, self.hubs = arrange(kinds, {p: pipe.flow for p, pipe in self.pipes.items()})
         self.order = {slot: n for each in self.columns.slots for n, slot in enumerate(each)}
         self.label = _largest((pipe.pair, _turned(sizes.of_label(pipe), down)) for pipe in pipes)
@@ -179,10 +179,13 @@ class _Planner:
     def _fit_ports(self, name: str, line: Alignment) -> None:
         top, foot, breadth = (name, _TOP), (name, _FOOT), self._breadth(name)
         line.keep_apart(top, foot, breadth)
-        line.keep_apart(foot, top, -breadth - _STRETCH)
         line.pull(top, foot, 0.35)
+        if self.kinds[name] not in (Kind.FRESHWATER, Kind.DISCHARGE):  # those are like headers
+            line.keep_apart(foot, top, -breadth - _STRETCH)
         for ports in (self.ports[name, False], self.ports[name, True]):
-            halves = {top: _ROW / 2, **{p: self._pitch(p) / 2 for p in ports}, foot: _ROW / 2}
+            halves: dict[Hashable, float] = {top: _ROW / 2}
+            halves |= {port: self._pitch(port) / 2 for port in ports}
+            halves[foot] = _ROW / 2
             for above, below in pairwise(halves):
                 line.keep_apart(above, below, halves[above] + halves[below])
             offset = (breadth - sum(map(self._pitch, ports))) / 2

@@ -17,7 +17,7 @@ from waterplug.render.margins import (
     outlet_reading,
 )
 
-_MOST_STEP_COLUMNS = 9
+_MOST_STEP_COLUMNS = 8
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,10 @@ def overview(network: Network, format: str, width: int) -> str:
             break_long_words=False, break_on_hyphens=False,
         )  # fmt: skip
 
-    blocks = [f"{printable(title)}\n{', '.join(figures)}", matrix_text.as_text(matrix, width)]
+    blocks = [
+        f"{printable(title)}\n{wrapped(', '.join(figures))}",
+        matrix_text.as_text(matrix, width),
+    ]
     blocks.append(wrapped(key_to_matrix(network, "*")))
     for sentence, entries in _topics(network):
         blocks.append("\n".join([wrapped(sentence), *(wrapped(entry, "  ") for entry in entries)]))

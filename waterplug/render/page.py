@@ -23,7 +23,7 @@ from waterplug.render.sheet import Sheet
 from waterplug.render.style import GREY, SMALL_SIZE, Water
 
 _MARGIN = 22.0
-_LEAST_WIDTH = 480.0
+_LEAST_WIDTH = 520.0
 _KEY_WIDTH, _KEY_HEIGHT = 26.0, 17.0
 _MOST_NOTES = 30
 _CHANGE_NAMES = {"remove": "removed", "add": "new", "re-rate": "re-rated", "keep": "unchanged"}
@@ -32,9 +32,9 @@ Key = tuple[Sequence[Mark], str]
 
 
 def flowsheet_page(sheet: Sheet, layout: Layout, title: str = "") -> Picture:
-    parts = [heading(title or sheet.title, sheet.totals), paint(sheet, layout)]
-    width = max(_LEAST_WIDTH, *(part.width for part in parts))
-    parts += [*_notes(sheet, width), _legend([sheet], layout, width)]
+    top = heading(title or sheet.title, sheet.totals)
+    width = max(_LEAST_WIDTH, top.width, layout.on_page(layout.size)[0])
+    parts = [top, *_body(sheet, layout, width), _legend([sheet], layout, width)]
     return card(stacked(parts, 18), f"{sheet.title}: {sheet.totals}")
 
 
@@ -43,8 +43,7 @@ def before_and_after_page(sheets: Sequence[Sheet], layout: Layout) -> Picture:
     width = max(_LEAST_WIDTH, layout.on_page(layout.size)[0])
     parts = [_line(title, 17, bold=True)]
     for name, sheet in zip(("Before", "After"), sheets, strict=True):
-        parts += [_ruled(heading(name, sheet.totals, 13), width), paint(sheet, layout)]
-        parts += _notes(sheet, width)
+        parts += [_ruled(heading(name, sheet.totals, 13), width), *_body(sheet, layout, width)]
     parts.append(_legend(sheets, layout, width))
     return card(stacked(parts, 16), f"{title}, before and after")
 
@@ -69,6 +68,12 @@ def _line(text: str, size: float, colour: str = INK, bold: bool = False) -> Pict
 def _ruled(picture: Picture, width: float) -> Picture:
     rule = Picture(width, 0, [Stroke([(0, 0), (width, 0)], style.RULE, 0.8)])
     return stacked([rule, picture], 10)
+
+
+def _body(sheet: Sheet, layout: Layout, width: float) -> list[Picture]:
+    picture = paint(sheet, layout)
+    centred = Group(picture.marks, ((width - picture.width) / 2, 0))
+    return [Picture(width, picture.height, [centred]), *_notes(sheet, width)]
 
 
 def _notes(sheet: Sheet, width: float) -> list[Picture]:
@@ -98,9 +103,7 @@ def _legend(sheets: Sequence[Sheet], layout: Layout, width: float) -> Picture:
     remarks = [f"Flows in {sheets[0].flow_unit}; the wider the line, the larger the flow."]
     tones = {c.tone for s in sheets for box in s.boxes.values() for row in box.table for c in row}
     if tones:
-        remarks.append("A concentration in bold is at its limit.")
-    if any(box.faded for sheet in sheets for box in sheet.boxes.values()):
-        remarks.append("Pale nodes are removed or out of focus.")
+        remarks.append("A concentration in bold is at its limit, and one with ! is over it.")
     lines = (_line(line, SMALL_SIZE, GREY) for line in _wrapped(" ".join(remarks), 9.5, width))
     keys = keys_in_rows([*_node_keys(sheets), *_line_keys(sheets, layout)], width)
     return _ruled(stacked([keys, *lines], 4), width)
@@ -139,9 +142,8 @@ def _line_keys(sheets: Sequence[Sheet], layout: Layout) -> Iterator[Key]:
         if change in changes:
             colour = style.CHANGE_COLOURS[change]
             yield [Stroke(rectangle((0, 0), 18, 7), colour, 0.5, colour, radius=1)], name
-    marked = [[pipe for pipe in sheet.pipes.values() if pipe.marked] for sheet in sheets]
-    if any(marked):
-        yield [Stroke(sample, style.MARKER, 9)], "removed or new"
+    if marked := dict.fromkeys(pipe.marked for pipe in pipes if pipe.marked):
+        yield [Stroke(sample, style.MARKER, 9)], " or ".join(marked)
     if any(run.tag for pipe in pipes for run in layout.runs[pipe.pair]):
         tag = Stroke(rectangle((0, 0), 22, 12), GREY, 0.6, style.WHITE, radius=6)
         yield [tag], "the node at a line's other end"

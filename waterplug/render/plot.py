@@ -61,7 +61,7 @@ def change_from(old: float, new: float) -> str:
     if not old:
         return ""
     share = new / old - 1
-    return "0%" if abs(share) < 5e-5 else f"{'+' if share > 0 else '−'}{percent(abs(share))}"
+    return "0%" if abs(share) < 1e-4 else f"{'+' if share > 0 else '−'}{percent(abs(share))}"
 
 
 def plot(tradeoff: Tradeoff) -> Picture:

@@ -26,7 +26,8 @@ from waterplug.render.sheet import before_and_after, largest_flow, sheet_of
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
 
-_A4_WIDTH, _A4_HEIGHT = 1150, 720  # the most points of picture that can be read on the paper
+# The largest picture, in points, that is still easily read when shrunk on to each size of page.
+_PAPERS = {"a4-portrait": (850, 1150), "a4-landscape": (1200, 780)}
 _MOST_UNPACKED = 1_000_000  # characters of trade-off points; past this they are compressed
 
 
@@ -74,10 +75,10 @@ def write_report(
 
 
 def _figure(picture: Picture) -> Figure:
-    scale = max(picture.width / _A4_WIDTH, picture.height / _A4_HEIGHT)
-    return Figure(
-        Markup(to_svg(picture)), picture.width, picture.height, "a4" if scale <= 1 else "a3"
-    )
+    width, height = picture.width, picture.height
+    fits = (paper for paper, most in _PAPERS.items() if width <= most[0] and height <= most[1])
+    paper = next(fits, "a3-landscape" if width > height else "a3-portrait")
+    return Figure(Markup(to_svg(picture)), width, height, paper)
 
 
 def _result_values(result: Result) -> dict[str, Any]:

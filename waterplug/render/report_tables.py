@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from waterplug.io.streams.changes import StreamChange, stream_changes
 from waterplug.model.balance import Balance
 from waterplug.model.changes import Change, changes_between
 from waterplug.model.network import Network, Node
@@ -12,10 +13,14 @@ from waterplug.render.margins import Reading, limits_of, number
 
 
 class ChangeList(NamedTuple):
-    """``slight`` counts the re-rated connections left out, whose flows print the same."""
+    """``slight`` counts the re-rated connections left out, whose flows print the same.
+
+    ``streams`` has the same changes by stream name, if the network came from a stream table.
+    """
 
     rows: list[Change]
     slight: int
+    streams: list[StreamChange]
 
 
 class Margin(NamedTuple):
@@ -41,7 +46,7 @@ class Margin(NamedTuple):
 def change_list(before: Network, after: Network) -> ChangeList:
     changes = changes_between(before, after)
     rows = [c for c in changes if number(c.before, after.units) != number(c.after, after.units)]
-    return ChangeList(rows, len(changes) - len(rows))
+    return ChangeList(rows, len(changes) - len(rows), stream_changes(before, after))
 
 
 def margin_table(network: Network) -> list[tuple[Node, list[Margin]]]:

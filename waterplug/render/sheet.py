@@ -12,7 +12,7 @@ from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
 from waterplug.model.findings import suggest
 from waterplug.model.network import Kind, Network, Node, Pair
-from waterplug.model.wording import counted, figure
+from waterplug.model.wording import counted, figure, listed
 from waterplug.render.margins import (
     Reading,
     faults_of,
@@ -45,7 +45,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Pipe:
-    """A connection. ``change`` is set in a comparison, and ``marked`` in a before-and-after."""
+    """A connection. ``change`` is set in a comparison; ``marked`` says why it is highlighted."""
 
     pair: Pair
     water: Water
@@ -53,7 +53,7 @@ class Pipe:
     width: float
     label: str
     change: str | None = None
-    marked: bool = False
+    marked: str = ""
     broken: bool = False
 
     @property
@@ -196,9 +196,15 @@ def changes_sheet(old: Network, new: Network, concentrations: bool = False) -> S
 def before_and_after(old: Network, new: Network, concentrations: bool = False) -> list[Sheet]:
     """A sheet for each, on one scale, with the connections that the other lacks marked."""
     sheets = []
-    for network, other in ((replace(old, units=new.units), new), (new, old)):
+    for network, other, word in (
+        (replace(old, units=new.units), new, "removed"),
+        (new, old, "new"),
+    ):
         sheet = sheet_of(network, concentrations, largest_flow(old, new))
-        pipes = {p: replace(pipe, marked=p not in other.flows) for p, pipe in sheet.pipes.items()}
+        pipes = {
+            pair: pipe if pair in other.flows else replace(pipe, marked=word)
+            for pair, pipe in sheet.pipes.items()
+        }
         sheets.append(replace(sheet, pipes=pipes))
     return sheets
 
@@ -214,6 +220,8 @@ def focused(sheets: list[Sheet], names: Collection[str]) -> list[Sheet]:
     return [
         replace(
             sheet,
+            title=f"{sheet.title}: around {listed(names)}",
+            totals=f"Whole network: {sheet.totals}",
             boxes={
                 name: replace(box, faded=box.faded or name not in names)
                 for name, box in sheet.boxes.items()

@@ -49,12 +49,15 @@ def _text(text: Text) -> str:
 
 
 def _path(stroke: Stroke) -> str:
-    steps = (
-        _point(first) + ("C" + " ".join(map(_point, curve)) if curve else "")
-        for first, *curve in stroke.corners()
-    )
+    """Each step is relative to the last, so that like shapes are like text and compress well."""
+    steps, pen = "", (0.0, 0.0)
+    for first, *curve in stroke.corners():
+        for command, points in (("l" if steps else "m", [first]), ("c", curve)):
+            if ends := [(round(x, 1), round(y, 1)) for x, y in points]:
+                steps += command + " ".join(_point((x - pen[0], y - pen[1])) for x, y in ends)
+                pen = ends[-1]
     attributes = {
-        "d": "M" + "L".join(steps) + ("Z" if stroke.fill else ""),
+        "d": steps + ("z" if stroke.fill else ""),
         "stroke": stroke.colour,
         "stroke-width": _number(stroke.width),
         "fill": stroke.fill or "",

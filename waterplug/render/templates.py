@@ -17,7 +17,7 @@ from waterplug.render.picture import text_width
 from waterplug.render.plot import change_from
 from waterplug.render.sheet import title_of, wastewater
 
-_PAGE_WIDTH = 760.0  # points across a printed landscape page
+_PAGE_WIDTH = 560.0  # points across a printed page; text widths err on the wide side
 
 
 @cache

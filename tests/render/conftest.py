@@ -1,0 +1,79 @@
+"""Example 2 and its evolution, with the flows of Li and Chang's Tables 7, 8 and 9."""
+
+from itertools import pairwise
+
+import pytest
+from support import SAMPLES
+
+import waterplug
+from waterplug.model.errors import UsageError
+from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.result import Result, Step, Tradeoff
+from waterplug.render.drawing import draw
+
+FW, DISTILLATION, HDS, DESALTER, WW = "FW", "Distillation", "Hydrodesulfurization", "Desalter", "WW"
+
+
+@pytest.fixture(scope="session")
+def table7():
+    return waterplug.read(SAMPLES / "example2.yaml")
+
+
+@pytest.fixture(scope="session")
+def table8(table7):
+    changed = {(DESALTER, HDS): 0, (FW, HDS): 8.508, (DESALTER, WW): 54.831}
+    return table7.with_flows({**table7.flows, **changed})
+
+
+@pytest.fixture(scope="session")
+def table9(table8):
+    changed = {
+        (DISTILLATION, DESALTER): 0,
+        (FW, DESALTER): 54.821,
+        (DESALTER, WW): 54.821,
+        (DISTILLATION, WW): 19.508,
+    }
+    return table8.with_flows({**table8.flows, **changed})
+
+
+@pytest.fixture(scope="session")
+def result(table7, table8, table9):
+    first = (FW, HDS), (DESALTER, HDS), (DESALTER, WW)
+    second = (FW, DESALTER), (DISTILLATION, DESALTER), (DISTILLATION, WW)
+    steps = (
+        Step("path-relaxation", "Replace the desalter's 0.067 t/h.", table7, table8, first),
+        Step("path-relaxation", "Replace distillation's 2.668 t/h.", table8, table9, second),
+    )
+    return Result(table7, table9, steps, 108.772, {"method": "paper", "extra_freshwater": "3%"})
+
+
+@pytest.fixture(scope="session")
+def tradeoff(table7, table8, table9):
+    return Tradeoff(table7, (table7, table8, table9), {"seed": 0})
+
+
+@pytest.fixture(scope="session")
+def awkward():
+    """A row of nodes whose names mean something to DOT, HTML, Markdown, LaTeX or a spreadsheet."""
+    names = [
+        "=1+1", "tank:port:n", 'say "when"', "C:\\new\\N\\", 'end\\"', "<b>bold</b>", "<x>",
+        "R&D &amp; &#65;", "Décanteur", "Градирня", "a -> b;", "{a|b} 50%_$", "two  spaces", "node",
+        "</script><script>alert(1)</script>",
+    ]  # fmt: skip
+    kinds = [Kind.FRESHWATER, *[Kind.OPERATION] * (len(names) - 2), Kind.DISCHARGE]
+    nodes = (
+        Node(name, kind, max_in={"<i>": 1} if kind.has_inlet else {})
+        for name, kind in zip(names, kinds, strict=True)
+    )
+    connections = (Connection(*pair, 10) for pair in pairwise(names))
+    return Network(("<i>",), tuple(nodes), tuple(connections), name='<u>"A" & B\\</u>')
+
+
+@pytest.fixture
+def fonts(table7, tmp_path):
+    try:
+        draw(table7, tmp_path / "fonts.pdf")
+    except UsageError as error:
+        if "no fonts" not in str(error):
+            raise
+        pytest.skip("this machine has no fonts")

@@ -1,0 +1,144 @@
+import hashlib
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+from support import SAMPLES, random_network
+
+from waterplug.model.result import Proof, Result, Step, Tradeoff
+from waterplug.render import report
+from waterplug.render.report import write_report
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    def written(outcome, **options):
+        write_report(outcome, tmp_path / "report.html", **options)
+        return (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    return written
+
+
+def words(page):
+    body = re.sub(r"(?s)<(style|script|svg)\b.*?</\1>", "", page)
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
+
+
+def test_a_report_tells_the_whole_story(result, page_of):
+    text = words(page_of(result))
+    digest = hashlib.sha256((SAMPLES / "example2.yaml").read_bytes()).hexdigest()
+    for expected in (
+        "Connections 7 from 9, 2 fewer Freshwater 108.33 t/h from 105.6, +2.6%",
+        "Remove Distillation Desalter 2.668 –",
+        "Re-rate FW Desalter 52.16 54.82",
+        "H2S out 25.54 45 43% Salt out 9,500 9,500 binding",  # 1.4 kg/h of H2S in 54.821 t/h
+        "Path relaxation. Replace the desalter's 0.067 t/h. 8 connections, 105.67 t/h",
+        "2 0.067 → 0",
+        "not proven",
+        "waterplug.simplify(network, method='paper', extra_freshwater='3%')",
+        f"example2.yaml SHA-256 {digest}",
+    ):
+        assert expected in text
+
+
+def test_a_report_stands_alone_with_its_nodes_in_the_same_places(result, page_of):
+    page = page_of(result, command="waterplug simplify plant.yaml")
+    assert "<pre>waterplug simplify plant.yaml</pre>" in page
+    assert re.findall(r"""(?:src|href)=["']([^"']*)|url\(|@import""", page) == ["data:,"]
+    places = re.findall(r'class="node" transform="([^"]*)"', page)
+    assert len(places) == 10
+    assert places[:5] == places[5:]
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"proof": Proof(7, True)}, "is proven to have the fewest"),
+        ({"proof": Proof(6, False)}, "can have fewer than 6"),
+        ({"interrupted": True}, "stopped early"),
+        ({"settings": {"time_limit": 10}}, "can end differently"),
+    ],
+)
+def test_a_report_says_how_far_to_trust_it(changes, expected, result, page_of):
+    assert expected in words(page_of(replace(result, **changes)))
+    assert expected not in words(page_of(result))
+
+
+def test_a_report_gives_the_cost_of_one_more_removal(result, table8, table9, page_of):
+    text = words(page_of(replace(result, after=table8, one_fewer=table9)))
+    assert "with 7 connections needs 108.33 t/h (+2.5%)" in text
+
+
+def test_a_design_has_no_before(result, table7, page_of):
+    page = page_of(replace(result, before=replace(table7, connections=()), steps=(), settings={}))
+    assert page.count("<svg") == 1
+    assert "Connections to build" in words(page)
+    assert "waterplug.design(network)" in page
+    assert not re.search(r"Before|from 0", words(page))
+
+
+def test_a_step_too_wide_for_a_matrix_lists_its_connections(page_of):
+    before = random_network(0, operations=14)
+    after = before.with_flows(dict(list(before.flows.items())[::2]))
+    step = Step("search", "Thinned.", before, after)
+    text = words(page_of(Result(before, after, (step,), before.freshwater)))
+    assert "Removed: " + ", ".join(f"{tail} → {head}" for tail, head in step.removed) in text
+
+
+def test_awkward_names_make_no_markup(awkward, page_of):
+    after = awkward.with_flows(dict.fromkeys(awkward.flows, 5))
+    steps = (Step("<x>", "<x>", awkward, after, tuple(awkward.flows)[4:7]),)
+    for outcome in (Result(awkward, after, steps, 10, {"<x>": "<x>"}), Tradeoff(awkward, (after,))):
+        page = page_of(outcome, command="<x>")
+        assert not re.search("<[xu]>|<b>bold|<script>alert|<i> in", page)
+        assert all(node.name in html.unescape(page) for node in awkward.nodes)
+
+
+PROBE = """<script>
+(async () => {
+  const seen = [];
+  const click = { bubbles: true };
+  for (const choice of [null, ".plot [data-point='2']", "tr[data-point='1'] button"]) {
+    document.querySelector(choice)?.dispatchEvent(new MouseEvent("click", click));
+    const shown = () => document.querySelectorAll("article:not([hidden]) svg");
+    while (!shown().length) await new Response("").text();
+    seen.push([...shown()].map((svg) => svg.querySelectorAll(".connection").length));
+  }
+  const page = document.documentElement;
+  const faults = [];
+  for (const svg of document.querySelectorAll("svg")) {
+    const boxes = [...svg.querySelectorAll("text")].map((text) => text.getBoundingClientRect());
+    const meet = (a, b) =>
+      a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    faults.push(...boxes.filter((a) => boxes.some((b) => a !== b && meet(a, b))));
+  }
+  document.title = JSON.stringify([seen, faults.length, page.scrollWidth <= page.clientWidth]);
+})();
+</script>"""
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
+def test_choosing_a_point_in_a_browser_shows_its_network(tradeoff, page_of, tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "_MOST_UNPACKED", 0)
+    page = page_of(tradeoff)
+    assert page.count('data-packed="') == 2
+    (tmp_path / "probe.html").write_text(page + PROBE, encoding="utf-8")
+    flags = [
+        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *("--disable-background-networking", "--disable-component-update"),
+        *("--window-size=1600,1000", "--virtual-time-budget=5000", "--dump-dom"),
+    ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    address = (tmp_path / "probe.html").as_uri()
+    command = [CHROMIUM, *flags, f"--user-data-dir={tmp_path / 'profile'}", address]
+    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
+    connections, collisions, fits = json.loads(re.search("<title>(.*?)</title>", dom)[1])
+    assert (connections, collisions, fits) == ([[9], [7], [8]], 0, True)
