@@ -8,7 +8,7 @@ from jsonschema import Draft202012Validator
 from support import ROOT, SAMPLES, run
 
 from waterplug.checks.running import check
-from waterplug.checks.settings_file import reading_options
+from waterplug.checks.settings_file import SettingsFinder
 from waterplug.model.errors import UsageError
 
 
@@ -140,7 +140,7 @@ def test_files_entries_give_limits_and_budgets(project):
     assert rules(project.flows(name="site/cases/a.csv")) == ["connection-budget"]
     assert rules(project.flows(name="site/cases/large/b.csv")) == []
     assert rules(project.flows(name="site/c.csv")) == ["connection-budget", "no-limits"]
-    assert reading_options("site/cases/large/b.csv") == {
+    assert SettingsFinder().settings_for(Path("site/cases/large/b.csv")).reading == {
         "limits": Path("site/data/site.yaml"),
         "format": None,
         "topology": None,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from waterplug.checks.rule import RuleContext
-from waterplug.checks.settings import Flow
+from waterplug.model.amounts import Flow
 from waterplug.model.balance import Balance
 from waterplug.model.feasibility import Fault, judge
 from waterplug.model.findings import Finding

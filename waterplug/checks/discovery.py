@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -13,10 +14,14 @@ from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder
 from waterplug.io.detection import format_of
 from waterplug.io.files import MAX_FILE_BYTES, InputFile
 from waterplug.io.reading import LIMITS_ENDINGS
-from waterplug.model.errors import InputError, UnknownFormatError, UsageError
+from waterplug.model.errors import InputError, UnknownFormatError, UsageError, WaterplugError
+from waterplug.model.findings import Location
+from waterplug.model.notices import notice
 from waterplug.registry import installed
 
 _HEAD_BYTES = 2**16
+# What reading gives for a solver's or a simulator's file, whatever its model is of.
+_OF_ANY_MODEL = {"flow-variable", "solver-status", "topology", "molar-mass"}
 
 
 def is_limits_file(path: Path) -> bool:
@@ -43,14 +48,28 @@ def candidates(paths: Iterable[Path], finder: SettingsFinder) -> list[Path]:
     return [path for path in paths if wanted(path)]
 
 
-def is_meant_as_network(path: Path, settings: Settings) -> bool:
-    """Whether limits or a layout are given for a file, so that it must not be passed over."""
-    if is_limits_file(path):  # if a network uses it, that network's check reports it
+def passes_over(path: Path, settings: Settings, error: WaterplugError) -> bool:
+    """Whether a file that nobody named, and that could not be read, gives no sign of a network."""
+    # If a network uses a limits file in no known layout, that network's check reports it.
+    if not is_limits_file(path) and (
+        any(settings.reading.values()) or any(map(os.path.isfile, _limits_names(path)))
+    ):
         return False
-    return any(settings.reading.values()) or any(map(Path.is_file, _limits_names(path)))
+    rules = {finding.rule for finding in error.findings}
+    if rules and rules <= _OF_ANY_MODEL:
+        notice(
+            "passed over, as no limits file says that it is a water network", Location(str(path))
+        )
+        return True
+    if isinstance(error, UnknownFormatError):
+        for finding in error.findings:
+            if finding.rule != "unknown-format":
+                notice(f"passed over: {finding.message}", finding.location)
+        return True
+    return "too-large" in rules and _is_oversize_stranger(path)
 
 
-def is_oversize_stranger(path: Path) -> bool:
+def _is_oversize_stranger(path: Path) -> bool:
     """Whether a file is too large to read, and its start is no network's."""
     if not path.is_file() or path.stat().st_size <= MAX_FILE_BYTES:
         return False

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from waterplug.checks.rule import RuleContext
 from waterplug.model.balance import Balance
+from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import judge
 from waterplug.model.findings import Finding
+from waterplug.model.margin import with_margin
 from waterplug.model.network import Kind, Network
-from waterplug.model.notices import muted
+from waterplug.model.notices import notice
 from waterplug.model.wording import arrow, counted, digits_to_tell_apart, listed, percent
 
 
@@ -22,8 +23,11 @@ def removable_connection(context: RuleContext) -> Iterator[Finding]:
     from waterplug.evolve.pipeline import free_moves
 
     by_pair = {connection.pair: connection for connection in context.network.connections}
-    with muted():
+    try:
         steps = list(free_moves(context.network, context.tolerance))
+    except InfeasibleError:
+        notice("no moves were tried: the network meets its limits only within the tolerance")
+        return
     for step in steps:
         for pair in step.removed:
             if connection := by_pair.pop(pair, None):
@@ -93,7 +97,7 @@ def margin(context: RuleContext) -> Iterator[Finding]:
     wanted, network, now = context._settings.min_margin, context.network, context.balance
     if not wanted:
         return
-    loaded = Balance(_with_higher_loads(network, wanted))
+    loaded = Balance(with_margin(network, wanted))
     show = partial(network.units.show, quantity="concentration")
     for finding, node, name in judge(loaded, context.tolerance):
         if name is None:
@@ -116,17 +120,3 @@ def margin(context: RuleContext) -> Iterator[Finding]:
             f"'waterplug simplify --margin {100 * wanted:g}%' makes room",
             finding.miss,
         )
-
-
-def _with_higher_loads(network: Network, share: float) -> Network:
-    nodes = [
-        replace(
-            node,
-            load={name: (1 + share) * node.pickup(name) for name in network.contaminants},
-            concentration={name: (1 + share) * ppm for name, ppm in node.concentration.items()},
-        )
-        if node.kind in (Kind.OPERATION, Kind.SOURCE)
-        else node
-        for node in network.nodes
-    ]
-    return replace(network, nodes=tuple(nodes))

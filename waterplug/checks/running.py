@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,17 @@ from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder, load
 from waterplug.io.assembly import validate
 from waterplug.io.detection import format_of
 from waterplug.io.files import InputFile
-from waterplug.io.reading import PathLike, context_for, limits_beside, origin_of, read, read_file
+from waterplug.io.reading import (
+    PathLike,
+    context_for,
+    limits_beside,
+    origin_of,
+    read,
+    read_file,
+    read_limits,
+)
 from waterplug.model.errors import (
+    InfeasibleError,
     InputError,
     PluginError,
     UnknownFormatError,
@@ -80,7 +90,7 @@ def check(
         path = origin.file.path if origin else Path()
         settings = finder.settings_for(path) if config else Settings()
         return _findings_in(network, settings.updated(flags))
-    except InputError as error:
+    except (InputError, InfeasibleError) as error:
         return _findings_of(error, None if isinstance(network, Network) else Path(network))
 
 
@@ -127,10 +137,11 @@ def check_files(
                 findings = []
             else:
                 settings = finder.settings_for(path).updated(flags)
-                findings = _check_file(path, settings, optional=path not in named)
-        except _NotANetwork:
-            continue
+                findings = _findings_in(_read(path, settings), settings)
         except WaterplugError as error:
+            if path not in named and discovery.passes_over(path, settings, error):
+                done.add(absolute(path))
+                continue
             findings = _findings_of(error, path)
         done.update(map(absolute, (path, *settings.together)))
         report.files += settings.together or [path]
@@ -142,31 +153,17 @@ def check_files(
     return report
 
 
-class _NotANetwork(Exception):
-    """A file that nobody named is in no known layout."""
-
-
-def _check_file(path: Path, settings: Settings, optional: bool) -> list[Finding]:
-    try:
-        network = _read(path, settings)
-    except InputError as error:
-        # The error may just as well be about the limits file of a network.
-        own = all(f.location and f.location.file == str(path) for f in error.findings)
-        unknown = isinstance(error, UnknownFormatError) and own
-        stranger = optional and (unknown or discovery.is_oversize_stranger(path))
-        if stranger and not discovery.is_meant_as_network(path, settings):
-            raise _NotANetwork from None
-        raise
-    return _findings_in(network, settings)
-
-
 def _read(path: Path, settings: Settings) -> Network:
     given = settings.limits
-    if discovery.is_limits_file(path) or (
-        isinstance(given, Path) and absolute(given) == absolute(path)
-    ):
-        return read(path)  # a pattern or flag that is meant for its networks may cover it too
-    return read(*settings.together or (path,), **settings.reading)
+    is_given = isinstance(given, Path) and absolute(given) == absolute(path)
+    if not (is_given or discovery.is_limits_file(path)):
+        return read(*settings.together or (path,), **settings.reading)
+    try:  # without the options that are meant for its networks
+        return read(path)
+    except UnknownFormatError:
+        with suppress(InputError):  # a plain table may be known as limits only by its role
+            return read_limits(path)
+        raise
 
 
 def _findings_in(network: Network, settings: Settings) -> list[Finding]:
@@ -198,9 +195,8 @@ def _holds_only_limits(network: Network) -> bool:
 def _read_baseline(path: Path, network: Network) -> Network:
     """An old copy seldom has a limits file beside it, so it borrows from the network."""
     file, origin = InputFile.load(path), origin_of(network)
-    context = context_for(
-        file, limits=limits_beside(path) or (network.has_limits and network) or None
-    )
+    borrowed = network if network.has_limits else None
+    context = context_for(file, limits=limits_beside(path) or borrowed)
     if origin:
         context = replace(context, topology=origin.context.topology, flow=origin.context.flow)
     with muted():

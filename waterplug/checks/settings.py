@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from waterplug.io.numbers import parse_number
+from waterplug.model.amounts import Flow, flow_from, margin_from, share_or_flow_from, tolerance_from
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Severity, suggest
 from waterplug.model.network import Network
-from waterplug.model.units import Units, size_of
-from waterplug.model.wording import figure, percent
 from waterplug.registry import installed
-
-MAX_TOLERANCE = 0.05
-_ROUNDING_ERROR = 1e-12
 
 # A file with one of these has not been read whole, so none can be turned off.
 READING_RULES = {
@@ -38,16 +32,6 @@ READING_RULES = {
     "flow-variable": "It is unclear which variables of a solver's result are the flows",
     "solver-status": "The solver itself reports no feasible solution",
 }
-
-
-class Flow(NamedTuple):
-    """A flow in ``unit``, or else in the units of the network that it is applied to."""
-
-    value: float
-    unit: str | None = None
-
-    def in_tonnes_per_hour(self, units: Units) -> float:
-        return (Units(flow=self.unit) if self.unit else units).to_model(self.value, "flow")
 
 
 @dataclass(frozen=True)
@@ -100,37 +84,6 @@ def parsed(values: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def tolerance_from(value: str | float) -> float:
-    """``0.1%`` or ``0.001`` as a share. One so lax that it must be a slip is refused."""
-    return max(_share(value, "a tolerance", MAX_TOLERANCE), _ROUNDING_ERROR)
-
-
-def _share(value: str | float, what: str, most: float) -> float:
-    text = str(value).strip()
-    number = parse_number(text.removesuffix("%"))
-    if number is None or number < 0:
-        raise UsageError(f"'{value}' is not {what}; write a share such as 0.1% or 0.001")
-    share = number / 100 if text.endswith("%") else number
-    if share > most:
-        slip = "" if text.endswith("%") else f"; for {figure(number)} percent, write {text}%"
-        raise UsageError(f"{what} of {percent(share)} is over the limit of {percent(most)}{slip}")
-    return share
-
-
-def _flow(value: str | float) -> Flow:
-    parts = re.fullmatch(r"([\d.]+(?:[eE][+-]?\d+)?)\s*([^\W\d].*)?", str(value).strip())
-    number = parse_number(parts[1]) if parts else None
-    if parts is None or number is None:
-        raise UsageError(f"'{value}' is not a flow; write one such as 110 or '110 t/h'")
-    if parts[2] and size_of(parts[2], "flow") is None:
-        raise UsageError(f"'{parts[2]}' is no known unit of flow")
-    return Flow(number, parts[2])
-
-
-def _trickle(value: str | float) -> float | Flow:
-    return _share(value, "a trickle", 1) if str(value).strip().endswith("%") else _flow(value)
-
-
 def _count(value: float) -> int:
     if not isinstance(value, int | float) or value < 0 or value % 1:
         raise UsageError(f"'{value}' is not a number of connections")
@@ -175,10 +128,10 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "ignore": _optional_rules,
     "severity": _severities,
     "tolerance": tolerance_from,
-    "trickle": _trickle,
+    "trickle": lambda value: share_or_flow_from(value, "a trickle", 1),
     "max_connections": _count,
-    "max_freshwater": _flow,
-    "min_margin": lambda value: _share(value, "a margin", 1),
+    "max_freshwater": flow_from,
+    "min_margin": margin_from,
     "baseline": _path,
     "limits": _path,
     "topology": _path,

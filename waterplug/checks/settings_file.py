@@ -35,8 +35,12 @@ class _Entry:
 
     @cached_property
     def members(self) -> tuple[Path, ...]:
-        found = files_under(self.folder)
-        return tuple(shown(path) for path in found if _matches(path, self.folder, self.patterns))
+        """The files of one result. A wide pattern may also match its limits and these settings."""
+        found = (
+            shown(p) for p in files_under(self.folder) if _matches(p, self.folder, self.patterns)
+        )
+        others = [self.values.get(key) for key in _PATH_KEYS]
+        return tuple(p for p in found if p not in others and p.name not in SETTINGS_NAMES)
 
 
 @dataclass(frozen=True)
@@ -92,11 +96,6 @@ class SettingsFinder:
             at_top = folder == folder.parent or os.path.exists(folder / ".git")  # noqa: PTH110
             self._by_folder[folder] = found if found or at_top else self._nearest(folder.parent)
         return self._by_folder[folder]
-
-
-def reading_options(path: str | Path) -> dict[str, Any]:
-    """The ``limits``, ``format``, ``topology`` and ``flow`` that the settings give for a file."""
-    return SettingsFinder().settings_for(Path(path)).reading
 
 
 def load(path: Path) -> SettingsFile | None:
