@@ -1,0 +1,156 @@
+"""The stream summary of Aspen Plus: a column of labels, one of units, and one for each stream."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from waterplug.hookspecs import hookimpl
+from waterplug.io.files import InputFile
+from waterplug.io.format import Format
+from waterplug.io.streams.format import PanelFormat
+from waterplug.io.streams.measures import Measure, flow_measure
+from waterplug.io.streams.panel import SUMS, Panel, labels_like
+from waterplug.io.streams.table import MolarMasses, StreamTable, water_among
+from waterplug.io.tables.creation import Rows
+from waterplug.io.tables.sheet import Sheet, Value
+from waterplug.model.notices import notice
+
+_ANCHOR = re.compile(r"(?i)(component\s+)?(mass|mole)\s+flows?:?(\s+\S+/\S+)?|total\s+flow\s+\S+")
+_SECTION = re.compile(
+    r"(?i)(?:component\s+)?(mass|mole|total)\s+(flow|frac)(?:tion)?s?:?(?:\s+[(\[]?(\S+/\w+)[)\]]?)?"
+)
+_SUBSTREAM = re.compile(r"total stream|(\S+) substream|substream:? (\S+)")
+_PROPERTY = re.compile(
+    r"\b(flows?|frac(tion)?s?|enthalpy|entropy|density|temperature|pressure|phase|average|total)\b"
+)
+_RATE = re.compile(r"[^/]+/\s*(s|sec|min|h|hr|d|day|year)")
+_MEASURES = {
+    ("mass", "flow"): Measure.MASS,
+    ("mole", "flow"): Measure.MOLES,
+    ("mass", "frac"): Measure.MASS_FRACTION,
+    ("mole", "frac"): Measure.MOLE_FRACTION,
+}
+
+
+class AspenTable(PanelFormat):
+    name = "aspen-table"
+    description = "Aspen Plus stream summary"
+    water = "WATER"
+
+    def sureness(self, sheet: Sheet) -> float:
+        return 0.95 if next(_tables(sheet), None) else 0.0
+
+    def panels(self, sheets: Sequence[Sheet]) -> list[Panel]:
+        tables = [panel for sheet in sheets for panel in _tables(sheet)]
+        for panel in tables:
+            _find_series(panel)
+        if not tables:
+            return []
+        best = max(tables, key=lambda panel: (bool(panel.ends), bool(_components(panel))))
+        if len(tables) > 1:
+            place = best.location(best.header, best.label_slot)
+            notice(f"the file has {len(tables)} stream tables, and only this one is read", place)
+            best.stands_alone &= sum(panel.sheet is best.sheet for panel in tables) == 1
+        return [best]
+
+    def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
+        return super().translate(file, masses)._replace(has_hierarchies=True)
+
+    def new_sheets(self, table: StreamTable, is_workbook: bool) -> Mapping[str, Rows]:
+        streams = table.streams
+        rows: list[list[Value]] = [
+            ["Stream Name", "Units", *(stream.name for stream in streams)],
+            ["Description"],
+            ["From", None, *(stream.from_block for stream in streams)],
+            ["To", None, *(stream.to_block for stream in streams)],
+            ["Stream Class", None, *["CONVEN"] * len(streams)],
+            ["MIXED Substream"],
+            ["Mass Flows", "kg/hr", *table.flows(None, "kg/hr")],
+        ]
+        for name in table.components:
+            rows.append([name, "kg/hr", *table.flows(name, "kg/hr")])
+        rows.append(["Mass Fractions"])
+        for name in table.components:
+            rows.append([name, None, *table.shares(name)])
+        return {"Material": rows}
+
+
+def _tables(sheet: Sheet) -> Iterator[Panel]:
+    """Each table is found by its first section of flows, and the From and To above that."""
+    end = 0
+    for line, column in labels_like(sheet, _ANCHOR):
+        if line < end:
+            continue
+        panel = Panel(sheet, column)
+        header = panel.header_above(line)
+        above = [
+            n for n in range(line - 1, max(end, header or 0) - 1, -1) if panel.key(n) == "from"
+        ]
+        if above:  # the corner may hold anything
+            lines = (n for n in range(above[0] - 1, -1, -1) if panel.key(n) != "description")
+            header = header if header is not None else next(filter(panel.filled, lines), None)
+        if header is None or not (above or panel.key(line).endswith("flows")):
+            continue
+        with_values = (n for n in range(line, panel.line_count) if panel.filled(n) > 1)
+        panel.lay_out(header, next(with_values, line))
+        panel.find_ends()
+        panel.lasting = {n for n in panel.lines if panel.key(n) in ("description", "stream class")}
+        end = max(panel.lines, default=line)
+        yield panel
+
+
+def _find_series(panel: Panel) -> None:
+    """A component's row has only its name, and takes its meaning from the section above."""
+    part, in_phase = "", False
+    section: tuple[Measure, str] | None = None
+    for line in panel.lines:
+        key, unit = panel.key(line), panel.unit(line)
+        if substream := _SUBSTREAM.fullmatch(key):
+            part, in_phase, section = substream[1] or substream[2] or "", False, None
+        elif key.endswith(" phase"):  # the sections repeat for each phase
+            in_phase = True
+        elif in_phase or not key:
+            continue
+        elif heading := _SECTION.fullmatch(panel.label(line)):
+            section = _start_section(panel, line, heading, part)
+        elif section and _is_component(panel, line, *section):
+            panel.measure(line, section[0], panel.label(line), unit or section[1], part)
+        else:
+            section = None
+
+
+def _start_section(
+    panel: Panel, line: int, heading: re.Match[str], part: str
+) -> tuple[Measure, str] | None:
+    """Note the total on a heading's own row, and give the measure and unit of the rows below."""
+    unit = panel.unit(line) or heading[3] or ""
+    below = _MEASURES.get((heading[1].lower(), heading[2].lower()))
+    measure = below or flow_measure(unit)
+    # Whatever comes again is a user's own copy, maybe in other units.
+    known = {s.component for s in panel.series.values() if (s.measure, s.part) == (measure, part)}
+    if measure in (Measure.MASS, Measure.MOLES) and None not in known and panel.has_values(line):
+        panel.measure(line, measure, None, unit, part)
+    return (below, unit) if below and not any(known) else None
+
+
+def _is_component(panel: Panel, line: int, measure: Measure, section_unit: str) -> bool:
+    key, unit = panel.key(line), panel.unit(line)
+    if panel.label(line) in _components(panel) or water_among([key]):
+        return True
+    if _PROPERTY.search(key) or key in SUMS or not (unit or panel.has_values(line)):
+        return False
+    if measure in (Measure.MASS, Measure.MOLES):
+        previous = panel.unit(max(panel.series, default=line))
+        return unit == section_unit or bool(_RATE.fullmatch(unit.lower())) or not (unit or previous)
+    is_first_list = all(s.measure is measure for s in panel.series.values() if s.component)
+    return not unit and is_first_list
+
+
+def _components(panel: Panel) -> set[str]:
+    return {series.component for series in panel.series.values() if series.component}
+
+
+@hookimpl
+def waterplug_formats() -> list[Format]:
+    return [AspenTable()]

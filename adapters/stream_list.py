@@ -1,0 +1,128 @@
+"""The plain stream table: one row per stream, and one column per component."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+from waterplug.hookspecs import hookimpl
+from waterplug.io.files import InputFile
+from waterplug.io.format import Format
+from waterplug.io.names import folded
+from waterplug.io.streams.format import PanelFormat
+from waterplug.io.streams.listed import listed_panel
+from waterplug.io.streams.measures import Measure, flow_measure
+from waterplug.io.streams.panel import Panel
+from waterplug.io.streams.table import MolarMasses, StreamTable, water_among
+from waterplug.io.tables.creation import Rows
+from waterplug.io.tables.headers import split_header
+from waterplug.io.tables.sheet import Sheet
+from waterplug.model.notices import notice
+from waterplug.model.units import size_of
+from waterplug.model.wording import listed
+
+_TOTAL = re.compile(
+    r"(total )?(mass |molar |mole |volume |volumetric )?flow( ?rate)?|total( mass)?"
+)
+_FRACTION = re.compile(r"(?i)\b(mass|mole)[ _]frac(?:tion)?\b")
+_FILLER = re.compile(r"(?i)\s+(mass flow|mole flow|flow( ?rate)?|conc\.?|concentration)$")
+# Other numbers may follow from the flow, and are emptied when it changes.
+_LASTING = re.compile(r"\b(length|distance|diameter|size|elevation|number|no|id|tag|line|year)\b")
+
+
+class StreamList(PanelFormat):
+    name = "stream-list"
+    description = "Plain stream table, one row per stream"
+    water = "Water"
+    is_plain = True
+
+    def sureness(self, sheet: Sheet) -> float:
+        panel = _table(sheet)
+        if not panel or not panel.series or panel.line_named("locked") is not None:
+            return 0.0
+        components = [series.component for series in panel.series.values() if series.component]
+        if not panel.ends:
+            return 0.82 if water_among(components) else 0.3
+        ends = (panel.text(line, slot) for line in panel.ends for slot in panel.slots)
+        has_open_ends = any(not text.strip("-") for text in ends)
+        return 0.9 if components or has_open_ends else 0.3
+
+    def panels(self, sheets: Sequence[Sheet]) -> list[Panel]:
+        panel = _table(max(sheets, key=self.sureness)) if sheets else None
+        if not panel:
+            return []
+        known = {panel.header, *(panel.ends or ()), *panel.series}
+        others = [line for line in panel.lines if line not in known]
+        numeric = [n for n in others if any(panel.holds_number(n, slot) for slot in panel.slots)]
+        numeric = [line for line in numeric if not _LASTING.search(panel.key(line))]
+        panel.lasting = set(others) - set(numeric)
+        if numeric:
+            notice(
+                f"{listed(map(panel.label, numeric))}: not read, since the header has no known "
+                "unit of flow or concentration",
+                panel.location(numeric[0], panel.label_slot),
+            )
+        return [panel]
+
+    def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
+        return super().translate(file, masses)._replace(is_informal=True)
+
+    def new_sheets(self, table: StreamTable, is_workbook: bool) -> Mapping[str, Rows]:
+        titles = [f"{name} (t/h)" for name in ("Mass flow", *table.components)]
+        columns = [table.flows(name, "t/h") for name in (None, *table.components)]
+        rows = zip(table.streams, *columns, strict=True)
+        body = (
+            [stream.name, stream.from_block, stream.to_block, *flows] for stream, *flows in rows
+        )
+        return {"Streams": [["Stream", "From", "To", *titles], *body]}
+
+
+def _table(sheet: Sheet) -> Panel | None:
+    if not (panel := listed_panel(sheet)):
+        return None
+    for line in panel.lines:
+        if line not in (panel.header, *(panel.ends or ())):
+            _note_series(panel, line)
+    _settle_basis(panel)
+    return panel
+
+
+def _note_series(panel: Panel, line: int) -> None:
+    label, unit = split_header(panel.label(line))
+    if panel.unit(line):
+        label, unit = panel.label(line), panel.unit(line).strip("()[]")
+    unit, name = unit or "", _FILLER.sub("", label)
+    if _TOTAL.fullmatch(folded(label.replace("_", " "))):
+        panel.measure(line, flow_measure(unit), None, unit)
+    elif basis := _FRACTION.search(panel.label(line)):
+        name = _FRACTION.sub("", panel.label(line)).strip(" ()[]:")
+        measure = Measure.MASS_FRACTION if basis[1].lower() == "mass" else Measure.MOLE_FRACTION
+        panel.measure(line, measure, name, "")
+    elif size_of(unit, "concentration") and name and folded(name) != "density":
+        panel.measure(line, Measure.MASS_FRACTION, name, unit)
+    elif name and (water_among([name]) or size_of(unit, "load") or "mol/" in unit.lower()[1:6]):
+        panel.measure(line, flow_measure(unit), name, unit)
+
+
+def _settle_basis(panel: Panel) -> None:
+    """Without a total mass flow, concentrations are per tonne of water, as in a limits file."""
+    series = panel.series
+    waters = [line for line, s in series.items() if water_among([s.component or ""])]
+    totals = [line for line, s in series.items() if not s.component]
+    shares = [line for line, s in series.items() if s.measure is Measure.MASS_FRACTION and s.unit]
+    if waters:
+        is_volume = series[waters[0]].measure is Measure.VOLUME
+        basis = waters[0] if not totals and (shares or is_volume) else None
+    else:
+        is_total = (re.search("total|mass|mol", panel.key(line)) for line in totals)
+        basis = totals[0] if totals and not any(is_total) else None
+    if basis is not None and series[basis].measure is not Measure.MOLES:
+        series[basis] = series[basis]._replace(measure=Measure.VOLUME, component=None)
+    if {s.measure for s in series.values() if not s.component} == {Measure.VOLUME}:
+        for line in shares:
+            series[line] = series[line]._replace(measure=Measure.CONCENTRATION)
+
+
+@hookimpl
+def waterplug_formats() -> list[Format]:
+    return [StreamList()]

@@ -1,0 +1,54 @@
+"""``waterplug init``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from waterplug.cli import options as shared
+from waterplug.io.atomic import write_files
+from waterplug.io.detection import format_named, format_of
+from waterplug.io.files import InputFile
+from waterplug.io.reading import context_for, limits_beside, read
+from waterplug.io.streams.starter import starter_limits
+from waterplug.model.errors import InputError, UsageError
+from waterplug.model.feasibility import INPUT_TOLERANCE, faults
+from waterplug.model.notices import muted
+
+
+@click.command("init")
+@shared.files_argument
+@click.option("-o", "--output", type=shared.FILE, help="[default: NAME.limits.yaml beside FILE]")
+@shared.reading_options
+def command(
+    files: tuple[Path, ...], output: Path | None, format: str | None, **options: Any
+) -> None:
+    """Write a starter limits file for a stream table, connection list or matrix.
+
+    Node kinds are guessed. From a stream table, loads and present concentrations are filled in.
+    A limits file given with --limits lends only its molar masses.
+    """
+    file = InputFile.load(files[0])
+    if output is None:
+        output = limits_beside(file.path) or file.path.with_name(f"{file.path.stem}.limits.yaml")
+    if output.exists():
+        raise UsageError(f"{output} already exists; delete it, or choose another name with -o")
+    if output.suffix.lower() not in (".yaml", ".yml"):
+        raise UsageError("a starter limits file is YAML; end its name in .yaml")
+
+    chosen = format_named(format) if format else format_of(file)
+    text = starter_limits(file, chosen, context_for(file, files[1:], **options))
+    write_files({output: text.encode()})
+    click.echo(f"wrote {output}", err=True)
+    try:
+        with muted():
+            options["limits"] = output
+            network = read(*files, format=format, **options)
+        findings = network.reading_faults(INPUT_TOLERANCE) or faults(network, INPUT_TOLERANCE)
+    except InputError as error:
+        findings = list(error.findings)
+    if findings:
+        click.echo(f"with these limits, {file.path} does not pass the check yet:", err=True)
+        click.echo("\n".join(map(str, findings)), err=True)

@@ -1,0 +1,53 @@
+"""``waterplug streams``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from waterplug.cli import options as shared
+from waterplug.io.detection import format_named, format_of
+from waterplug.io.files import InputFile
+from waterplug.io.reading import context_for
+from waterplug.io.streams.listing import listed_streams
+from waterplug.io.streams.table import water_among
+from waterplug.model.wording import figure
+
+_MOST_COMPONENTS = 4
+
+
+@click.command("streams")
+@shared.files_argument
+@shared.reading_options
+@shared.json_option
+def command(files: tuple[Path, ...], format: str | None, as_json: bool, **options: Any) -> None:
+    """List the streams of a simulator's table, as read.
+
+    Flows are total mass flows in t/h, and ppm are mass fractions. For any other file, the
+    connections are listed.
+    """
+    file = InputFile.load(files[0])
+    chosen = format_named(format) if format else format_of(file)
+    context = context_for(file, files[1:], **options)
+    streams = listed_streams(file, chosen, context, own_limits=options["limits"] is None)
+    if as_json:
+        shared.echo_json(streams)
+        return
+    rows = [("Stream", "From", "To", "t/h", "ppm, beside water"), *map(_cells, streams)]
+    widths = [max(len(row[column]) for row in rows) for column in range(4)]
+    for *names, flow, ppm in rows:
+        padded = (name.ljust(width) for name, width in zip(names, widths, strict=False))
+        click.echo("  ".join([*padded, flow.rjust(widths[3]), ppm]).rstrip())
+
+
+def _cells(stream: dict[str, Any]) -> tuple[str, str, str, str, str]:
+    ppm = stream["ppm"]
+    present = [name for name in ppm if ppm[name] >= 1e-6 and not water_among([name])]
+    largest = sorted(present, key=ppm.get, reverse=True)[:_MOST_COMPONENTS]
+    shown = [f"{name} {figure(ppm[name])}" for name in present if name in largest]
+    if len(present) > len(largest):
+        shown.append(f"and {len(present) - len(largest)} more")
+    flow = "missing" if stream["flow"] is None else figure(stream["flow"], 5)
+    return stream["name"], stream["from"] or "-", stream["to"] or "-", flow, "; ".join(shown)

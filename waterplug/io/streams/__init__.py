@@ -1,0 +1,1 @@
+"""Simulators' stream tables: one neutral table, and its mapping to and from a network."""

@@ -1,0 +1,179 @@
+"""A first limits file: the nodes that a file's flows suggest, held to their present state."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+from waterplug.io.document import SECTIONS, Document
+from waterplug.io.files import InputFile
+from waterplug.io.format import Format, ReadContext
+from waterplug.io.numbers import format_number
+from waterplug.io.plain import network_data
+from waterplug.io.reading import origin_of, read_file
+from waterplug.io.schema import typed
+from waterplug.io.streams.flowsheet import Flowsheet
+from waterplug.io.streams.format import StreamFormat
+from waterplug.io.streams.guessing import Guess
+from waterplug.io.streams.mapping import StreamMap
+from waterplug.io.streams.reading import Reading, to_document
+from waterplug.io.streams.table import REST, Stream, StreamTable
+from waterplug.model.balance import Balance
+from waterplug.model.errors import UsageError
+from waterplug.model.feasibility import INPUT_TOLERANCE
+from waterplug.model.network import Kind, Network, Node, Pair
+from waterplug.model.notices import muted
+from waterplug.model.wording import arrow
+
+_COMMENTS = {
+    "units": "Units of measure for every value here.",
+    "contaminants": "Delete any that do not matter, here and below.",
+    "freshwater": "Supplies to draw on as needed. One that must all be used belongs under sources.",
+    "operations": "Each picks up a fixed load. Add max_flow to let one take more water than now.",
+    "sources": "Fixed streams that must all go somewhere.",
+    "demands": "Fixed needs.",
+    "treatments": "Each removes a share, from 0 to 1, of a contaminant's mass.",
+    "discharges": "Where water leaves. One that needs a fixed flow belongs under demands.",
+}
+_FROM_STREAMS = """\
+# The kinds of node are guesses. Every max_in and max_out is the present concentration:
+# raise each to what the equipment or the permit allows, or there is little to simplify.
+# Flow is in t/h of water, concentration in ppm and load in kg/h."""
+_FROM_FLOWS = """\
+# The kinds of node are guesses, and the file has no water quality: without contaminants,
+# loads and limits, nothing stops any water from going anywhere. Fill them in, as in
+#   contaminants: [Salt]
+#   operations:
+#     Washer: {load: {Salt: 2}, max_in: {Salt: 50}, max_out: {Salt: 400}}
+# Unless units says otherwise, flow is in t/h, concentration in ppm and load in kg/h."""
+_MISFIT = "no operation or treatment does what this block does, so its flows are fixed"
+_YAML_WORDS = ("true", "false", "yes", "no", "on", "off", "null", "y", "n")
+
+
+def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str:
+    """The text of a limits file. The context's limits, if any, lend only their molar masses."""
+    misfits: list[str] = []
+    unweighed: tuple[str, ...] = ()
+    if isinstance(format, StreamFormat):
+        table = format.table(file, context)
+        with muted():
+            document = to_document(table, None, file.at())
+        network, misfits = _from_streams(document)
+        masses = context.limits.molar_masses if context.limits else {}
+        network, unweighed = replace(network, molar_masses=masses), table.unweighed
+    else:
+        without_limits = replace(context, find_limits=lambda: None)
+        network = _from_connections(read_file(file, format, without_limits))
+    data = network_data(replace(network, connections=(), has_limits=True))
+    lines = [
+        f"# Limits for {_inline(file.path.name)}, started by 'waterplug init'.",
+        _FROM_STREAMS if network.contaminants else _FROM_FLOWS,
+    ]
+    for key, value in data.items():
+        lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
+        lines += _section(key, value, misfits) if key in SECTIONS else [f"{key}: {_inline(value)}"]
+    if unweighed:
+        lines += [
+            "",
+            "# These components are left out until they have a molar mass in g/mol. Fill that in,",
+            "# and run init again with --limits and -o.",
+            f"# molar_masses: {_inline(dict.fromkeys(unweighed, 0))}",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _from_streams(document: Document) -> tuple[Network, list[str]]:
+    reading: Reading = document.state
+    sheet = Flowsheet(reading.flat)
+    if sheet.has_aqueous_streams:
+        guess = Guess(sheet)
+        connections = StreamMap(sheet, guess.nodes).connections
+        return _at_present(guess, {p: flow for p, (flow, _) in connections.items()}), guess.misfits
+    sheet = reading.mapped.sheet
+    unsound = {block for block in sheet.blocks if sheet.imbalance(block) > INPUT_TOLERANCE}
+    nodes = (replace(n, water_loss=0.0) if n.name in unsound else n for n in reading.mapped.nodes)
+    return Network((), tuple(map(_rounded, nodes))), []
+
+
+def _from_connections(network: Network) -> Network:
+    """Where every connection states its concentrations, they give the loads as a table's do."""
+    origin = origin_of(network)
+    assert origin
+    if network.has_limits:
+        raise UsageError(f"{origin.file.path} has limits of its own")
+    rows = zip(origin.pairs, origin.document.data.get("connections", ()), strict=True)
+    streams = []
+    for pair, row in rows:
+        if flow := network.flows.get(pair):
+            stated = typed({"connections": [row]})["connections"][0].get("concentration", {})
+            ppm = {name: network.units.to_model(c, "concentration") for name, c in stated.items()}
+            masses = {name: flow * value / 1e6 for name, value in ppm.items()}
+            streams.append(Stream(arrow(pair), *pair, flow + sum(masses.values()), masses))
+    if streams and all(stream.components for stream in streams):
+        names = tuple({name: None for stream in streams for name in stream.components})
+        table = StreamTable(tuple(streams), names, REST, is_informal=True)
+        guess = Guess(Flowsheet(table), keeps_junctions=True)
+        if not guess.misfits:
+            return _at_present(guess, network.flows)
+    return network
+
+
+def _at_present(guess: Guess, flows: Mapping[Pair, float]) -> Network:
+    """The guessed nodes, each limited to the concentrations that these flows give it."""
+    nodes = list(map(_rounded, guess.nodes))
+    network = Network(guess.contaminants, tuple(nodes)).with_flows(flows)
+    balance = Balance(network)
+
+    def limited(node: Node) -> Node:
+        if node.kind.has_inlet:
+            node = replace(node, max_in=_rounded_up(balance.inlet[node.name]))
+        if node.kind is Kind.OPERATION:
+            node = replace(node, max_out=_rounded_up(balance.outlet[node.name]))
+        return node
+
+    return replace(network, nodes=tuple(map(limited, nodes)))
+
+
+def _rounded(node: Node) -> Node:
+    def short(value: float) -> float:
+        return float(f"{value:.8g}")
+
+    return replace(
+        node,
+        concentration={name: short(value) for name, value in node.concentration.items()},
+        load={name: short(value) for name, value in node.load.items()},
+        removal={name: round(1 - short(1 - share), 15) for name, share in node.removal.items()},
+        flow=node.flow and short(node.flow),
+        water_loss=short(node.water_loss),
+    )
+
+
+def _rounded_up(values: Mapping[str, float]) -> dict[str, float]:
+    up = Context(4, ROUND_CEILING).create_decimal
+    return {name: float(up(f"{ppm:.7f}")) for name, ppm in values.items() if math.isfinite(ppm)}
+
+
+def _section(key: str, nodes: Mapping[str, Any], misfits: list[str]) -> Iterator[str]:
+    yield f"{key}:"
+    for name, values in nodes.items():
+        note = f"  # {_MISFIT}" if name in misfits else ""
+        yield f"  {_inline(name)}:{'' if values else ' {}'}{note}"
+        yield from (f"    {field}: {_inline(value)}" for field, value in values.items())
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_inline(k)}: {_inline(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    if not isinstance(value, str):
+        return format_number(value)
+    is_plain = re.fullmatch(r"[^\W\d][\w./+-]*( [\w./+-]+)*", value)
+    if is_plain and value.lower() not in _YAML_WORDS:
+        return value
+    return json.dumps(value, ensure_ascii=not value.isprintable())
