@@ -238,11 +238,17 @@ class _Builder:
         else:
             usual = usual_kind(name)
             alike = [node.name for node in self.declared if node.kind is usual] if usual else []
+            sends = keys[-1] == "from"
+            fitting = (
+                node.name
+                for node in self.nodes.values()
+                if (node.kind.has_outlet if sends else node.kind.has_inlet)
+            )
             self._report(
                 "unknown-name",
                 keys,
                 f"unknown node '{name}'",
-                self._suggest(name, alike or self.nodes),
+                self._suggest(name, alike or fitting),
             )
         return name
 

@@ -25,7 +25,7 @@ _WINDOWS_BYTES = codecs.charmap_build(_WINDOWS_TABLE)
 _CONTROL = re.compile("[\0-\x08\x0e-\x1a]")
 # What other code pages, and UTF-8, turn into when they are read as Windows-1252.
 _GARBLED = re.compile(
-    "[\ue000-\ue0ff¤¥¦¨¬¯¶¸ƒˆ˜†‡‰‹›‚]|[^\0-\x7f\xa0]{3}|[ÂÃ][^\0-\x7fÀ-ÿ]|[a-z][À-ÖØ-ÞŠŒŽŸ]"
+    "[\ue000-\ue0ff¤¥¦¨¬¯¶¸ƒˆ˜†‡‰‹›‚Ÿ]|[^\0-\x7f\xa0]{3}|[ÂÃ][^\0-\x7fÀ-ÿ]|[a-z][À-ÖØ-ÞŠŒŽ]"
     "|[a-zA-Z][£¹³„“”™¼½¾¿][a-z]|(?<![a-zA-Z])(?!µ|°|\xa0)[^\0-\x7f]{2}(?![a-zA-Z])"
 )
 

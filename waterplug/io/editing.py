@@ -10,6 +10,7 @@ from waterplug.io.names import NameIndex
 from waterplug.io.numbers import parse_number
 from waterplug.io.plain import connection_data
 from waterplug.io.reading import Origin
+from waterplug.io.schema import typed
 from waterplug.model.balance import Balance
 from waterplug.model.changes import same_flow
 from waterplug.model.network import Network, Pair
@@ -18,11 +19,11 @@ from waterplug.model.network import Network, Pair
 def plan_edit(origin: Origin, new: Network) -> Edit | None:
     """The edit that turns the origin's file into ``new``, or None if it already says that."""
     old, units = origin.network, origin.network.units
-    rows = origin.document.data.get("connections", [])
-    written = [parse_number(str(row["flow"])) for row in rows]
+    rows = typed(origin.document.data).get("connections") or []
+    written = [row["flow"] for row in rows]
     # A pair may stand in several rows, all but one of them at zero. The largest is the live one.
     live: dict[Pair, int] = {}
-    for number in sorted(range(len(rows)), key=lambda number: written[number] or 0):
+    for number in sorted(range(len(rows)), key=written.__getitem__):
         live[origin.pairs[number]] = number
 
     removed, rerated = [], {}
@@ -37,7 +38,7 @@ def plan_edit(origin: Origin, new: Network) -> Edit | None:
         return None
     edit = Edit(origin.document, origin.context, old, new, tuple(removed), rerated, tuple(added))
     stating = {
-        n: pair for pair, n in live.items() if pair in new.flows and "concentration" in rows[n]
+        n: pair for pair, n in live.items() if pair in new.flows and rows[n].get("concentration")
     }
     return replace(edit, restated=_restated(edit, stating)) if stating else edit
 
@@ -51,6 +52,9 @@ def _restated(edit: Edit, rows: dict[int, Pair]) -> dict[int, dict[str, float]]:
             if name := contaminants.find(spelling):
                 value = edit.old.units.from_model(after[tail][name], "concentration")
                 moved = not math.isclose(before[tail][name], after[tail][name], rel_tol=1e-7)
-                if moved or not math.isclose(parse_number(str(stated)) or 0, value, rel_tol=1e-3):
+                stale = moved or not math.isclose(
+                    parse_number(str(stated)) or 0, value, rel_tol=1e-3
+                )
+                if stale and math.isfinite(value):
                     restated.setdefault(number, {})[spelling] = float(f"{value:.8g}")
     return restated

@@ -74,7 +74,7 @@ class InputFile:
             raise InputError(Finding("syntax", message, self.at_offset(self.decoded.damage), hint))
         foreign = [name for name in names if not name.isascii()] if self.decoded.is_guess else []
         if foreign:
-            name = next(filter(looks_garbled, foreign), foreign[0])
+            name = next(filter(looks_garbled, foreign), foreign[-1])
             place = self.at_offset(self.text.index(name)) if name in self.text else self.at()
             message = f"the file's encoding is not UTF-8, and as Windows-1252 this reads '{name}'"
             if looks_garbled(name):

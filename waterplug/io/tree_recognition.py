@@ -10,8 +10,12 @@ from waterplug.io.files import InputFile
 _PARTS = {*SECTIONS, "contaminants", "forbidden", "connections"}
 _OF_WATER = {"contaminants", "freshwater", "discharges"}
 _ANY_PART = re.compile("|".join(["waterplug", *_PARTS]))
-_BLOCK_KEY = re.compile(r"""(?:^|(?<=\r))([ \t\xa0]*+)["']?([$\w-]++)["']?[ \t]*+:(.?.?.?)""", re.M)
-_FLOW_TOKEN = re.compile(r"""["']?(?<![$\w])([$\w]++)["']?\s*+:(?=(\s*.?.?))|"[^"\n]*+"|[{}\[\]]""")
+_BLOCK_KEY = re.compile(
+    r"""(?:^|(?<=\r))([ \t\xa0]*+)["']?([$\w-]++)["']?[ \t]*+:[ \t]*+(.{0,3})""", re.M
+)
+_FLOW_TOKEN = re.compile(
+    r"""["']?(?<![$\w])([$\w]++)["']?\s*+:(?=\s*+(.{0,3}))|"[^"\n]*+"|[{}\[\]]"""
+)
 _BRACED = re.compile(r"(?:\s++|(?:#|//)[^\r\n]*+|---|```\w*)*+\{")
 _LIMIT_KEY = re.compile(r"""\b(?:limiting_flow|max_in|max_out|water_loss)["']?\s*:""")
 _VALUE_KEY = re.compile(r"""\b(?:load|flow|removal|concentration)["']?\s*:""")
@@ -35,7 +39,7 @@ def network_sureness(file: InputFile) -> float:
         return 0
     keys = _flow_keys(text) if _BRACED.match(text) else _block_keys(text)
     parts = _PARTS & keys.keys()
-    if "waterplug" in keys and (parts or re.match(r"""\s*["']?\d(?!\.)""", keys["waterplug"])):
+    if "waterplug" in keys and (parts or re.match(r"""["']?[1-9](?![.\d])""", keys["waterplug"])):
         return 1
     if not parts:
         return 0

@@ -30,6 +30,8 @@ def read_yaml(file: InputFile) -> Document:
     try:
         return document_of(file, _Composer(file, parser).root())
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # the scanner looks ahead, and may see it first
+            raise too_deep(place_of(file, error.problem_mark)) from None
         raise InputError(_syntax_finding(file, error)) from None
     finally:
         parser.dispose()

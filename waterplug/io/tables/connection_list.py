@@ -121,9 +121,10 @@ class ConnectionList:
             return False
         keys = [each.key for each in self.headings]
         has_flow_unit = any(each.measures("flow") for each in self.headings)
-        if missing == ["flow"]:
-            return has_flow_unit or bool(get_close_matches("flow", keys, cutoff=0.75))
-        return has_flow_unit and ("from" in keys or "to" in keys)
+        misspelt = bool(get_close_matches(missing[0], keys, cutoff=0.75))
+        return misspelt or (
+            has_flow_unit and (missing == ["flow"] or bool({"from", "to"} & {*keys}))
+        )
 
     def read(self, reader: TableReader) -> None:
         self.rows, self.scales, self.total_rows = [], [], []

@@ -117,9 +117,10 @@ def columns_of(texts: list[str]) -> list[Column]:
         return columns
     columns = [column if column.key or column.is_note else _split(column) for column in columns]
     if any(column.contaminant for column in columns):  # among 'A in' and 'B in', 'C in' names C
-        columns = [
-            _split(column) if column.key in PER_CONTAMINANT and not column.contaminant else column
-            for column in columns
+        again = (_split(column) if column.key in PER_CONTAMINANT else column for column in columns)
+        return [
+            new if new.contaminant in ("C", "c") else old
+            for old, new in zip(columns, again, strict=True)
         ]
     return columns
 

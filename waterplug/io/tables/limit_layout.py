@@ -181,8 +181,10 @@ def _holds_limits(blocks: list[Block], lenient: bool) -> bool:
         kind_at = next(column.index for column in columns if column.key == "kind")
         sheet, rows = blocks[0].sheet, blocks[0].rows[:20]
         kinds = {KINDS.get(squashed(sheet.text(row, kind_at))) for row in rows} - {None}
-        return bool(kinds) and (bool(measured) or len(kinds) > 1)
-    of_a_kind = any(block.kind for block in blocks)
+        return bool(kinds) and (bool(measured or keys & {*_TELLING}) or len(kinds) > 1)
+    first = blocks[0]
+    headings = (first.sheet.text(row, first.name) for row in first.rows[:2])
+    of_a_kind = any(block.kind for block in blocks) or any(squashed(h) in KINDS for h in headings)
     return of_a_kind and (
         ("flow" in keys and has_concentration)
         or "removal" in keys

@@ -37,6 +37,7 @@ class _BlockReader:
         self.columns = block.known
         self.at = {column.key: column.index for column in self.columns}
         self.scales: dict[int, float] = {}
+        self.kind = block.kind
         self.node: str | None = None
         self.skipping = self.told_of_flow = False
 
@@ -54,10 +55,10 @@ class _BlockReader:
         sheet, block = self.sheet, self.block
         name, kind = sheet.label(row, block.name), self._text(row, "kind")
         filled = any(sheet.text(row, column.index) for column in self.columns)
-        # A lone FW is a node; any other lone cell is a title, a footnote or a slip.
-        if not (filled or name) or (not kind and is_remark(sheet.rows[row])):
+        if not (filled or name) or (name and not kind and is_remark(sheet.rows[row])):
             return
         if not filled and squashed(name) in KINDS and not usual_kind(name):
+            self.kind, self.node = KINDS[squashed(name)], None  # a heading such as 'Demands'
             return
         if name:
             self.skipping = True  # until the node is known to be sound
@@ -95,13 +96,13 @@ class _BlockReader:
         kind = KINDS.get(squashed(stated)) if stated else nodes.kinds.get(name)
         if not stated and not kind:
             has_load = any(self._text(row, key) for key in ("load", "limiting_flow", "flow"))
-            default = self.block.kind or (None if "kind" in self.at else Kind.OPERATION)
+            default = self.kind or (None if "kind" in self.at else Kind.OPERATION)
             kind = (None if has_load else usual_kind(name)) or default
         if kind is None:
             message = f"unknown kind '{stated}'" if stated else f"{name} has no kind"
             raise sheet.error(row, self.at["kind"], message, suggest(stated, Kind), "schema")
         if (known := nodes.kinds.setdefault(name, kind)) is not kind or (
-            self.block.kind not in (None, Kind.OPERATION, kind) and not (stated or usual_kind(name))
+            self.kind not in (None, Kind.OPERATION, kind) and not (stated or usual_kind(name))
         ):
             message = f"'{name}' is already a node, of the kind {known}"
             raise sheet.error(row, self.block.name, message, "rename one of them", "repeated-name")

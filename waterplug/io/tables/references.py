@@ -27,6 +27,7 @@ class Area(NamedTuple):
     sheet: str
     rows: tuple[int, int]
     columns: tuple[int, int]
+    is_range: bool
 
     def holds(self, cell: Cell) -> bool:
         return (
@@ -37,7 +38,8 @@ class Area(NamedTuple):
     @property
     def grows(self) -> tuple[bool, bool]:
         """Whether it runs down, and across, and so takes in what is appended in that direction."""
-        return self.rows[0] < self.rows[1], self.columns[0] < self.columns[1]
+        down, across = self.rows[0] < self.rows[1], self.columns[0] < self.columns[1]
+        return (down, across) if down or across else (self.is_range, self.is_range)
 
 
 def areas_in(formula: str, sheet: str) -> Iterator[Area]:
@@ -76,4 +78,4 @@ def _area(found: re.Match[str], sheet: str) -> Area:
     rows = [int(digits) - 1 for digits in re.findall(r"\d+", found["cells"])] or _EVERY
     letters = re.findall(r"[A-Z]+", found["cells"])
     columns = [column_index_from_string(name) - 1 for name in letters] or _EVERY
-    return Area(sheet, (min(rows), max(rows)), (min(columns), max(columns)))
+    return Area(sheet, (min(rows), max(rows)), (min(columns), max(columns)), ":" in found["cells"])
