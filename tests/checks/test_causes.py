@@ -63,6 +63,16 @@ def test_equal_and_opposite_gaps_point_to_the_connection(project, line, guess):
     assert second.hint == f"Washer is out by as much; most likely {guess}"
 
 
+def test_lone_gap_points_to_the_connections_that_nothing_else_checks(project):
+    gap, miss = check(
+        project.plant(
+            {"to: Scrubber, flow: 10}\n  - {from: W": "to: Scrubber, flow: 1}\n  - {from: W"}
+        )
+    )
+    assert gap.hint.endswith("starting with FW -> Scrubber and Scrubber -> WW")
+    assert miss.hint.startswith("mend the water balance of Scrubber first")
+
+
 def test_fault_in_a_recycle_is_not_blamed_on_its_own_effect():
     # B = A + 50 and 20 A = 10 B + 1000, so A is at 150 ppm and B at 200. With B held to its 150,
     # A is at 125, within its 130; B is then still at 175.

@@ -74,6 +74,14 @@ def test_closed_loop_builds_up_and_leaves_the_rest_checked():
     assert "S builds up without end in B and C" in found[0].message
 
 
+def test_node_upstream_of_a_closed_loop_is_not_part_of_it():
+    nodes = [FW, operation(), operation("Tower", water_loss=5)]
+    plant = network(nodes, {"FW>A": 5, "A>Tower": 5, "Tower>Tower": 50})
+    assert Balance(plant).outlet["A"]["S"] == pytest.approx(200)
+    [finding] = faults(plant)
+    assert "builds up without end in Tower:" in finding.message
+
+
 def test_node_that_evaporates_all_its_water_keeps_its_load():
     assert misses(network([FW, operation(water_loss=5)], {"FW>A": 5})) == [("build-up", None)]
     assert misses(network([FW, operation(load=0, water_loss=5)], {"FW>A": 5})) == []

@@ -76,6 +76,11 @@ def test_reading_faults_are_findings_whatever_is_selected(project, edits, rule):
         check("plant.yaml", ignore=[rule])
 
 
+def test_miss_too_large_for_a_number_is_still_a_finding(project):
+    [finding] = check(project.plant({"{Salt: 200}": "{Salt: 1e-320}"}))
+    assert (finding.rule, finding.miss) == ("outlet-limit", None)
+
+
 def test_missing_file_raises(project):
     with pytest.raises(UsageError, match=r"gone\.yaml"):
         check("gone.yaml")

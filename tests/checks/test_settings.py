@@ -158,6 +158,7 @@ def test_files_entries_give_limits_and_budgets(project):
         ('ignore = ["syntax"]', 2, "always an error"),
         ('severity.schema = "warning"', 2, "always an error"),
         ('severity.unused-node = "eror"', 2, "did you mean 'error'?"),
+        ('baseline = "\\u0000"', 2, "null character"),
         ("max-connections = 2.5", 2, "must be a whole number"),
         ('[[tool.waterplug.files]]\nmatch = "a"\n[[tool.waterplug.files]]\nflow = "F"', 4, "match"),
     ],

@@ -105,10 +105,10 @@ def _stamped(finding: object, rule: Rule) -> Finding:
         and isinstance(finding.message, str)
         and isinstance(finding.hint, str | None)
         and (finding.location is None or _is_location(finding.location))
-        and (finding.miss is None or math.isfinite(finding.miss))
+        and (finding.miss is None or not math.isnan(finding.miss))
     ):
         raise TypeError(f"it gave {finding!r:.80}, which is not a well-formed Finding")
-    miss = None if finding.miss is None else float(finding.miss)
+    miss = None if finding.miss is None or math.isinf(finding.miss) else float(finding.miss)
     return replace(finding, rule=rule.name, severity=rule.severity, miss=miss)
 
 

@@ -10,8 +10,8 @@ from waterplug.checks.ordering import upstream_first
 from waterplug.model.balance import Balance
 from waterplug.model.feasibility import Fault, feeds_of, judge
 from waterplug.model.findings import Finding
-from waterplug.model.network import Node
-from waterplug.model.wording import arrow
+from waterplug.model.network import Kind, Network, Node
+from waterplug.model.wording import arrow, listed
 
 _MOST_SWEEPS = 20  # stopping early only leaves an effect in a recycle unexplained
 _MOST_GAPS_TO_PAIR = 20  # among more, two that match may well do so by chance
@@ -48,7 +48,7 @@ def _with_partner(fault: Fault, unbalanced: list[str], balance: Balance) -> Find
     gap = surplus(fault.node)
     partners = [name for name in unbalanced if math.isclose(surplus(name), -gap, rel_tol=0.01)]
     if len(partners) != 1:
-        return fault.finding
+        return _with_suspects(fault, network) if len(unbalanced) == 1 else fault.finding
     wanting = (fault.node, partners[0]) if gap > 0 else (partners[0], fault.node)
     suspects = [
         f"{arrow(pair)} is {network.units.show(abs(gap))} too {size}"
@@ -57,6 +57,16 @@ def _with_partner(fault: Fault, unbalanced: list[str], balance: Balance) -> Find
     ]
     guess = " or ".join(suspects) or f"{arrow(wanting)} is missing"
     return replace(fault.finding, hint=f"{partners[0]} is out by as much; most likely {guess}")
+
+
+def _with_suspects(fault: Fault, network: Network) -> Finding:
+    """Where all other equipment balances, a wrong flow can only be to or from something else."""
+    equipment = {node.name for node in network.of_kind(Kind.OPERATION, Kind.TREATMENT)}
+    outside = [p for p in network.flows if fault.node in p and not equipment.issuperset(p)]
+    if not outside:
+        return fault.finding
+    hint = f"{fault.finding.hint}, starting with {listed(map(arrow, outside))}"
+    return replace(fault.finding, hint=hint)
 
 
 def _traced(
@@ -80,6 +90,9 @@ def _traced(
                 message=f"{finding.message}; this follows from {what}",
                 hint=f"mend {what} first: this limit is met once the faults upstream are gone",
             )
+        elif node in unbalanced:
+            hint = f"mend the water balance of {node} first, as that may change this"
+            finding = replace(finding, hint=hint)
         keyed.append((place, finding))
     return [finding for _, finding in sorted(keyed, key=lambda pair: pair[0])]
 

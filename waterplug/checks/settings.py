@@ -119,7 +119,11 @@ def _severities(value: Mapping[str, Severity]) -> Mapping[str, Severity]:
 
 
 def _path(value: str | Path | Network) -> Path | Network:
-    return value if isinstance(value, Network) else Path(value)
+    if isinstance(value, Network):
+        return value
+    if "\0" in str(value):
+        raise UsageError("a file's name cannot hold a null character")
+    return Path(value)
 
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {

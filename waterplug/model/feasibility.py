@@ -112,7 +112,7 @@ def _water_balances(balance: Balance, tolerance: float) -> Iterator[Fault]:
                 f"{show(outflow, digits=digits)}{share}",
                 node.locate(),
                 f"{show(abs(outflow - expected))} {'more' if outflow > expected else 'less'} "
-                "leaves than should; look for a missing or mistyped connection, or a water_loss",
+                "leaves than should; look for a water_loss, or a missing or mistyped connection",
                 miss,
             )
             yield Fault(finding, node.name)
