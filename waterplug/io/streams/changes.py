@@ -11,6 +11,7 @@ from waterplug.io.streams.reading import Reading
 from waterplug.io.streams.rewriting import rewritten
 from waterplug.io.streams.table import Stream
 from waterplug.model.changes import changes_between
+from waterplug.model.feasibility import RESULT_TOLERANCE
 from waterplug.model.network import Network
 
 Action = Literal["remove", "add", "reconnect", "re-rate"]
@@ -57,7 +58,7 @@ def stream_changes(before: Network, after: Network) -> list[StreamChange]:
             note("add", stream, (0.0, stream.flow))
         elif was.ends != stream.ends:
             note("reconnect", stream, (was.flow, stream.flow))
-        elif difference(was.mass(water), stream.mass(water)) > 1e-9:
+        elif difference(was.mass(water), stream.mass(water)) > RESULT_TOLERANCE:
             note("re-rate", stream, (was.flow, stream.flow))
     for stream in old.values():
         note("remove", stream, (stream.flow, 0.0))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from waterplug.io.streams.flowsheet import Flowsheet, difference, differences
 from waterplug.io.streams.mapping import StreamMap
@@ -11,7 +13,8 @@ from waterplug.io.streams.table import FROM, TO
 from waterplug.model.arrays import Floats
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Finding, Severity, suggest
-from waterplug.model.units import Units
+from waterplug.model.network import Kind
+from waterplug.model.units import Quantity, Units
 from waterplug.model.wording import digits_to_tell_apart, listed, percent
 
 # Smaller misses are rounding under any tolerance.
@@ -51,7 +54,7 @@ def stream_faults(sheet: Flowsheet) -> Iterator[Finding]:
             yield Finding(
                 "mass-balance",
                 "the components of {} add up to {}, but its mass flow is {}".format(
-                    stream.name, *_flows(found, total)
+                    stream.name, *_pair(found, total)
                 ),
                 stream.location,
                 "look for a changed value, a hidden component or a wrong molar mass",
@@ -63,7 +66,7 @@ def unbalanced(sheet: Flowsheet, blocks: Sequence[str], severity: Severity) -> I
     for block in blocks:
         if (miss := sheet.imbalance(block)) > _ROUNDING:
             inlets, outlets = sheet.inlets[block], sheet.outlets[block]
-            taken, sent = _flows(sheet.mass_in(inlets), sheet.mass_in(outlets))
+            taken, sent = _pair(sheet.mass_in(inlets), sheet.mass_in(outlets))
             yield Finding(
                 "mass-balance",
                 f"{block} gets {taken} and sends on {sent}, {percent(miss)} out of balance",
@@ -156,7 +159,7 @@ def _amount_fault(mapped: StreamMap, junction: End, hint: str) -> Finding | None
     return Finding(
         "block-amount",
         "{} is no node in the limits, yet gets {} of water and sends on {}".format(
-            junction.name, *_flows(taken, sent)
+            junction.name, *_pair(taken, sent)
         ),
         sheet.streams[(outlets or inlets)[0]].location,
         hint,
@@ -178,12 +181,44 @@ def _quality_fault(
     index = max(misses, key=lambda index: misses[index].max())
     if (miss := float(misses[index].max())) > _ROUNDING:
         column = columns[int(misses[index].argmax())]
-        values = float(mixed[column]), float(sheet.quality([index])[column])
-        digits = digits_to_tell_apart(*values)
-        due, found = (_show(value, "concentration", digits) for value in values)
+        due, found = _pair(mixed[column], sheet.quality([index])[column], "concentration")
         stream = sheet.streams[index]
         message = f"{subject} have {sheet.solutes[column]} at {due}, and {stream.name} has {found}"
         yield Finding("block-quality", message, stream.location, hint, miss)
+
+
+def understated_loads(mapped: StreamMap, columns: Mapping[str, int]) -> Iterator[Finding]:
+    """Nodes whose water is dirtier in the table than the limits allow for."""
+    sheet = mapped.sheet
+    for node in mapped.nodes:
+        outlets, inlets = (mapped.at[side][End(node.name, is_node=True)] for side in (FROM, TO))
+        if not outlets or not columns:
+            continue
+        taken, water = sheet.solutes_in(inlets), sheet.water_in(outlets)
+        due = np.array(
+            [
+                node.concentration.get(name, 0.0)
+                + (1e6 * (1 - node.removal.get(name, 0.0)) * taken[k] + 1e3 * node.pickup(name))
+                / water
+                for name, k in columns.items()
+            ]
+        )
+        found = sheet.quality(outlets)[list(columns.values())]
+        misses = differences(found, due) * (found > due)
+        if (miss := float(misses.max())) > _ROUNDING:
+            k = int(misses.argmax())
+            key = {Kind.OPERATION: "load", Kind.TREATMENT: "removal"}.get(
+                node.kind, "concentration"
+            )
+            shown = _pair(found[k], due[k], "concentration")
+            yield Finding(
+                "block-quality",
+                f"{node.name} sends out {list(columns)[k]} at {shown[0]}, "
+                f"where its {key} in the limits gives {shown[1]}",
+                sheet.streams[outlets[0]].location,
+                f"bring its {key} into line with the table; 'waterplug init -o' shows the table's",
+                miss,
+            )
 
 
 def _side_water_faults(mapped: StreamMap) -> Iterator[Finding]:
@@ -195,7 +230,7 @@ def _side_water_faults(mapped: StreamMap) -> Iterator[Finding]:
         lost = sheet.water_in(products) - sheet.water_in(feeds)
         size = max(sheet.water_in(sheet.inlets[block]), sheet.water_in(sheet.outlets[block]))
         if wet and (miss := abs(lost - losses[name]) / size) > _ROUNDING:
-            found, allowed = _flows(abs(lost), losses[name])
+            found, allowed = _pair(abs(lost), losses[name])
             yield Finding(
                 "block-amount",
                 f"{name} {'loses' if lost > 0 else 'gains'} {found} of water through "
@@ -221,9 +256,9 @@ def _guess(name: str, known: Sequence[str]) -> str:
     return f"{hint} Otherwise, " if hint.endswith("?") else ""
 
 
-def _flows(first: float, second: float) -> tuple[str, str]:
+def _pair(first: float, second: float, quantity: Quantity = "flow") -> tuple[str, str]:
     digits = digits_to_tell_apart(first, second)
-    return _show(first, digits=digits), _show(second, digits=digits)
+    return _show(first, quantity, digits), _show(second, quantity, digits)
 
 
 def _names(sheet: Flowsheet, streams: Sequence[int]) -> str:

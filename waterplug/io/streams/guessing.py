@@ -25,14 +25,11 @@ class Guess:
 
     ``misfits`` are blocks that are no operation or treatment, such as a reactor or a column with
     two watery outlets. Each becomes a demand, and a source for each outlet. With ``by_block``,
-    every block is a node instead, and loses whatever water it takes to balance. With
-    ``keeps_junctions``, mixers and splitters are operations with no load.
+    every block is a node instead, and loses whatever water it takes to balance.
     """
 
-    def __init__(
-        self, sheet: Flowsheet, *, by_block: bool = False, keeps_junctions: bool = False
-    ) -> None:
-        self._sheet, self._by_block, self._keeps_junctions = sheet, by_block, keeps_junctions
+    def __init__(self, sheet: Flowsheet, by_block: bool = False) -> None:
+        self._sheet, self._by_block = sheet, by_block
         self.nodes: list[Node] = []
         self.misfits: list[str] = []
         self._side_products: set[int] = set()
@@ -67,8 +64,6 @@ class Guess:
                 self.misfits.append(block)
 
     def _passes_on(self, block: str, inlets: list[int], outlets: list[int]) -> bool:
-        if self._keeps_junctions:
-            return False
         if not self.contaminants:  # only the name tells a mixer from an operation
             return bool(_JUNCTION_NAME.fullmatch(folded(block)))
         return bool(inlets and outlets) and self._all_like(outlets, self._sheet.quality(inlets))

@@ -85,6 +85,9 @@ def _with_limits(sheet: Flowsheet, limits: Network, place: Location) -> tuple[Do
         message = "no water flows between the nodes of the limits file"
         raise InputError(Finding("unknown-name", message, place, hint))
     document = _document(mapped, limits.contaminants)
+    document.findings += faults.understated_loads(
+        mapped, solute_columns(sheet, limits.contaminants)
+    )
     if sheet.table is table:
         _tell_what_is_left_out(mapped, limits.contaminants, place)
     return document, mapped

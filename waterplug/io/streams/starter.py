@@ -15,20 +15,17 @@ from waterplug.io.files import InputFile
 from waterplug.io.format import Format, ReadContext
 from waterplug.io.numbers import format_number
 from waterplug.io.plain import network_data
-from waterplug.io.reading import origin_of, read_file
-from waterplug.io.schema import typed
+from waterplug.io.reading import read_file
 from waterplug.io.streams.flowsheet import Flowsheet
 from waterplug.io.streams.format import StreamFormat
 from waterplug.io.streams.guessing import Guess
 from waterplug.io.streams.mapping import StreamMap
 from waterplug.io.streams.reading import Reading, to_document
-from waterplug.io.streams.table import REST, Stream, StreamTable
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
-from waterplug.model.network import Kind, Network, Node, Pair
+from waterplug.model.network import Kind, Network, Node
 from waterplug.model.notices import muted
-from waterplug.model.wording import arrow
 
 _COMMENTS = {
     "units": "Units of measure for every value here.",
@@ -67,8 +64,9 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
         masses = context.limits.molar_masses if context.limits else {}
         network, unweighed = replace(network, molar_masses=masses), table.unweighed
     else:
-        without_limits = replace(context, find_limits=lambda: None)
-        network = _from_connections(read_file(file, format, without_limits))
+        network = read_file(file, format, replace(context, find_limits=lambda: None))
+        if network.has_limits:
+            raise UsageError(f"{file.path} has limits of its own")
     data = network_data(replace(network, connections=(), has_limits=True))
     lines = [
         f"# Limits for {_inline(file.path.name)}, started by 'waterplug init'.",
@@ -92,40 +90,17 @@ def _from_streams(document: Document) -> tuple[Network, list[str]]:
     sheet = Flowsheet(reading.flat)
     if sheet.has_aqueous_streams:
         guess = Guess(sheet)
-        connections = StreamMap(sheet, guess.nodes).connections
-        return _at_present(guess, {p: flow for p, (flow, _) in connections.items()}), guess.misfits
+        return _at_present(guess, sheet), guess.misfits
     sheet = reading.mapped.sheet
     unsound = {block for block in sheet.blocks if sheet.imbalance(block) > INPUT_TOLERANCE}
     nodes = (replace(n, water_loss=0.0) if n.name in unsound else n for n in reading.mapped.nodes)
     return Network((), tuple(map(_rounded, nodes))), []
 
 
-def _from_connections(network: Network) -> Network:
-    """Where every connection states its concentrations, they give the loads as a table's do."""
-    origin = origin_of(network)
-    assert origin
-    if network.has_limits:
-        raise UsageError(f"{origin.file.path} has limits of its own")
-    rows = zip(origin.pairs, origin.document.data.get("connections", ()), strict=True)
-    streams = []
-    for pair, row in rows:
-        if flow := network.flows.get(pair):
-            stated = typed({"connections": [row]})["connections"][0].get("concentration", {})
-            ppm = {name: network.units.to_model(c, "concentration") for name, c in stated.items()}
-            masses = {name: flow * value / 1e6 for name, value in ppm.items()}
-            streams.append(Stream(arrow(pair), *pair, flow + sum(masses.values()), masses))
-    if streams and all(stream.components for stream in streams):
-        names = tuple({name: None for stream in streams for name in stream.components})
-        table = StreamTable(tuple(streams), names, REST, is_informal=True)
-        guess = Guess(Flowsheet(table), keeps_junctions=True)
-        if not guess.misfits:
-            return _at_present(guess, network.flows)
-    return network
-
-
-def _at_present(guess: Guess, flows: Mapping[Pair, float]) -> Network:
-    """The guessed nodes, each limited to the concentrations that these flows give it."""
+def _at_present(guess: Guess, sheet: Flowsheet) -> Network:
+    """The guessed nodes, each limited to the concentrations that it has now."""
     nodes = list(map(_rounded, guess.nodes))
+    flows = {pair: flow for pair, (flow, _) in StreamMap(sheet, nodes).connections.items()}
     network = Network(guess.contaminants, tuple(nodes)).with_flows(flows)
     balance = Balance(network)
 
