@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from waterplug.hookspecs import hookimpl
 from waterplug.io.files import InputFile
@@ -16,10 +17,22 @@ from waterplug.model.errors import InputError, UsageError
 from waterplug.model.findings import Finding
 from waterplug.model.notices import notice
 
-_FIELDS = ("val", "marginal", "lower", "upper", "scale")
-_UNBOUNDED: dict[str, Value] = {"marginal": 0.0, "lower": 0.0, "upper": "Inf", "scale": 1.0}
+_DEFAULTS: dict[str, Value] = {"marginal": 0.0, "lower": 0.0, "upper": "Inf", "scale": 1.0}
 _SPECIAL_VALUES = {"eps": 0.0, "inf": None, "+inf": None, "-inf": None, "na": None, "undf": None}
 _TITLE_ROWS = 10
+
+
+class _Table(NamedTuple):
+    """The columns of the indices, and of Val and the fields that come with it."""
+
+    sheet: Sheet
+    header: int
+    indices: list[int]
+    fields: dict[str, int]
+
+    @property
+    def width(self) -> int:
+        return len(self.sheet.rows[self.header])
 
 
 class Gdxdump(SolverFormat):
@@ -29,23 +42,22 @@ class Gdxdump(SolverFormat):
     joins_files = True
 
     def recognise(self, file: InputFile) -> float:
-        return 0.95 * bool(_table(file))
+        if not (table := file.parsed(_find_table)):
+            return 0.0
+        # With columns of someone's own, it may rather be a table that happens to say Val.
+        return 0.95 if table.fields["val"] + len(table.fields) == table.width else 0.3
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
         files = (file, *context.more_files)
         solution = Solution(file.at())
-        for number, (each, name) in enumerate(zip(files, _names(files, context), strict=True)):
-            table = _table(each)
-            if not table:
-                message = "this is no gdxdump table: it has no header that ends in Val"
-                raise InputError(Finding("syntax", message, each.at()))
-            sheet, header, fields = table
-            if "marginal" in fields:
+        for number, name in enumerate(_names(files, context)):
+            table = _table(files[number])
+            if "marginal" in table.fields:
                 solution.dependents = ["the marginals"]
             solution.variables += [
-                _variable(name, sheet, (number, row), fields["val"], max(fields.values()))
-                for row in range(header + 1, sheet.height)
-                if sheet.rows[row] and sheet.rows[row] != sheet.rows[header]
+                _variable(name, table, number, row)
+                for row, cells in enumerate(table.sheet.rows)
+                if row > table.header and cells and cells != table.sheet.rows[table.header]
             ]
         return [solution]
 
@@ -57,34 +69,41 @@ class Gdxdump(SolverFormat):
         from waterplug.io.tables.editor import BookEditor
 
         changed, added = plan_updates(edit)
-        contents = []
-        for number, file in enumerate(files):
-            editor, table = BookEditor(file), _table(file)
-            assert table
-            sheet, _, fields = table
-            for variable in (each for each in changed if each.slot[0] == number):
-                editor[sheet].set(variable.slot[1], fields["val"], variable.value)
-            for variable in (each for each in added if each.slot[0] == number):
-                row = editor[sheet].insert_row(after=variable.slot[1])
-                for column, index in enumerate(variable.indices):
-                    editor[sheet].set(row, column, index)
-                for field, column in fields.items():
-                    editor[sheet].set(row, column, _UNBOUNDED.get(field, variable.value))
-            contents.append(editor.to_bytes())
-        return contents
+        editors, tables = list(map(BookEditor, files)), list(map(_table, files))
+        for variable in changed:
+            number, row = variable.slot
+            table = tables[number]
+            editors[number][table.sheet].set(row, table.fields["val"], variable.value)
+        for variable in added:
+            number, sibling = variable.slot
+            table = tables[number]
+            changes = editors[number][table.sheet]
+            row = changes.insert_row(after=sibling)
+            for column, index in zip(table.indices, variable.indices, strict=True):
+                changes.set(row, column, index)
+            for field, column in table.fields.items():
+                changes.set(row, column, _DEFAULTS.get(field, variable.value))
+        return [editor.to_bytes() for editor in editors]
 
 
-def _table(file: InputFile) -> tuple[Sheet, int, dict[str, int]] | None:
-    """The sheet, its header row, and the columns of Val and of the fields after it."""
+def _table(file: InputFile) -> _Table:
+    if table := file.parsed(_find_table):
+        return table
+    message = "this is no gdxdump table: it has no header with a Val column"
+    raise InputError(Finding("syntax", message, file.at()))
+
+
+def _find_table(file: InputFile) -> _Table | None:
     if "val" not in file.text[:2000].lower():
         return None
     for sheet in file.parsed(read_book).sheets or _single_column(file):
         for row, cells in enumerate(sheet.rows[:_TITLE_ROWS]):
             words = [cell.lower() for cell in cells]
-            after = words[words.index("val") :] if "val" in words else []
-            if after and set(after) <= set(_FIELDS):
+            if "val" in words:
                 first = words.index("val")
-                return sheet, row, {word: first + n for n, word in enumerate(after)}
+                fields = {w: n for n, w in enumerate(words) if n > first and w in _DEFAULTS}
+                indices = [column for column in range(first) if words[column]]
+                return _Table(sheet, row, indices, {"val": first, **fields})
     return None
 
 
@@ -95,14 +114,14 @@ def _single_column(file: InputFile) -> tuple[Sheet, ...]:
     return (split_text(file).sheet,) if re.match(r'"Val"\s', file.text) else ()
 
 
-def _variable(name: str, sheet: Sheet, slot: tuple[int, int], column: int, last: int) -> Variable:
-    row = slot[1]
-    if len(sheet.rows[row]) > last + 1:
-        raise sheet.error(row, last + 1, "this row has more cells than the header")
+def _variable(name: str, table: _Table, file_number: int, row: int) -> Variable:
+    sheet, column = table.sheet, table.fields["val"]
+    if len(sheet.rows[row]) > table.width:
+        raise sheet.error(row, table.width, "this row has more cells than the header")
     word = sheet.text(row, column).lower()
     value = _SPECIAL_VALUES[word] if word in _SPECIAL_VALUES else sheet.number(row, column)
-    indices = tuple(sheet.label(row, n) for n in range(column))
-    return Variable.indexed(name, indices, value, sheet.location(row), slot)
+    indices = tuple(sheet.label(row, n) for n in table.indices)
+    return Variable.indexed(name, indices, value, sheet.location(row), (file_number, row))
 
 
 def _names(files: Sequence[InputFile], context: ReadContext) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 
 from waterplug.hookspecs import hookimpl
 from waterplug.io.files import InputFile
@@ -51,7 +52,7 @@ class GurobiJson(SolverTextFormat):
     extensions = (".json",)
 
     def recognise(self, file: InputFile) -> float:
-        return 0.95 * (file.text.lstrip().startswith("{") and '"SolutionInfo"' in file.text)
+        return 0.95 * bool(re.search(r'"SolutionInfo"\s*:\s*\{', file.text))
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
         from waterplug.io.json_text import read_json

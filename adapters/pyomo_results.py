@@ -70,7 +70,7 @@ class PyomoResults(SolverTextFormat):
 
 
 def _is_json(file: InputFile) -> bool:
-    return file.text.lstrip().startswith("{")
+    return bool(re.search(r'"(?:Problem|Solver|Solution)"\s*:', file.text))
 
 
 class PyomoDisplay(SolverFormat):

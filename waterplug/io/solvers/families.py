@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 
 from waterplug.io.names import NameIndex
-from waterplug.io.solvers.indices import JOINT, MOST_CUTS, Nodes
+from waterplug.io.solvers.indices import JOINT, MOST_CUTS, Nodes, cut_text
 from waterplug.io.solvers.routes import ANY, Route
 from waterplug.io.solvers.variables import Variable
 
@@ -36,14 +36,16 @@ def is_binary(family: Iterable[Variable]) -> bool:
 
 def _with_index(variable: Variable, nodes: Nodes, asked: NameIndex) -> Variable:
     label = variable.label
-    ways = [
-        replace(variable, name=label[: joint.start()], indices=(label[joint.end() :],))
-        for joint in islice(JOINT.finditer(label), MOST_CUTS)
-    ]
+    joints = islice(JOINT.finditer(label), MOST_CUTS)
+    splits = [(label[: joint.start()], label[joint.end() :]) for joint in joints]
     if not nodes.limits:
-        return next((way for way in reversed(ways) if asked.find(way.name)), variable)
-    for way in (replace(variable, name=ANY, indices=(label,)), *ways):
-        one_node = way.name != ANY and nodes.named(way.indices[0])
-        if one_node or Route(way.name).readings(way, nodes):
-            return way
-    return variable
+        fitting = (split for split in reversed(splits) if asked.find(split[0]))
+    else:
+        fitting = (
+            (name, index)
+            for name, index in [(ANY, label), *splits]
+            if (name != ANY and nodes.named(index))
+            or any(all(map(nodes.named, ends)) for ends in cut_text(index, 2))
+        )
+    found = next(fitting, None)
+    return replace(variable, name=found[0], indices=found[1:]) if found else variable

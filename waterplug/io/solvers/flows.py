@@ -23,6 +23,7 @@ from waterplug.model.wording import arrow, counted, listed
 
 _FAILED = re.compile(r"infeasible|unbounded|no.?solution|non.?integer|error|fail|invalid", re.I)
 _MOST_FINDINGS = 20
+MAX_LABEL_LENGTH = 1000
 
 
 class Flows(NamedTuple):
@@ -54,6 +55,10 @@ def chosen_solution(solutions: Sequence[Solution], number: int | None) -> Soluti
 
 def flow_document(solution: Solution, routes: Sequence[Route], limits: Network | None) -> Document:
     """The connections that the routes give. With no routes, the indices show which are flows."""
+    for variable in solution.variables:
+        if len(variable.label) > MAX_LABEL_LENGTH:
+            message = f"this variable's name is over the limit of {MAX_LABEL_LENGTH:,} characters"
+            raise InputError(Finding("too-large", message, variable.location))
     nodes = Nodes(limits, solution.variables)
     families = families_of(solution.variables, nodes, routes)
     taken = [_checked(route, families, nodes) for route in routes]
@@ -104,8 +109,7 @@ def _checked(route: Route, families: Families, nodes: Nodes) -> Route:
     for end in route.ends:
         if end != ANY and not nodes.named(end):
             raise UsageError(f"--flow: no node is named '{end}'; {suggest(end, nodes.names)}")
-    ways = [way for variable in families[name] for way in cuts(variable, len(route.pattern))]
-    if ways and not any(map(route.selects, ways)):
+    if all(map(route.passes_over, families[name])):
         raise UsageError(f"--flow: no variable fits {name}[{','.join(route.pattern)}]")
     return replace(route, name=name)
 
@@ -116,7 +120,12 @@ def _discovered(families: Families, nodes: Nodes, location: Location) -> list[Ro
         name: {r.pair for v in family if v.value != 0 for r in Route(name).readings(v, nodes)}
         for name, family in families.items()
     }
-    found = {name: family for name, family in families.items() if pairs[name]}
+    found = {
+        name: family
+        for name, family in families.items()
+        # With no limits, C[Dye_bath] looks like a connection until C[Rinse] shows that it is none.
+        if pairs[name] and (nodes.limits or all(cuts(variable, 2) for variable in family))
+    }
     if not found:
         raise _nothing_found(families, nodes, location)
 
@@ -151,10 +160,9 @@ def _read(routes: Sequence[Route], families: Families, nodes: Nodes) -> list[Rea
     readings, findings = [], []
     for route in routes:
         for variable in families[route.name]:
-            ways = cuts(variable, len(route.pattern))
-            if ways and not any(map(route.selects, ways)):
-                continue
             found = route.readings(variable, nodes)
+            if not found and route.passes_over(variable):
+                continue
             if variable.value is None:
                 message = f"the value of {variable.label} is not a finite number"
                 findings.append(Finding("syntax", message, variable.location))
@@ -175,7 +183,7 @@ def _unplaced(variable: Variable, route: Route, found: list[Reading], nodes: Nod
         hint = "rename one of these nodes" if nodes.limits else "name the nodes with --limits"
         return Finding("flow-variable", message, at, hint)
     strangers = [
-        [unquoted(parts[n]) for _, n in route.sources() if n is not None]
+        [unquoted(parts[n]) for _, n in route.sources if n is not None]
         for parts in filter(route.selects, cuts(variable, len(route.pattern)))
     ]
     strangers = [[text for text in texts if not nodes.named(text)] for texts in strangers]

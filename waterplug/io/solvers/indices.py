@@ -13,7 +13,7 @@ from waterplug.model.network import Network
 
 # What stands between indices that were joined into one word.
 JOINT = re.compile(r"->|[_.#$]")
-# Far above what real names need; it keeps a label of a thousand underscores from taking minutes.
+# Far above what real names need; it keeps a label full of underscores from taking minutes.
 MOST_CUTS = 200
 
 
@@ -38,7 +38,12 @@ def cuts(variable: Variable, count: int) -> list[tuple[str, ...]]:
         return [variable.indices]
     if len(variable.indices) != 1 or count == 0:
         return []
-    text, ways = variable.indices[0], []
+    return cut_text(variable.indices[0], count)
+
+
+def cut_text(text: str, count: int) -> list[tuple[str, ...]]:
+    """Every way to part one word into ``count`` indices."""
+    ways = []
     for joints in islice(combinations(JOINT.finditer(text), count - 1), MOST_CUTS):
         starts = [0, *(joint.end() for joint in joints)]
         ends = [*(joint.start() for joint in joints), len(text)]

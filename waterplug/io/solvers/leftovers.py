@@ -29,17 +29,21 @@ def missing_routes(others: Families, flows: Sequence[Reading], nodes: Nodes) -> 
     singles = {name: values for name in others if (values := _by_node(others[name], nodes))}
     choices = ["", *list(singles)[:_MOST_TRIED]]
 
-    def closes(supply: str, discharge: str) -> bool:
-        gained, lost = singles.get(supply, {}), singles.get(discharge, {})
-        return all(_close(have[n] + gained.get(n, 0), need[n] + lost.get(n, 0)) for n in have)
+    def far_end(name: str, fixed: Kind, open_kind: Kind, usual: str) -> str:
+        """The source or demand that lacks just this much, or else the first open end."""
+        total = sum(singles.get(name, {}).values())
+        gaps = {node.name: abs(have[node.name] - need[node.name]) for node in limits.of_kind(fixed)}
+        fitting = [node for node, gap in gaps.items() if _close(gap, total)]
+        return [*fitting, *(node.name for node in limits.of_kind(open_kind)), usual][0]
 
     for supply, discharge in sorted(product(choices, choices), key=lambda two: sum(map(bool, two))):
-        if closes(supply, discharge):
-            fresh = [node.name for node in limits.of_kind(Kind.FRESHWATER)] or ["FW"]
-            waste = [node.name for node in limits.of_kind(Kind.DISCHARGE)] or ["WW"]
-            options = {supply: f"{supply}: {fresh[0]} -> *"} if supply else {}
-            options |= {discharge: f"{discharge}: * -> {waste[0]}"} if discharge else {}
-            return list(options.values())
+        tail = far_end(supply, Kind.SOURCE, Kind.FRESHWATER, "FW")
+        head = far_end(discharge, Kind.DEMAND, Kind.DISCHARGE, "WW")
+        gained, lost = singles.get(supply, {}), singles.get(discharge, {})
+        gained, lost = {head: sum(lost.values()), **gained}, {tail: sum(gained.values()), **lost}
+        if all(_close(have[n] + gained.get(n, 0), need[n] + lost.get(n, 0)) for n in have):
+            options = {supply: f"{supply}: {tail} -> *", discharge: f"{discharge}: * -> {head}"}
+            return [option for name, option in options.items() if name]
     return []
 
 
@@ -52,18 +56,22 @@ def unexplained(others: Families, flows: Sequence[Reading], nodes: Nodes) -> lis
     pairs = {reading.pair for reading in flows}
     names = {reading.route.name for reading in flows}
     contaminants = set(map(loose, nodes.limits.contaminants if nodes.limits else ()))
+    have, need = _balance(nodes.limits, flows) if nodes.limits else (inflow, outflow)
+    balanced = not nodes.limits or all(_close(have[node], need[node]) for node in have)
 
     def is_total(family: list[Variable]) -> bool:
+        # Where a node is out of balance, the missing flow can be as large as its total.
         values = _by_node(family, nodes)
         return bool(values) and all(
-            all(_close(value, total[node]) for total in (inflow, outflow) if total[node])
-            and (inflow[node] or outflow[node])
+            (_close(value, inflow[node]) or _close(value, outflow[node]))
+            and _close(have.get(node, 0), need.get(node, 0))
             for node, value in values.items()
         )
 
     def may_flow(variable: Variable) -> bool:
-        if not variable.indices:  # such as F_P1_P9, where P9 is no node
-            return any(variable.label[: j.start()] in names for j in JOINT.finditer(variable.label))
+        if not variable.indices:  # any scalar if water is missing, and a label such as F_P1_P9
+            starts = (variable.label[: joint.start()] for joint in JOINT.finditer(variable.label))
+            return not balanced or not names.isdisjoint(starts)
         if found := Route(variable.name).readings(variable, nodes):
             return not any(reading.pair in pairs for reading in found)
         return any(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -37,18 +38,24 @@ class Route:
             for wanted, part in zip(self.pattern, parts, strict=True)
         )
 
+    def passes_over(self, variable: Variable) -> bool:
+        """Whether the variable has other indices than the ones that the pattern asks for."""
+        ways = cuts(variable, len(self.pattern))
+        return bool(ways) and not any(map(self.selects, ways))
+
     def readings(self, variable: Variable, nodes: Nodes) -> list[Reading]:
         """Each connection that the variable could be: one if all is well."""
         found: dict[Pair, Reading] = {}
         for parts in filter(self.selects, cuts(variable, len(self.pattern))):
             choices = [
                 nodes.named(end if at is None else parts[at], variable.clipped and at is not None)
-                for end, at in self.sources()
+                for end, at in self.sources
             ]
             for tail, head in product(*choices):
                 found.setdefault((tail, head), Reading((tail, head), variable, self, parts))
         return list(found.values())
 
+    @cached_property
     def sources(self) -> list[tuple[str, int | None]]:
         """The from and the to end, each with the position of the index that gives it, if any."""
         stars = (at for at, wanted in enumerate(self.pattern) if wanted == ANY)

@@ -34,15 +34,16 @@ class Slot(NamedTuple):
 
 
 def lines_of(file: InputFile) -> Iterator[Line]:
-    """The lines that are not blank."""
+    """The lines that are not blank. A no-break space, as from a web page, becomes a space."""
     for number, found in enumerate(_LINE.finditer(file.text), start=1):
-        if text := found[1].rstrip():
+        if text := found[1].replace("\xa0", " ").rstrip():
             yield Line(number, found.start(), text)
 
 
 def has_line(file: InputFile, pattern: str) -> bool:
     """Whether a line near the top starts with ``pattern``."""
-    return bool(re.search(rf"(?:^|[\r\n])[ \t]*(?:{pattern})", file.text[:2000], re.IGNORECASE))
+    top = file.text[:2000].replace("\xa0", " ")
+    return bool(re.search(rf"(?:^|[\r\n])[ \t]*(?:{pattern})", top, re.IGNORECASE))
 
 
 def syntax_error(file: InputFile, line: Line, message: str) -> InputError:

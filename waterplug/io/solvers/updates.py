@@ -69,7 +69,7 @@ def _sibling(pair: Pair, readings: Sequence[Reading], network: Network) -> Readi
         members[reading.route].append(reading)
     ranks: dict[tuple[bool, int, int], list[Reading]] = defaultdict(list)
     for route, family in members.items():
-        named = [n for n, (_, at) in enumerate(route.sources()) if at is None]
+        named = [n for n, (_, at) in enumerate(route.sources) if at is None]
         if all(folded(family[0].pair[n]) == folded(pair[n]) for n in named):
             alike = [r for r in family if [*map(role, r.pair)] == [*map(role, pair)]]
             shared = sum(any(r.pair[n] == pair[n] for r in family) for n in (0, 1))
@@ -80,11 +80,10 @@ def _sibling(pair: Pair, readings: Sequence[Reading], network: Network) -> Readi
     if len(best) > 1:
         names = " or ".join(reading.route.name for reading in best)
         raise UsageError(f"the new connection {arrow(pair)} could go in {names}; {_AVOID}")
-    if not max(ranks)[0]:
-        notice(
-            f"{arrow(pair)} goes in {best[0].route.name}, which has no other connection between "
-            "such nodes; see that the model allows it"
-        )
+    route = best[0].route
+    first_recycle = pair[0] == pair[1] and all(r.pair[0] != r.pair[1] for r in members[route])
+    if first_recycle or not max(ranks)[0]:
+        notice(f"{route.name} has no other connection like {arrow(pair)}; does the model allow it?")
     return best[0]
 
 
@@ -93,12 +92,12 @@ def _respelled(sibling: Reading, pair: Pair, readings: Sequence[Reading]) -> Var
     spellings = {
         node: reading.parts[at]
         for reading in readings
-        for node, (_, at) in zip(reading.pair, reading.route.sources(), strict=True)
+        for node, (_, at) in zip(reading.pair, reading.route.sources, strict=True)
         if at is not None
     }
     variable, parts = sibling.variable, list(sibling.parts)
     joined = variable.indices != sibling.parts
-    for node, (_, at) in zip(pair, sibling.route.sources(), strict=True):
+    for node, (_, at) in zip(pair, sibling.route.sources, strict=True):
         if at is not None:
             parts[at] = spellings.get(node, sanitised(node) if joined else node)
 
