@@ -1,4 +1,4 @@
-"""Measures ``waterplug check`` against its speed targets, by CPU time of the whole process.
+"""Measures ``waterplug check`` against its speed targets, by CPU time.
 
 Run ``python tests/benchmarks/check_speed.py``. It exits 1 if a target is missed.
 """
@@ -10,11 +10,16 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from time import process_time
+from timeit import repeat
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 from support import SAMPLES, random_network
+from threadpoolctl import threadpool_limits
 
+from waterplug.checks.running import check
 from waterplug.registry import installed
 
 IMPORTS = [sys.executable, "-c", "import yaml, jsonschema, pluggy, click, numpy"]
@@ -57,27 +62,29 @@ def many_files(folder):
 
 
 def growth(folder):
-    """Ten times the plant may take ten times as long, after start-up, and half as much again."""
+    """Timed inside this process, since start-up would drown the smaller plant."""
     for state, load in (("sound", 1), ("overloaded", 2)):
-        files = [folder / f"{state}{operations}.yaml" for operations in (4, 100, 1000)]
-        for path, operations in zip(files, (4, 100, 1000), strict=True):
+        seconds, sizes = [], []
+        for operations in (100, 1000):
             network = random_network(0, operations)
             nodes = [
                 replace(node, load={name: load * mass for name, mass in node.load.items()})
                 for node in network.nodes
             ]
-            path.write_bytes(
-                installed().formats["yaml"].create(replace(network, nodes=nodes), ".yaml")
-            )
-        least, small, large = least_seconds(*([*CHECK, path] for path in files), repeats=5)
-        what = f"100 and 1,000 operations, {state}: {small:.2f} s and {large:.2f} s"
-        yield report(what, (large - least) / (small - least), "x", 15)
+            path = folder / f"{state}{operations}.yaml"
+            content = installed().formats["yaml"].create(replace(network, nodes=nodes), ".yaml")
+            sizes.append(path.write_bytes(content))
+            seconds.append(min(repeat(partial(check, path), timer=process_time, number=1)))
+        what = f"{state}, 100 and 1,000 operations: {seconds[0]:.3f} s and {seconds[1]:.3f} s"
+        yield report(what, seconds[1] / sizes[1] / (seconds[0] / sizes[0]), "x per byte", 1.5)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         # pip compiles what it installs, so an editable install gets its bytecode here.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = scratch
+        # numpy's idle threads would add CPU time to the imports, and flatter the check.
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
         met = [*start_up(), *many_files(Path(scratch)), *growth(Path(scratch))]
     sys.exit(not all(met))

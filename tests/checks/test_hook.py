@@ -3,13 +3,14 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import yaml
-from support import ROOT, run
+from support import ROOT, SAMPLES, run
 
 from waterplug.io.files import MAX_FILE_BYTES
 from waterplug.registry import installed
@@ -52,7 +53,7 @@ def checked(*changed, exit_code=0):
 def test_files_that_are_no_networks_pass_in_silence(project):
     files = [project.write(*stranger) for stranger in STRANGERS.items()]
     assert checked(*files) == []
-    assert run("check", "--hook", *files, project.plant()).output == ""
+    assert run("check", "--hook", *files, project.flows(), project.limits()).output == ""
 
 
 def test_large_file_is_passed_over_unless_it_starts_as_a_network(project):
@@ -108,6 +109,36 @@ def test_limits_named_in_another_folders_settings_and_those_settings(project):
     project.over_limit("unrelated.yaml")
     assert checked("common/site.yaml") == ["common/site.yaml", *cases]
     assert checked("site/waterplug.toml") == ["site/waterplug.toml", *cases]
+
+
+def test_changed_topology_rechecks_its_stream_table(project):
+    for name in ("idaes.csv", "topology.csv", "plant.limits.yaml"):
+        shutil.copy(SAMPLES / "streams" / name, name)
+    assert checked("idaes.csv", "topology.csv") == []
+    entry = 'match = "*.csv"\nlimits = "plant.limits.yaml"\ntopology = "topology.csv"'
+    project.write("waterplug.toml", f"[[files]]\n{entry}")
+    assert checked("topology.csv") == ["idaes.csv"]
+
+
+def test_files_of_one_solver_result_are_checked_together_and_once(project):
+    shutil.copytree(SAMPLES / "solvers/gdxdump", "run")
+    shutil.copy(SAMPLES / "solvers/plant.limits.yaml", "run")
+    flows = ["F", "Fw: FW -> *", "Fd: * -> WW"]
+    files = ["run/F.csv", "run/Fd.csv", "run/Fw.csv"]
+    flags = ["--limits=run/plant.limits.yaml", *(f"--flow={flow}" for flow in flows)]
+    run("check", *files, "--together", *flags)
+
+    entry = f'match = "*"\nlimits = "plant.limits.yaml"\nflow = {flows}\ntogether = true'
+    project.write("run/waterplug.toml", f"[[files]]\n{entry}")
+    assert checked("run/Fw.csv", "run/Fd.csv") == files
+    assert checked("run/plant.limits.yaml") == ["run/plant.limits.yaml", *files]
+
+
+def test_solver_result_is_a_network_once_it_has_limits(project):
+    project.write("knapsack.sol", "# Objective value = 7\ntake[1] 1\ntake[2] 0\n")
+    assert "passed over" in run("check", "--hook", "knapsack.sol").stderr
+    project.limits(name="knapsack.limits.yaml")
+    checked("knapsack.sol", exit_code=1)
 
 
 def test_untracked_draft_does_not_block_a_commit(project):

@@ -105,6 +105,7 @@ def test_readers_findings_come_first_and_obey_the_tolerance(project):
 
 def test_without_limits_only_the_mass_balance_is_checked(project):
     assert rules(check(project.flows())) == ["no-limits"]
+    assert rules(check("plant.csv", select=["outlet-limit"])) == ["no-limits"]
     assert rules(check(project.flows({"WW,20": "WW,25"}))) == ["water-balance", "no-limits"]
 
 

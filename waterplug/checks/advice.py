@@ -64,11 +64,12 @@ def self_recycle(context: RuleContext) -> Iterator[Finding]:
         }
 
     # Round an operation it changes nothing at the outlet, so all of those can be tried at once.
-    round_operations = [c for c in recycles if network.by_name[c.to_node].kind is Kind.OPERATION]
-    harmed = harmed_without(round_operations)
+    operations = {node.name for node in network.of_kind(Kind.OPERATION)}
+    harmed = harmed_without([c for c in recycles if c.to_node in operations])
     for connection in recycles:
         name = connection.to_node
-        if not (name in harmed if connection in round_operations else harmed_without([connection])):
+        needed = name in harmed if name in operations else bool(harmed_without([connection]))
+        if not needed:
             yield Finding(
                 "self-recycle",
                 f"{name} recycles {network.units.show(connection.flow)} to itself, "

@@ -33,7 +33,8 @@ def is_chosen(name: str, settings: Settings) -> bool:
         return False
     if name in _SWITCHES:
         return getattr(settings, _SWITCHES[name]) is not None
-    if name in settings.extend_select:
+    # Without no-limits, a selected rule that could not run would seem to have passed.
+    if name in settings.extend_select or name == "no-limits":
         return True
     if settings.select is None:
         return not getattr(rule, "opt_in", False)
@@ -128,9 +129,8 @@ def _in_file(findings: list[Finding], network: Network, file: Location | None) -
         for place in node.locations.values():
             owners[place].add(node.name)
     by_size = sorted(network.connections, key=lambda connection: connection.flow)
-    main_line = {c.from_node: c.location for c in by_size} | {
-        c.to_node: c.location for c in by_size
-    }
+    main_line = {c.from_node: c.location for c in by_size}
+    main_line |= {c.to_node: c.location for c in by_size}  # its largest feed, if it has any
 
     def moved(finding: Finding) -> Finding:
         place = finding.location

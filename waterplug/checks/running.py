@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -137,14 +137,19 @@ def check_files(
                 findings = []
             else:
                 settings = finder.settings_for(path).updated(flags)
-                findings = _findings_in(_read(path, settings), settings)
+                # The check of a network repeats whatever is worth saying of its limits file.
+                quiet = path not in named and discovery.is_limits_file(path)
+                with muted() if quiet else nullcontext():
+                    findings = _findings_in(_read(path, settings), settings)
         except WaterplugError as error:
             if path not in named and discovery.passes_over(path, settings, error):
                 done.add(absolute(path))
                 continue
             findings = _findings_of(error, path)
-        done.update(map(absolute, (path, *settings.together)))
-        report.files += settings.together or [path]
+        joined = absolute(path) in map(absolute, settings.together)
+        members = settings.together if joined else (path,)
+        done.update(map(absolute, members))
+        report.files += members
         report.findings += findings
         report.failed |= any(settings.strict or f.severity == "error" for f in findings)
         report.unchecked |= {n for n in _VERDICT_RULES if not applying.is_chosen(n, settings)}

@@ -21,7 +21,8 @@ from waterplug.model.findings import Finding, Location
 
 SETTINGS_NAMES = ("waterplug.toml", "pyproject.toml")
 _PATH_KEYS = ("limits", "topology", "baseline")
-_OUR_TABLE = re.compile(r"tool[\"' ]*\.[\"' ]*waterplug\b|^\s*waterplug\s*[.=]", re.MULTILINE)
+# Spares the parsing of a pyproject.toml that cannot hold our table, and may be broken.
+_OUR_TABLE = re.compile(r"tool[\"' ]*(\.[\"' ]*waterplug\b|[]=])")
 
 
 @dataclass(frozen=True)
