@@ -111,6 +111,15 @@ def test_against_shows_a_node_that_is_gone(table7):
     assert "removed" in groups(svg, "node")["Desalter (operation)"].itertext()
 
 
+def test_against_copes_with_a_node_that_changed_its_kind():
+    kinds = Kind.FRESHWATER, Kind.OPERATION, Kind.DISCHARGE
+    old = Network(
+        (), tuple(map(Node, "ABC", kinds)), (Connection("A", "B", 1), Connection("B", "C", 1))
+    )
+    new = Network((), (old.nodes[0], Node("B", Kind.DISCHARGE)), old.connections[:1])
+    assert "1 removed" in texts(draw(new, against=old).svg)
+
+
 def test_separate_flowsheets_have_their_nodes_in_the_same_places(table7, table9):
     root = ElementTree.fromstring(draw(table9, against=table7, separate=True).svg)
     places = [node.get("transform") for node in root.iterfind(f".//{SVG}g[@class='node']")]

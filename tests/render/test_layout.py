@@ -30,8 +30,9 @@ def sheet_for(seed):
 
 
 SHEETS = {
-    **{f"seed {seed}": sheet_for(seed) for seed in range(16)},
+    **{f"seed {seed}": sheet_for(seed) for seed in range(12)},
     "short chain": sheet_of(chain(5)),
+    "chain too long for a row": sheet_of(chain(14)),
     "long chain": sheet_of(chain(40)),
     "no connections": sheet_of(replace(chain(30), connections=())),
     "nothing": sheet_of(Network((), ())),

@@ -10,8 +10,11 @@ from dataclasses import replace
 import pytest
 from support import SAMPLES, random_network
 
+import waterplug
+from waterplug.io.streams.changes import stream_changes
 from waterplug.model.result import Proof, Result, Step, Tradeoff
 from waterplug.render import report
+from waterplug.render.paper import paper_for
 from waterplug.render.report import write_report
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
@@ -39,7 +42,7 @@ def test_a_report_tells_the_whole_story(result, page_of):
         "Remove Distillation Desalter 2.668 –",
         "Re-rate FW Desalter 52.16 54.82",
         "H2S out 25.54 45 43% Salt out 9,500 9,500 binding",  # 1.4 kg/h of H2S in 54.821 t/h
-        "Path relaxation. Replace the desalter's 0.067 t/h. 8 connections, 105.67 t/h",
+        "Replace the desalter's 0.067 t/h. path-relaxation: 8 connections, 105.67 t/h",
         "2 0.067 → 0",
         "not proven",
         "waterplug.simplify(network, method='paper', extra_freshwater='3%')",
@@ -92,6 +95,26 @@ def test_a_step_too_wide_for_a_matrix_lists_its_connections(page_of):
     assert "Removed: " + ", ".join(f"{tail} → {head}" for tail, head in step.removed) in text
 
 
+def test_a_large_network_gets_a_grid_of_margins_and_larger_paper(page_of):
+    network = random_network(0, operations=14)
+    page = page_of(Result(network, network, (), network.freshwater))
+    assert '<table class="list grid">' in page
+    assert len(re.findall(r'<figure class="flowsheet a[123]-', page)) == 2
+    pictures = (780, 300), (1300, 600), (1200, 1900), (9000, 5000)
+    papers = [paper_for(*size).name for size in pictures]
+    assert papers == ["a4-portrait", "a4-landscape", "a3-portrait", "a1-landscape"]
+
+
+def test_changes_to_a_stream_table_are_listed_by_stream(page_of):
+    folder = SAMPLES / "streams"
+    network = waterplug.read(folder / "aspen.csv", limits=folder / "plant.limits.yaml")
+    result = waterplug.simplify(network, method="paper", extra_freshwater="10%")
+    changes = stream_changes(network, result.after)
+    text = words(page_of(result))
+    assert changes
+    assert all(f"{change.action.capitalize()} {change.stream}" in text for change in changes)
+
+
 def test_awkward_names_make_no_markup(awkward, page_of):
     after = awkward.with_flows(dict.fromkeys(awkward.flows, 5))
     steps = (Step("<x>", "<x>", awkward, after, tuple(awkward.flows)[4:7]),)
@@ -105,7 +128,7 @@ PROBE = """<script>
 (async () => {
   const seen = [];
   const click = { bubbles: true };
-  for (const choice of [null, ".plot [data-point='2']", "tr[data-point='1'] button"]) {
+  for (const choice of [null, ".plot [data-point='2']", "tr[data-point='0'] button"]) {
     document.querySelector(choice)?.dispatchEvent(new MouseEvent("click", click));
     const shown = () => document.querySelectorAll("article:not([hidden]) svg");
     while (!shown().length) await new Response("").text();
@@ -141,4 +164,4 @@ def test_choosing_a_point_in_a_browser_shows_its_network(tradeoff, page_of, tmp_
     command = [CHROMIUM, *flags, f"--user-data-dir={tmp_path / 'profile'}", address]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
     connections, collisions, fits = json.loads(re.search("<title>(.*?)</title>", dom)[1])
-    assert (connections, collisions, fits) == ([[9], [7], [8]], 0, True)
+    assert (connections, collisions, fits) == ([[8], [7], [9]], 0, True)

@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 from waterplug.cli import options as shared
-from waterplug.io.reading import read
 from waterplug.model.feasibility import INPUT_TOLERANCE
 
 
@@ -35,12 +34,11 @@ def command(files: tuple[Path, ...], output: Path, against: Path | None, **optio
     """Draw a network as a flowsheet, with any broken limits marked."""
     from waterplug.render.drawing import draw
 
-    shared.protect_inputs(output, *files, against, options["limits"], options["topology"])
-    # OLD may be in another format, so --from is not for it.
-    for_old = {key: options[key] for key in ("limits", "topology", "flow")}
+    for_old = options | {"format": None}  # OLD may be in another format
     network = shared.read_network(files, options)
-    old = read(against, **for_old) if against else None
+    old = shared.read_network((against,), for_old) if against else None
     for each in filter(None, (old, network)):
+        shared.protect_inputs(output, *shared.inputs_of(each))
         for fault in each.reading_faults(INPUT_TOLERANCE):
             click.echo(fault, err=True)
     draw(network, output, against=old, **options)

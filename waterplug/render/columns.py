@@ -13,10 +13,11 @@ from waterplug.render.alignment import Alignment
 from waterplug.render.ordering import Columns
 
 SMALL = 20  # up to this many connections, every one is a whole line
+_MOST_SMALL_COLUMNS = 10  # but a longer chain is cut, to go on below
 _HUB = 3  # a supply or discharge with this many connections is drawn as stubs
 _LONGEST = 3  # columns that a line may span
 _MOST_CUTS = (12, 6, 3)  # lines that one may cross, in each round of thinning
-_ROWS_PER_COLUMN = 11  # ports in the height that a column's width calls for, on a landscape page
+_ROWS_PER_COLUMN = 8.5  # ports in the height that a column's width calls for, on a landscape page
 
 
 def arrange(kinds: Mapping[str, Kind], flows: Mapping[Pair, float]) -> tuple[Columns, list[str]]:
@@ -24,13 +25,16 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Pair, float]) -> tuple[Col
     ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
     by_flow = sorted(flows, key=lambda pair: -flows[pair])
     if max(len(flows), len(kinds)) <= SMALL:
-        return Columns(_ranks(_forward_graph(kinds, by_flow, len(kinds)), ends), by_flow), []
+        column = _ranks(_forward_graph(kinds, by_flow, len(kinds)), ends)
+        if max(column.values(), default=0) < _MOST_SMALL_COLUMNS:
+            return Columns(column, by_flow), []
 
     leaving, entering = (Counter(pair[end] for pair in flows) for end in (0, 1))
     hubs = [name for name in ends if leaving[name] + entering[name] >= _HUB]
     rows = {name: max(leaving[name], entering[name], 2) + 2 for name in kinds if name not in hubs}
-    count = max(1, round(math.sqrt(sum(rows.values()) / _ROWS_PER_COLUMN * 1.3)))
+    count = max(1, round(math.sqrt(sum(rows.values()) / _ROWS_PER_COLUMN)))
     lines = [pair for pair in by_flow if set(pair).isdisjoint(hubs)]
+    lines.sort(key=lambda pair: set(pair).isdisjoint(ends))  # keep a feed or product by its node
     column = _ranks(_forward_graph(rows, lines, max(count + 1, 6)), {})
     crowded = len(lines) > 1.5 * len(rows)
     for most in _MOST_CUTS:
@@ -72,15 +76,15 @@ def _ranks(forward: nx.DiGraph[str], pinned: Mapping[str, Kind]) -> dict[str, in
     for name in forward:
         line.keep_apart(name, last, 0)
         line.lower(name, 0.001)
-    line.lower(last, 1000)
+    line.lower(last, 10_000)
     for tail, head in forward.edges:
         line.keep_apart(tail, head, 1)
         line.pull(tail, head, 1)
     for name, kind in pinned.items():
         if kind.has_inlet:
-            line.keep_apart(last, name, 0)
+            line.pull(name, last, 100)
         else:
-            line.lower(name, 1000)
+            line.lower(name, 100)
     position = line.solve()
     return {name: round(position[name]) for name in forward}
 

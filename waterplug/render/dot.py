@@ -16,9 +16,15 @@ def to_dot(sheet: Sheet, down: bool) -> str:
     caption = label(sheet.title, sheet.totals, f"Flows in {sheet.flow_unit}: {legend}", *notes)
     font = {"fontname": "Helvetica"}
     graph = graphviz.Digraph(
-        graph_attr={**font, "label": caption, "labelloc": "t", "rankdir": "TB" if down else "LR"},
+        graph_attr={
+            **font,
+            "label": caption,
+            "labelloc": "t",
+            "ranksep": "0.7",
+            "rankdir": "TB" if down else "LR",
+        },
         node_attr={**font, "style": "filled", "fontsize": "12", "margin": "0.15"},
-        edge_attr={**font, "fontsize": "10"},
+        edge_attr={**font, "fontsize": "10", "arrowsize": "0.6"},
     )
     # A name is never an id: DOT would read a colon in it as a port.
     ids = {name: f"n{number}" for number, name in enumerate(sheet.boxes, 1)}

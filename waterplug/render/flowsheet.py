@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from waterplug.render import sizes, style
-from waterplug.render.layout import ARROW, Frame, Layout, Run
+from waterplug.render.layout import Layout, Run
 from waterplug.render.picture import (
     INK,
     Group,
@@ -19,6 +19,7 @@ from waterplug.render.picture import (
     rectangle,
     towards,
 )
+from waterplug.render.plan import ARROW
 from waterplug.render.sheet import Box, Pipe, Sheet
 from waterplug.render.style import NAME_SIZE, SMALL_SIZE, WHITE, Water
 
@@ -83,7 +84,7 @@ def _run(run: Run, pipe: Pipe, layout: Layout) -> Iterator[Mark]:
 
 
 def _node(box: Box, layout: Layout) -> Group:
-    frame: Frame = layout.frames[box.name]
+    frame = layout.frames[box.name]
     colour, fill, _ = style.LOOKS[box.kind]
     if box.faded:
         colour, fill = style.FADED, WHITE

@@ -79,7 +79,7 @@ def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Reading]]:
     for contaminant in node.max_out:
         yield f"{contaminant} out", outlet_reading(balance, node, contaminant)
     flow = balance.through(node.name)
-    for name, limit, sign in (("least flow", node.min_flow, -1), ("most flow", node.max_flow, 1)):
+    for name, limit, sign in (("min flow", node.min_flow, -1), ("max flow", node.max_flow, 1)):
         if limit:
             yield name, Reading("flow", flow, limit, sign * (limit - flow) / limit)
 

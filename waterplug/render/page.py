@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from waterplug.model.network import Kind
+from waterplug.model.wording import listed
 from waterplug.render import style
 from waterplug.render.flowsheet import arrow, badge, paint
 from waterplug.render.layout import Layout
@@ -27,6 +28,7 @@ _LEAST_WIDTH = 520.0
 _KEY_WIDTH, _KEY_HEIGHT = 26.0, 17.0
 _MOST_NOTES = 30
 _CHANGE_NAMES = {"remove": "removed", "add": "new", "re-rate": "re-rated", "keep": "unchanged"}
+_NEUTRAL_WORDS = ("feed", "internal", "product")
 
 Key = tuple[Sequence[Mark], str]
 
@@ -104,7 +106,13 @@ def _legend(sheets: Sequence[Sheet], layout: Layout, width: float) -> Picture:
     tones = {c.tone for s in sheets for box in s.boxes.values() for row in box.table for c in row}
     if tones:
         remarks.append("A concentration in bold is at its limit, and one with ! is over it.")
-    lines = (_line(line, SMALL_SIZE, GREY) for line in _wrapped(" ".join(remarks), 9.5, width))
+    if layout.hubs:
+        remarks.append(f"Connections of {listed(layout.hubs)} are drawn as stubs.")
+    if not sheets[-1].has_limits:
+        remarks.append("With no limits file, the kinds of node are guessed.")
+    lines = (
+        _line(line, SMALL_SIZE, GREY) for line in _wrapped(" ".join(remarks), SMALL_SIZE, width)
+    )
     keys = keys_in_rows([*_node_keys(sheets), *_line_keys(sheets, layout)], width)
     return _ruled(stacked([keys, *lines], 4), width)
 
@@ -135,9 +143,10 @@ def _line_keys(sheets: Sequence[Sheet], layout: Layout) -> Iterator[Key]:
     pipes = [pipe for sheet in sheets for pipe in sheet.pipes.values()]
     changes = {pipe.change for pipe in pipes} - {None}
     sample = [(-_KEY_WIDTH / 2, 0.0), (_KEY_WIDTH / 2, 0.0)]
-    for water in Water:
+    words = ("freshwater", "reuse", "wastewater")
+    for water, word in zip(Water, words if sheets[-1].has_limits else _NEUTRAL_WORDS, strict=True):
         if any(pipe.water is water for pipe in pipes):
-            yield arrow(sample, water, GREY if changes else water.colour, 1.8), water.name.lower()
+            yield arrow(sample, water, GREY if changes else water.colour, 1.8), word
     for change, name in _CHANGE_NAMES.items():
         if change in changes:
             colour = style.CHANGE_COLOURS[change]

@@ -30,7 +30,7 @@ document.addEventListener("click", (event) => {
   const plot = event.target.closest(".plot");
   const choice = event.target.closest("[data-point]") ?? (plot && nearestDot(plot, event));
   if (choice) choose(Number(choice.dataset.point));
-  event.target.closest(".flowsheet[class*=a3]")?.classList.toggle("enlarged");
+  event.target.closest(".flowsheet.large")?.classList.toggle("enlarged");
 });
 
-if (panels.length) choose(0);
+if (panels.length) choose([...panels].findIndex((panel) => !panel.hidden));

@@ -19,6 +19,7 @@ from waterplug.render.columns import SMALL
 from waterplug.render.layout import lay_out
 from waterplug.render.matrix import step_matrix
 from waterplug.render.page import flowsheet_page
+from waterplug.render.paper import Paper, paper_for
 from waterplug.render.picture import Picture
 from waterplug.render.plot import plot
 from waterplug.render.report_tables import change_list, margin_table
@@ -26,18 +27,13 @@ from waterplug.render.sheet import before_and_after, largest_flow, sheet_of
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
 
-# The largest picture, in points, that is still easily read when shrunk on to each size of page.
-_PAPERS = {"a4-portrait": (850, 1150), "a4-landscape": (1200, 780)}
 _MOST_UNPACKED = 1_000_000  # characters of trade-off points; past this they are compressed
 
 
 class Figure(NamedTuple):
-    """``paper`` is the size of page to print it on."""
-
     svg: Markup
     width: float
-    height: float
-    paper: str
+    paper: Paper
 
 
 class Panel(NamedTuple):
@@ -75,10 +71,7 @@ def write_report(
 
 
 def _figure(picture: Picture) -> Figure:
-    width, height = picture.width, picture.height
-    fits = (paper for paper, most in _PAPERS.items() if width <= most[0] and height <= most[1])
-    paper = next(fits, "a3-landscape" if width > height else "a3-portrait")
-    return Figure(Markup(to_svg(picture)), width, height, paper)
+    return Figure(Markup(to_svg(picture)), picture.width, paper_for(picture.width, picture.height))
 
 
 def _result_values(result: Result) -> dict[str, Any]:
@@ -119,10 +112,18 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
         )
 
     pictures = (flowsheet_page(sheet, shared or lay_out([sheet])) for sheet in sheets)
-    first, *others = map(panel, points, pictures)
-    bulky = sum(map(len, others)) > _MOST_UNPACKED
-    panels = [_packed(html) if bulky else Panel(Markup(html)) for html in others]
-    return {"plot": Markup(to_svg(plot(tradeoff))), "panels": [Panel(Markup(first)), *panels]}
+    pages = list(map(panel, points, pictures))
+    bulky = sum(map(len, pages)) > _MOST_UNPACKED
+    simpler = (n for n, point in enumerate(points) if len(point.flows) < len(before.flows))
+    opening = next(simpler, 0)
+    return {
+        "plot": Markup(to_svg(plot(tradeoff))),
+        "opening": opening,
+        "panels": [
+            _packed(html) if bulky and number != opening else Panel(Markup(html))
+            for number, html in enumerate(pages)
+        ],
+    }
 
 
 def _packed(html: str) -> Panel:

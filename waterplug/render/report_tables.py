@@ -24,7 +24,6 @@ class ChangeList(NamedTuple):
 
 
 class Margin(NamedTuple):
-    name: str
     reading: Reading
 
     @property
@@ -43,18 +42,26 @@ class Margin(NamedTuple):
         return percent(self.left) if self.left > 0 else f"{percent(-self.left)} over"
 
 
+class MarginTable(NamedTuple):
+    """``names`` are those of all the limits that any node has."""
+
+    names: list[str]
+    by_node: list[tuple[Node, dict[str, Margin]]]
+
+
 def change_list(before: Network, after: Network) -> ChangeList:
     changes = changes_between(before, after)
     rows = [c for c in changes if number(c.before, after.units) != number(c.after, after.units)]
     return ChangeList(rows, len(changes) - len(rows), stream_changes(before, after))
 
 
-def margin_table(network: Network) -> list[tuple[Node, list[Margin]]]:
+def margin_table(network: Network) -> MarginTable:
     """Each node that has water and limits, with its margin to each."""
     balance = Balance(network)
-    table = []
+    by_node = []
     for node in network.nodes:
-        margins = [Margin(*each) for each in limits_of(balance, node)]
-        if margins := [margin for margin in margins if margin.reading.margin is not None]:
-            table.append((node, margins))
-    return table
+        readings = limits_of(balance, node)
+        if margins := {name: Margin(each) for name, each in readings if each.margin is not None}:
+            by_node.append((node, margins))
+    names = dict.fromkeys(name for _, margins in by_node for name in margins)
+    return MarginTable(list(names), by_node)

@@ -10,9 +10,10 @@ from typing import NamedTuple
 from waterplug.io.reading import origin_of
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
+from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import suggest
 from waterplug.model.network import Kind, Network, Node, Pair
-from waterplug.model.wording import counted, figure, listed
+from waterplug.model.wording import counted, listed
 from waterplug.render.margins import (
     Reading,
     faults_of,
@@ -71,11 +72,14 @@ class Sheet:
     boxes: Mapping[str, Box]
     pipes: Mapping[Pair, Pipe]
     notes: tuple[str, ...]
+    has_limits: bool
 
 
 def title_of(network: Network) -> str:
     origin = origin_of(network)
-    return network.name or (origin.file.path.stem if origin else "Water network")
+    return network.name or (
+        origin.file.path.stem.removesuffix(".limits") if origin else "Water network"
+    )
 
 
 def wastewater(network: Network) -> float:
@@ -85,11 +89,13 @@ def wastewater(network: Network) -> float:
 
 
 def totals_of(network: Network) -> list[str]:
+    """Without limits, nothing says that what comes in is fresh, or that what goes out is waste."""
     show = network.units.show
+    coming, going = ("freshwater", "wastewater") if network.has_limits else ("feeds", "products")
     return [
         counted(len(network.connections), "connection"),
-        f"freshwater {show(network.freshwater, digits=5)}",
-        f"wastewater {show(wastewater(network), digits=5)}",
+        f"{coming} {show(network.freshwater, digits=5)}",
+        f"{going} {show(wastewater(network), digits=5)}",
         f"throughput {show(network.throughput, digits=5)}",
     ]
 
@@ -128,13 +134,15 @@ def sheet_of(network: Network, concentrations: bool = False, largest: float = 0.
         pipes[pair] = Pipe(pair, water, flow, width, label, broken=banned)
     totals = " · ".join(totals_of(network))
     notes = tuple(finding.message for _, finding in found)
-    return Sheet(title_of(network), totals, network.units.flow, boxes, pipes, notes)
+    return Sheet(
+        title_of(network), totals, network.units.flow, boxes, pipes, notes, network.has_limits
+    )
 
 
 def _detail(node: Node, balance: Balance) -> str:
     units = balance.network.units
     detail = units.show(balance.through(node.name))
-    if node.water_loss:
+    if abs(node.water_loss) > INPUT_TOLERANCE * balance.through(node.name):  # not just rounding
         verb = "loses" if node.water_loss > 0 else "gains"
         detail += f", {verb} {number(abs(node.water_loss), units)}"
     return detail
@@ -187,8 +195,8 @@ def changes_sheet(old: Network, new: Network, concentrations: bool = False) -> S
         f"{len(old.flows):,} → {counted(len(new.flows), 'connection')}",
         f"{changes.count('remove')} removed, {changes.count('add')} new, "
         f"{changes.count('re-rate')} re-rated",
-        f"freshwater {figure(units.from_model(old.freshwater, 'flow'), 5)} → "
-        f"{units.show(new.freshwater, digits=5)}",
+        f"{'freshwater' if new.has_limits else 'feeds'} "
+        f"{number(old.freshwater, units, digits=5)} → {units.show(new.freshwater, digits=5)}",
     ]
     return replace(after, totals=" · ".join(totals), boxes={**after.boxes, **gone}, pipes=pipes)
 

@@ -13,11 +13,12 @@ from waterplug.model.wording import counted
 from waterplug.render.margins import number
 from waterplug.render.matrix import Cell, Matrix, matching_matrix
 from waterplug.render.overview import key_to_matrix
+from waterplug.render.paper import PAPERS
 from waterplug.render.picture import text_width
 from waterplug.render.plot import change_from
 from waterplug.render.sheet import title_of, wastewater
 
-_PAGE_WIDTH = 560.0  # points across a printed page; text widths err on the wide side
+_PAGE_WIDTH = 540.0  # points across a printed page; text widths err on the wide side
 
 
 @cache
@@ -34,6 +35,7 @@ def _environment() -> jinja2.Environment:
         counted=counted,
         key_to_matrix=key_to_matrix,
         matrix_parts=_matrix_parts,
+        papers=PAPERS,
         version=version("waterplug"),
         wastewater=wastewater,
     )
@@ -57,6 +59,6 @@ def html_page(template: str, network: Network, **values: Any) -> str:
 
 def _matrix_parts(network: Network) -> list[Matrix]:
     def width(cell: Cell) -> float:
-        return 10 + text_width(cell.text + (f"/{cell.limit.text}" if cell.limit else ""), 8.5)
+        return 7 + text_width(cell.text + (f"/{cell.limit.text}" if cell.limit else ""), 7.2)
 
     return matching_matrix(network).in_parts(_PAGE_WIDTH, width)

@@ -1,0 +1,46 @@
+"""The size of page that a flowsheet is printed on."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+_MARGINS = 32  # mm, with the page number
+_POINTS_PER_MM = 72 / 25.4
+_LEAST_SCALE = 0.55  # labels stay above 5 points
+
+
+class Paper(NamedTuple):
+    """``width`` and ``height`` are in mm."""
+
+    size: str
+    width: int
+    height: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.size}-{'landscape' if self.width > self.height else 'portrait'}"
+
+    @property
+    def usable_height(self) -> int:
+        return self.height - _MARGINS
+
+    def scale(self, width: float, height: float) -> float:
+        """How much a picture of this many points must shrink to fit."""
+        return _POINTS_PER_MM * min((self.width - _MARGINS) / width, self.usable_height / height)
+
+
+PAPERS = [
+    Paper(size, *sides)
+    for size, short, long in (
+        ("a4", 210, 297),
+        ("a3", 297, 420),
+        ("a2", 420, 594),
+        ("a1", 594, 841),
+    )
+    for sides in ((short, long), (long, short))
+]
+
+
+def paper_for(width: float, height: float) -> Paper:
+    """The smallest on which a picture can be read, or else the one that comes nearest."""
+    return max(PAPERS, key=lambda paper: min(paper.scale(width, height), _LEAST_SCALE))
