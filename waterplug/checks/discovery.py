@@ -99,7 +99,8 @@ def users_of(changed: list[Path], finder: SettingsFinder, flags: Mapping[str, An
             inputs += [found and found.path, settings.limits, settings.topology, settings.baseline]
         return any(isinstance(used, Path) and absolute(used) in wanted for used in inputs)
 
-    return [shown(p) for p in candidates(known, finder) if uses_changed(p) and p.is_file()]
+    networks = (path for path in candidates(known, finder) if path.name not in SETTINGS_NAMES)
+    return [shown(path) for path in networks if uses_changed(path) and path.is_file()]
 
 
 def _limits_names(path: Path) -> Iterable[Path]:
