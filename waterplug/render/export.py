@@ -31,6 +31,7 @@ PICTURE_FORMATS = ("svg", "png", "pdf")
 _DOTS_PER_INCH = 192
 _MOST_PIXELS = 60e6
 _LONGEST_SIDE = 32000  # pixels; Cairo can paint no more
+_SPARE_WIDTH = 20  # points, for a wide font; less than the margin of the page
 _UNASSIGNED = "\u0378\U0003fff0"  # no font has these, so they measure as an empty box does
 
 
@@ -90,8 +91,8 @@ def _check_fonts(text: str) -> None:
 
 
 def _pinned(text: Text, origin: Point) -> dict[str, str]:
-    """Graphviz only centres, so text that starts or ends at its point fills half of its node."""
-    width = text_width(text.text, text.size, text.bold)
+    """Graphviz places a node by its centre, so put the node's edge where the text is anchored."""
+    width = text_width(text.text, text.size, text.bold) + _SPARE_WIDTH
     shift, justify = {"start": (0.5, "\\l"), "middle": (0, ""), "end": (-0.5, "\\r")}[text.anchor]
     return {
         "label": graphviz.nohtml(engine.label(text.text) + justify),
