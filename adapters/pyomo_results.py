@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import re
+from typing import TYPE_CHECKING
 
 from waterplug.hookspecs import hookimpl
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format, ReadContext
 from waterplug.io.numbers import parse_number
 from waterplug.io.solvers.format import SolverFormat, SolverTextFormat
-from waterplug.io.solvers.text import before, lines_of, number_text, syntax_error
+from waterplug.io.solvers.text import Slot, before, lines_of, number_text, syntax_error
 from waterplug.io.solvers.variables import Solution, Variable
-from waterplug.io.splicing import Splice
+from waterplug.io.splicing import Splice, start
+
+if TYPE_CHECKING:
+    import yaml
 
 _SECTIONS = ("Problem", "Solver", "Solution")
 _COLUMNS = r"Key +: Lower +: Value +: Upper +: Fixed"
@@ -30,7 +34,7 @@ class PyomoResults(SolverTextFormat):
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
         from waterplug.io.json_text import read_json
-        from waterplug.io.solvers.trees import child, entries, items, place, statuses, variable_at
+        from waterplug.io.solvers.trees import child, entries, items, place, statuses, text_of
         from waterplug.io.yaml_text import read_yaml
 
         root = (read_json if _is_json(file) else read_yaml)(file).state
@@ -44,11 +48,11 @@ class PyomoResults(SolverTextFormat):
             dependents = ["the objective value and its bounds", "the status"]
             if entries(child(item, "Constraint")):
                 dependents.append("the slacks and duals")
-            if any(len(entries(values)) > 1 for _, values in variables):
+            if any(text_of(k) != "Value" for _, values in variables for k, _ in entries(values)):
                 dependents.append("the suffixes of the variables")
             solution = Solution(
                 place(file, item),
-                [variable_at(file, key, key, child(values, "Value")) for key, values in variables],
+                [_variable(file, key, values) for key, values in variables],
                 [*verdicts, *statuses(file, child(item, "Status"))],
                 dependents,
             )
@@ -67,6 +71,20 @@ class PyomoResults(SolverTextFormat):
             return f"{key}:{gap}  Value: {number_text(new.value)}{gap}"
 
         return [before(new, entry(new)) for new in added]
+
+
+def _variable(file: InputFile, key: yaml.Node, values: yaml.Node) -> Variable:
+    from waterplug.io.solvers.trees import child, entries, gap_before, place, text_of, variable_at
+
+    value = child(values, "Value")
+    if value or not entries(values):
+        return variable_at(file, key, key, value)
+    # A Value of 0 is left out, even where a reduced cost keeps the variable in.
+    first = start(entries(values)[0][0])
+    in_braces = file.text[start(values)] == "{"
+    form = '"Value": {},' if in_braces else "Value: {}"
+    slot = Slot(start(key), first, first, form + gap_before(file.text, first))
+    return Variable.labelled(text_of(key), 0.0, place(file, key), slot)
 
 
 def _is_json(file: InputFile) -> bool:

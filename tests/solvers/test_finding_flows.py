@@ -83,6 +83,11 @@ def test_rivals_on_the_same_indices_are_asked_about(read, rival, named):
     assert read(PLAIN + rival, "f").flows == CHAIN
 
 
+def test_binaries_are_not_taken_for_flows_that_have_a_third_index(read):
+    with pytest.raises(InputError, match=r"could be in y \(only 0 and 1\)"):
+        read(spelled("F[{},{},wet]") + "y[FW,P1] 1\n")
+
+
 def test_variables_on_different_connections_make_one_network(read):
     assert read("Fs[FW,P1] 20\nFr[P1,P2] 20\nFd[P2,WW] 20\n").flows == CHAIN
 

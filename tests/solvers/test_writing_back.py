@@ -72,6 +72,15 @@ def test_another_parser_finds_the_new_flows_in_pyomo_results(name, load, tmp_pat
     assert flows == {f"F[{tail},{head}]": flow for (tail, head), flow in NO_REUSE.items()}
 
 
+@pytest.mark.parametrize("dump", [json.dumps, yaml.safe_dump])
+def test_pyomo_leaves_out_a_zero_value_beside_its_reduced_cost(dump, read, tmp_path):
+    variables = {"F[FW,P1]": {"Value": 2}, "F[FW,P2]": {"Rc": 1}}
+    network = read(dump({"Solution": [{"Variable": variables}], "Solver": [{"Status": "ok"}]}))
+    assert network.flows == {("FW", "P1"): 2}
+    text = rewritten(network, {("FW", "P1"): 2, ("FW", "P2"): 3}, tmp_path / "new.sol")
+    assert yaml.safe_load(text)["Solution"][0]["Variable"]["F[FW,P2]"] == {"Value": 3, "Rc": 1}
+
+
 def test_scip_loads_the_written_file(tmp_path):
     scip = pytest.importorskip("pyscipopt").Model()
     scip.hideOutput()
@@ -126,6 +135,8 @@ def test_the_sparse_style_of_highs_cannot_take_a_new_variable(tmp_path):
         ("F(_{}___{}_)", ()),
         ("F_{}_{}", ()),
         ("F[{}][{}]", ()),
+        ("FWp1p2[{},{}].flow", ()),
+        ("{}.{}", ()),
         ("F[p1,{1},{0}]", ["F[p1,*,*]: * <- *"]),
     ],
 )

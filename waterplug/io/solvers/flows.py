@@ -22,6 +22,7 @@ from waterplug.model.notices import notice
 from waterplug.model.wording import arrow, counted, listed
 
 _FAILED = re.compile(r"infeasible|unbounded|no.?solution|non.?integer|error|fail|invalid", re.I)
+_EXAMPLES = "--flow 'Fw: FW -> *', --flow 'x: P1 -> P2' or --flow 'F[*,*,summer]'"
 _MOST_FINDINGS = 20
 MAX_LABEL_LENGTH = 1000
 
@@ -135,12 +136,14 @@ def _discovered(families: Families, nodes: Nodes, location: Location) -> list[Ro
         files = {families[name][0].location.file for name in names}
         return overlap or (not nodes.limits and len(files) < len(names))
 
-    if are_rivals(found):
+    # Binaries have the indices of flows, and may be all that is found if the flows have a third.
+    if are_rivals(found) or (all(map(is_binary, found.values())) and len(families) > 1):
         choices = [f"{n} (only 0 and 1)" if is_binary(f) else n for n, f in found.items()]
-        likely = [name for name, family in found.items() if not is_binary(family)] or [*found]
+        likely = [name for name, family in found.items() if not is_binary(family)]
         example = _flags(likely[:1] if are_rivals(likely) else likely)
-        hint = f"name each variable that is a flow, as in {example}"
-        raise _asking(f"the flows could be in any of {listed(choices, 12)}", location, hint)
+        hint = f"name each variable that is a flow, as in {example or _EXAMPLES}"
+        message = f"the flows could be in {'any of ' * (len(found) > 1)}{listed(choices, 12)}"
+        raise _asking(message, location, hint)
     return [Route(name) for name in found]
 
 
@@ -149,7 +152,7 @@ def _nothing_found(families: Families, nodes: Nodes, location: Location) -> Inpu
     if not examples:
         hint = "have the tool write the values of its variables, after a solve that succeeds"
         return _asking("the file holds no variable with a value other than 0", location, hint)
-    hint = "map the flows with --flow, as in 'Fw: FW -> *', 'x: P1 -> P2' or 'F[*,*,summer]'"
+    hint = f"map the flows, as in {_EXAMPLES}"
     if nodes.limits:
         hint = f"the limits name {listed(nodes.names)}; use those names, or {hint}"
     message = f"no variable is indexed by two nodes; the file has {listed(examples)}"

@@ -20,7 +20,7 @@ _TABLE = re.compile(r"(?:----| {4}) VAR (\w+)(.*)")
 _DISPLAY = re.compile(r"(?:----| {4})\s+(?:\d+ )?(?:VARIABLE (\w+)\.L|PARAMETER (\w+))\b(.*)", re.I)
 _OTHER = re.compile(
     r"----|\*{4}| {4} EQU |\s+\d+ (VARIABLE|EQUATION|SET) |(EXECUTION|GENERATION) TIME|"
-    r"MODEL STATISTICS|LOOPS|USER:"
+    r"MODEL STATISTICS|LOOPS |USER:"
 )
 _COLUMNS = re.compile(r"\s*LOWER\s+LEVEL\s+UPPER\s+MARGINAL")
 _FLAGS = ("INFES", "NOPT", "UNBND", "REDEF", "REDIR")

@@ -26,11 +26,15 @@ class Line(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """Offsets in the file's text: where a variable's entry starts, and the span of its value."""
+    """Offsets in the file's text: where a variable's entry starts, and the span of its value.
+
+    ``form`` is the text to write there, with ``{}`` for the number.
+    """
 
     entry: int
     start: int
     end: int
+    form: str = "{}"
 
 
 def lines_of(file: InputFile) -> Iterator[Line]:
@@ -68,7 +72,7 @@ def number_text(value: float | None) -> str:
 
 def revalued(text: str, slot: Slot, value: float | None) -> Splice:
     """A new value for a slot. One that takes in the space before it keeps its right edge."""
-    new = number_text(value)
+    new = slot.form.format(number_text(value))
     if text[slot.start].isspace():
         new = f" {new}".rjust(slot.end - slot.start)
     return Splice(slot.start, slot.end, new)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from waterplug.io.format import Edit
@@ -109,7 +109,8 @@ def _respelled(sibling: Reading, pair: Pair, readings: Sequence[Reading]) -> Var
         return text
 
     indices = (swapped(variable.indices[0]),) if joined else tuple(parts)
-    bracket = re.search(r"[\[(]", variable.label)
-    first_index = bracket.end() if bracket else variable.label.rindex(variable.indices[0])
-    label = swapped(variable.label, first_index)
-    return replace(variable, label=label, indices=indices)
+    label = variable.label
+    # The search starts past the name, which may hold a node's name too, as in Fw[F].
+    shared = (a == b for a, b in zip(label, variable.name, strict=False))
+    start = sum(takewhile(bool, shared))
+    return replace(variable, label=swapped(label, start), indices=indices)
