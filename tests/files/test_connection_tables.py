@@ -26,6 +26,7 @@ LIMITS = "waterplug: 1\ncontaminants: [Salt]\noperations: {A: {load: {Salt: 1}},
         "FLOW RATE [t/h] , destination , SOURCE\n1234.5 , A , FW\n6.125 , WW , A\n",
         "from_node,to_node,flow_kg_h\nFW,A,1234500\nA,WW,6125\n",
         "From,To,Flow\n,,(kg/h)\nFW,A,1234500\nA,WW,6125\n",
+        "The 500 t/d plant\nFrom,To,Flow\n,,-\nFW,A,1234.5\nA,WW,6.125\n",
         "All flows in kg/h\nFrom,To,Flow\nFW,A,1234500\nA,WW,6125\n",
         "From,To,Flow,Unit\nFW,A,1234.5,t/h\nA,WW,6125,kg/h\n",
         "From,To,Flow,Source\nFW,A,1234.5,meter\nA,WW,6.125,guess\nTotal,,1240.625\n",
@@ -88,6 +89,8 @@ def test_other_numbers_settle_a_thousands_separator(load, text, flow):
         ("From,To,Flow,Unit\nFW,A,1,buckets\n", "a.csv:2:4: error unit: 'buckets'"),
         ("From,To,Flw\nFW,A,1\n", "no Flow column\n  hint: rename 'Flw'"),
         ("Frm,To,Flow (t/h)\nFW,A,1\n", "no From column"),
+        ("From,To,Amount\nFW,A,1\n", "no Flow column"),
+        ("Form,To,Flow (t/h)\nFW,A,1\nA,WW,1\n", "no From column\n  hint: rename 'Form'"),
         ("Frm,To,Flow\nFW,A,1\n", "no From column"),
         ("From,To,Capacity (t/h)\nFW,A,1\n", "no Flow column"),
         ("From,To,Flow,Locked\nFW,A,1,maybe\n", "Locked must be yes, no or empty"),
@@ -216,7 +219,8 @@ def test_a_name_that_the_encoding_lacks_is_refused(edited, save):
         ),
         (
             "Flow (t/h);A;B;Total\nFW;10,0;-;10\nA;-;5;5\nB;-;-;0\nTotal;10;5;15\n",
-            "Flow (t/h);A;B;WW;Total\nFW;12,5;-;-;12,5\nA;-;-;7;7\nB;-;-;-;0\nTotal;12,5;0;7;19,5\n",
+            "Flow (t/h);A;B;WW;Total\nFW;12,5;-;-;12,5\nA;-;-;7;7\nB;-;-;-;0\n"
+            "Total;12,5;0;7;19,5\n",
         ),
         (",FW\nA,10\nWW,0\n", ",FW,A\nA,12.5,0\nWW,0,7\n"),
     ],
@@ -252,3 +256,8 @@ def test_the_samples_agree_with_the_yaml_files(example1):
     assert (table.nodes, table.flows) == (example1.nodes, example1.flows)
     example2 = waterplug.read(SAMPLES / "example2.yaml")
     assert waterplug.read(SAMPLES / "example2_matrix.csv", limits=example2) == example2
+
+
+def test_a_decimal_mark_that_only_the_separator_suggests_gets_a_notice(load, caplog):
+    assert load("a.csv", "From;To;Flow\nFW;A;1,240\n").flows["FW", "A"] == 1.24
+    assert "a.csv:2:3: notice: '1,240' is read as 1.240" in caplog.text

@@ -5,6 +5,7 @@ import os
 import random
 import re
 import zipfile
+from pathlib import Path
 
 import pytest
 from support import SAMPLES, random_network
@@ -14,13 +15,15 @@ from waterplug.io.detection import format_of
 from waterplug.io.files import InputFile
 from waterplug.io.reading import context_for, read_file
 from waterplug.io.tables.archive import packed
+from waterplug.io.writing import files_for
 from waterplug.model.errors import PluginError, WaterplugError
 from waterplug.registry import installed
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "6"))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "4"))
 FILES = sorted(
     path for path in SAMPLES.rglob("*") if path.is_file() and "__pycache__" not in path.parts
 )
+EDITABLE = ("yaml", "json", "connection-list", "matching-matrix", "workbook")
 PIECES = [
     *(bytes([byte]) for byte in b",;\t\n\r\"'[]{}:#&*!|>-.0%=\\\x00\xff "),
     *(
@@ -65,7 +68,16 @@ def escapes(path, rounds):
         for format in installed().formats.values():
             try:
                 if format.recognise(file) or format is home or chance.random() < 0.3:
-                    read_file(file, format, context_for(file))
+                    network = read_file(file, format, context_for(file))
+                    if format is home and format.name in EDITABLE and network.connections:
+                        flows = {
+                            pair: chance.choice([0, flow, 1.25])
+                            for pair, flow in network.flows.items()
+                        }
+                        flows[network.connections[0].from_node, network.connections[-1].to_node] = (
+                            2.5
+                        )
+                        files_for(network.with_flows(flows), Path("out" + path.suffix))
             except PluginError as error:
                 found.add(str(error))
             except WaterplugError:

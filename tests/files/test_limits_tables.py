@@ -3,9 +3,17 @@ import pytest
 from waterplug.model.network import Kind, Node
 
 TWO = (
-    Node("P1", Kind.OPERATION, limiting_flow=45, max_in={"A": 0, "C": 5}, max_out={"A": 15, "C": 35}),
-    Node("P2", Kind.OPERATION, limiting_flow=34, max_in={"A": 20, "C": 45}, max_out={"A": 120, "C": 180}),
-)  # fmt: skip
+    Node(
+        "P1", Kind.OPERATION, limiting_flow=45, max_in={"A": 0, "C": 5}, max_out={"A": 15, "C": 35}
+    ),
+    Node(
+        "P2",
+        Kind.OPERATION,
+        limiting_flow=34,
+        max_in={"A": 20, "C": 45},
+        max_out={"A": 120, "C": 180},
+    ),
+)
 GROUPED = "P1,45,0,5,15,35\nP2,34,20,45,120,180\n"
 PAIRED = "P1,45,0,15,5,35\nP2,34,20,120,45,180\n"
 LONG = "Operation,Limiting flow (t/h),Contaminant,Max inlet (ppm),Max outlet (ppm)\n"
@@ -16,6 +24,9 @@ ROWS = "P1,45,A,0,15\n,,C,5,35\nP2,34,A,20,120\n,,C,45,180\n"
     "text",
     [
         LONG + ROWS,
+        "".join(
+            ",".join(row.split(",")[::-1]) + "\n" for row in (LONG + ",,,,\n" + ROWS).splitlines()
+        ),
         LONG + "P1,45,A,0,15\nP2,34,a,20,120\nP1,45,C,5,35\nP2,,C,45,180\n",
         "Table 1. Limiting data\n\n"
         + LONG
@@ -55,7 +66,8 @@ def test_a_single_contaminant(load):
 @pytest.mark.parametrize(
     "content",
     [
-        "Source,Flow (t/h),Concentration (ppm)\nS1,50,100\n\nSink,Flow (t/h),Concentration (ppm)\nD1,70,20\n",
+        "Source,Flow (t/h),Concentration (ppm)\nS1,50,100\n\n"
+        "Sink,Flow (t/h),Concentration (ppm)\nD1,70,20\n",
         "Sink,Flow (t/h),Conc. (ppm),Source,Flow (t/h),Conc. (ppm)\nD1,70,20,S1,50,100\n",
         "Stream,Flow (t/h),Conc. (ppm)\nSources\nS1,50,100\nDemands\nD1,70,20\n",
         "Name,Type,Flow (t/h),C (ppm)\nS1,Source,50,100\nD1,Sink,70,20\n",
@@ -139,6 +151,7 @@ def test_a_faulty_table_is_recognised_and_refused(refusal, old, new, message):
         ("Name,Kind,Flow (t/h)\nS,source,1\nD,demnd,1\n", "did you mean 'demand'?"),
         ("Name,Kind,Flow (t/h)\nS,source,1\nD,,1\n", "D has no kind"),
         ("Name,Kind,Flow (t/h)\nS,source,1\nS,demand,1\n", "'S' is already a node"),
+        ("Kind,Flow (t/h)\nsource,1\n", "no column of names"),
         ("Name,Kind,Removal\nT,treatment,90\n", "write a share: 0.9 for 90%"),
         ("Name,Kind,Flow (t/h),Load (kg/h)\nS,source,1,2\n", "unknown key 'load' in sources.S"),
         ("Process,Load A (kg/h),Max inlet A (ppm),Max outlt A (ppm)\nP,1,2,3\n", "Max outlt A"),
@@ -161,3 +174,8 @@ def test_what_is_doubtful_gets_a_notice(load, caplog):
 def test_a_plain_table_given_as_limits_is_taken_for_limits(load, save):
     network = load("a.csv", "From,To,Flow\nFW,P,1\n", limits=save("b.csv", "Name,Load\nP,2\n"))
     assert network.by_name["P"].load == {"C": 2}
+
+
+def test_a_first_row_with_no_numbers_is_no_part_of_the_header(load):
+    network = load("a.csv", "Load (kg/h),Kind,Name\n,freshwater,Well\n2,operation,P\n")
+    assert list(network.by_name) == ["Well", "P"]

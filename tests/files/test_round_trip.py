@@ -118,6 +118,11 @@ def test_flows_alone_never_gain_limits(save):
         assert not waterplug.read(name).has_limits
 
 
+def test_removing_the_first_spelling_of_a_name(edited):
+    after = edited("a.csv", "From,To,Flow\nFW,Tank,1\nTANK,WW,1\n", {("FW", "Tank"): 0})
+    assert after == b"From,To,Flow\nTANK,WW,1\n"
+
+
 def test_a_limits_file_of_the_users_is_never_replaced(example1, save):
     save("a.limits.yaml", (SAMPLES / "example2.yaml").read_text())
     with pytest.raises(UsageError, match="holds other limits"):

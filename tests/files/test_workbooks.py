@@ -2,6 +2,7 @@ import io
 import re
 import zipfile
 from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -106,6 +107,7 @@ def test_formulas_are_read_by_their_saved_results(load, refusal):
         ("#DIV/0!", "shows the error #DIV/0!"),
         (date(2024, 5, 1), "not a number"),
         (True, "not a number"),
+        ("1.240", "ambiguous"),
     ],
 )
 def test_a_cell_that_is_no_number(refusal, value, message):
@@ -117,6 +119,13 @@ def test_a_wrong_stated_size_hides_no_rows(load):
     path = "xl/worksheets/sheet1.xml"
     members[path] = members[path].replace(b"A1:C3", b"A1:C2")
     assert len(load("a.xlsx", packed(members)).connections) == 2
+
+
+def test_an_old_xls_workbook():
+    """old.xls has a merged From cell, a node named 7 and a removal shown as 90%."""
+    network = waterplug.read(Path(__file__).with_name("old.xls"))
+    assert network.flows == {("FW", "7"): 2.5, ("FW", "WW"): 1, ("7", "WW"): 2.5}
+    assert network.by_name["7"].removal == {"C": 0.9}
 
 
 def test_several_sheets_of_flows(load, refusal):
@@ -197,6 +206,16 @@ def test_an_edit_keeps_all_else_right(edited, caplog):
     assert after["Notes"]._charts[0].series[0].val.numRef.f == "'Flows'!$C$3:$C$6"
     assert "Flows!C4 and Notes!C1 depended on changed cells" in caplog.text
     assert "no result until a spreadsheet program opens the file" in caplog.text
+
+
+def test_formulas_that_an_edit_would_falsify_become_values(edited):
+    workbook = book(
+        Limits=[[*LIMITS[0], "Max flow"], [*LIMITS[1], "=2*Flows!C2"]],
+        Flows=[HEADER, ["FW", "A", 10], ["Total", None, "=C2"]],
+    )
+    content = calculated(workbook, Limits={"D2": 20}, Flows={"C3": 10})
+    after = opened(edited("a.xlsx", content, {("FW", "A"): 12, ("A", "WW"): 12}))
+    assert (after["Limits"]["D2"].value, after["Flows"]["C4"].value) == (20, 24)
 
 
 def test_a_matrix_gains_a_column_inside_its_sums(edited):

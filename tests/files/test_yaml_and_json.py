@@ -185,8 +185,10 @@ EDITS = {
 """,
     ),
     "block style": (
-        "connections:\n- from: FW\n  to: A\n  flow: 10 # é\n- from: A\n  to: B\n  flow: 5\n\nname: x",
-        "connections:\n- from: FW\n  to: A\n  flow: 12.5 # é\n- from: A\n  to: WW\n  flow: 7\n\nname: x",
+        "connections:\n- from: FW\n  to: A\n  flow: 10 # é\n- from: A\n  to: B\n"
+        "  flow: 5\n\nname: x",
+        "connections:\n- from: FW\n  to: A\n  flow: 12.5 # é\n- from: A\n  to: WW\n"
+        "  flow: 7\n\nname: x",
     ),
     "no last line end": (
         "connections:\n  - {from: FW, to: A, flow: 10}\n  - {from: A, to: B, flow: 5}",
@@ -194,7 +196,8 @@ EDITS = {
     ),
     "brackets": (
         "connections: [\n  {from: FW, to: A, flow: 10}, # a, b\n  {from: A, to: B, flow: 5},\n]\n",
-        "connections: [\n  {from: FW, to: A, flow: 12.5}, # a, b\n  {from: A, to: WW, flow: 7},\n]\n",
+        "connections: [\n  {from: FW, to: A, flow: 12.5}, # a, b\n"
+        "  {from: A, to: WW, flow: 7},\n]\n",
     ),
     "one line": (
         "connections: [{from: A, to: B, flow: 5}, {from: FW, to: A, flow: 10}]\n",

@@ -10,29 +10,16 @@ from typing import Any
 from waterplug.io.document import SECTIONS, Document, Keys
 from waterplug.io.names import NameIndex, folded, implied_kind, usual_kind
 from waterplug.io.plain import converted, network_data
-from waterplug.io.schema import schema_findings, typed
+from waterplug.io.schema import schema_findings
+from waterplug.io.screening import refuse_oversize, screened
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location, suggest
 from waterplug.model.network import Connection, Kind, Network, Node, Pair
-from waterplug.model.notices import muted, notice
+from waterplug.model.notices import muted
 from waterplug.model.units import Units, factor
-from waterplug.model.wording import arrow, counted
+from waterplug.model.wording import arrow
 
-MAX_NODES = 5000
-MAX_CONTAMINANTS = 500
-MAX_CONNECTIONS = 200_000
-_MAY_BE_EMPTY = {
-    *SECTIONS,
-    "name",
-    "units",
-    "contaminants",
-    "molar_masses",
-    "forbidden",
-    "connections",
-}
 _MOST_HINTS = 30  # finding the nearest name is slow, and a wrong limits file makes all unknown
-# A flow is solver noise if it is below both: this share of the largest, and this much in its unit.
-_NOISE_SHARE, _NOISE_FLOW = 1e-8, 1e-5
 
 
 def assemble(document: Document, limits: Network | None = None) -> tuple[Network, list[Pair]]:
@@ -40,12 +27,7 @@ def assemble(document: Document, limits: Network | None = None) -> tuple[Network
 
     Nodes come from ``limits`` if given, or else from the document, or else are guessed.
     """
-    data = {
-        k: v for k, v in typed(document.data).items() if v is not None or k not in _MAY_BE_EMPTY
-    }
-    document = replace(document, data=data)
-    _refuse_oversize(document, sum(_size(data.get(section)) for section in SECTIONS))
-    _drop_noise(document)
+    document = screened(document)
     _raise_any(schema_findings(document))
     builder = _Builder(document, limits)
     network = builder.network()
@@ -75,38 +57,6 @@ def _raise_any(findings: list[Finding]) -> None:
         raise InputError(*sorted(findings, key=place))
 
 
-def _size(part: Any) -> int:
-    return len(part) if isinstance(part, dict | list) else 0
-
-
-def _refuse_oversize(document: Document, nodes: int) -> None:
-    for count, noun, most in (
-        (nodes, "node", MAX_NODES),
-        (_size(document.data.get("contaminants")), "contaminant", MAX_CONTAMINANTS),
-        (_size(document.data.get("connections")), "connection", MAX_CONNECTIONS),
-    ):
-        if count > most:
-            message = f"the network has {counted(count, noun)}; the limit is {most:,}"
-            raise InputError(Finding("too-large", message, document.locate(())))
-
-
-def _drop_noise(document: Document) -> None:
-    rows = document.data.get("connections")
-    flows = {
-        number: row["flow"]
-        for number, row in enumerate(rows if isinstance(rows, list) else [])
-        if isinstance(row, dict) and isinstance(row.get("flow"), float)
-    }
-    floor = min(_NOISE_SHARE * max(flows.values(), default=0), _NOISE_FLOW)
-    if noise := [number for number, flow in flows.items() if 0 < abs(flow) <= floor]:
-        notice(
-            f"dropped {counted(len(noise), 'flow')} as solver noise, such as {flows[noise[0]]:g}",
-            document.locate(("connections", noise[0])),
-        )
-        for number in noise:
-            document.data["connections"][number]["flow"] = 0.0
-
-
 class _Builder:
     """Builds a network from a document that fits the schema, gathering every finding."""
 
@@ -133,7 +83,7 @@ class _Builder:
     def network(self) -> Network:
         if self.guessing:
             self._guess_nodes()
-            _refuse_oversize(self.document, len(self.nodes))
+            refuse_oversize(self.document, len(self.nodes))
         own_bans = [
             self._pair(("forbidden", n)) for n in range(len(self.data.get("forbidden", ())))
         ]

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from waterplug.model.errors import UsageError
 
+ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -61,7 +63,7 @@ class Decoded(NamedTuple):
 
 def decode(data: bytes) -> Decoded:
     """A byte-order mark decides; then UTF-16, UTF-8 and Windows-1252. Binary data has no text."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith((ZIP, COMPOUND_FILE)):
         return Decoded("", "utf-8")
     mark, encoding = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", "utf-8"))
     head = data[:400]

@@ -46,10 +46,10 @@ class NameIndex:
         alike = self._spellings.get(folded(name), [])
         if name in alike:
             return name
-        if self._exact:  # an accent may be one character or two, and looks the same
+        if self._exact:  # spaces at the ends, and accents as one character or two, look the same
             alike = [other for other in alike if _composed(other) == _composed(name)]
         return alike[0] if len(alike) == 1 else None
 
 
 def _composed(name: str) -> str:
-    return unicodedata.normalize("NFC", name)
+    return unicodedata.normalize("NFC", name).strip()

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from waterplug.io.document import SECTIONS
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.network import Connection, Network, Node
 from waterplug.model.units import Quantity, Units
 
 # Each key of a node, in the order it is written, and the quantity it measures.
@@ -40,15 +40,8 @@ def converted(
 
 
 def node_data(node: Node, units: Units) -> dict[str, Any]:
-    values = {key: getattr(node, key) for key in NODE_KEYS}
-    values["streams"] = list(node.streams)
-    values["water_loss"] = node.water_loss or None
-    required = {
-        "load": node.kind is Kind.OPERATION and node.limiting_flow is None,
-        "removal": node.kind is Kind.TREATMENT,
-    }
-    given = {k: v for k, v in values.items() if v not in (None, {}, []) or required.get(k)}
-    return converted(given, units.from_model)
+    given = node.given() | ({"streams": list(node.streams)} if node.streams else {})
+    return converted({key: given[key] for key in NODE_KEYS if key in given}, units.from_model)
 
 
 def connection_data(connection: Connection, units: Units) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 from waterplug.io.detection import format_of
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format, ReadContext
-from waterplug.io.names import usual_kind
+from waterplug.io.names import NameIndex, usual_kind
 from waterplug.io.plain import network_data
 from waterplug.io.reading import Origin, read_file
 from waterplug.model.errors import InputError, PluginError, WaterplugError
@@ -53,7 +53,13 @@ def _reads_unaided(file: InputFile, format: Format, context: ReadContext, networ
 
 
 def _difference(network: Network, again: Network) -> str | None:
-    ours, theirs = network.flows, again.flows
+    # With no limits to spell them, nodes take the first spelling that is left in the file.
+    names = NameIndex(network.by_name)
+    ours = network.flows
+    theirs = {
+        (names.find(tail) or tail, names.find(head) or head): flow
+        for (tail, head), flow in again.flows.items()
+    }
     if wrong := [
         pair for pair in {**ours, **theirs} if not _close(ours.get(pair), theirs.get(pair))
     ]:

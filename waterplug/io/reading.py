@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from waterplug.io.assembly import assemble
+from waterplug.io.decoding import looks_garbled
 from waterplug.io.detection import format_named, format_of
 from waterplug.io.document import Document
 from waterplug.io.files import InputFile
@@ -16,6 +17,7 @@ from waterplug.io.tables.grid import read_book
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
 from waterplug.model.network import Network, Pair
+from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 from waterplug.registry import blamed_on
 
@@ -99,8 +101,13 @@ def read_document(file: InputFile, format: Format, context: ReadContext) -> Docu
     if context.more_files and not format.joins_files:
         raise UsageError(f"{file.path} is in the {format.name} format, which takes only one file")
     file.check_encoding(())
-    with blamed_on("format", format.name):
-        document = format.read(file, context)
+    try:
+        with blamed_on("format", format.name):
+            document = format.read(file, context)
+    except InputError:
+        if file.decoded.is_guess and looks_garbled(file.text):
+            notice("the file's encoding is not UTF-8, which may be the cause", file.at())
+        raise
     if not isinstance(document, Document) or not isinstance(document.data, dict):
         raise PluginError(f"the format '{format.name}' did not give back a Document")
     document.locations.setdefault((), file.at())

@@ -25,7 +25,8 @@ def read_yaml(file: InputFile) -> Document:
         message = f"YAML cannot hold the control character U+{ord(control[0]):04X}"
         raise InputError(Finding("syntax", message, file.at_offset(control.start()), "delete it"))
     # Text pasted from a web page is indented with no-break spaces.
-    text = re.sub("(?m)(?:^|(?<=[:,-]))[ \xa0]*\xa0", lambda m: " " * len(m[0]), file.text)
+    if "\xa0" in (text := file.text):
+        text = re.sub("(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
     parser = _LOADER(text)
     try:
         return document_of(file, _Composer(file, parser).root())

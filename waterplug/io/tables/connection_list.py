@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
-from waterplug.io.names import folded
+from waterplug.io.names import folded, usual_kind
 from waterplug.io.tables.headers import (
     DASHES,
     Heading,
@@ -121,10 +121,17 @@ class ConnectionList:
             return False
         keys = [each.key for each in self.headings]
         has_flow_unit = any(each.measures("flow") for each in self.headings)
-        misspelt = bool(get_close_matches(missing[0], keys, cutoff=0.75))
-        return misspelt or (
-            has_flow_unit and (missing == ["flow"] or bool({"from", "to"} & {*keys}))
-        )
+        rows = range(self.first_row, self.first_row + 20)
+        flows = [self.sheet.text(row, self.at.get("flow", -1)) for row in rows]
+        if self.at.get("flow") == 0 and any(map(usual_kind, flows)):
+            return False  # the corner of a matrix
+        if get_close_matches(missing[0], keys, cutoff=0.75):
+            return True
+        if missing != ["flow"]:
+            return has_flow_unit and bool({"from", "to"} & {*keys})
+        has_freshwater = any(usual_kind(self.sheet.text(row, self.at["from"])) for row in rows)
+        has_amounts = any(key in _FLOW_BY_UNIT[1:] for key in keys)
+        return has_flow_unit or (has_freshwater and has_amounts)
 
     def read(self, reader: TableReader) -> None:
         self.rows, self.scales, self.total_rows = [], [], []
@@ -187,7 +194,7 @@ class ConnectionList:
     def _read_row(self, reader: TableReader, row: int, unit: str | None) -> None:
         sheet, at, scale = self.sheet, self.at, self.scale
         tail, head, flow_text = (sheet.text(row, at[role]) for role in NEEDED)
-        if not (tail or head or flow_text) or is_remark(sheet.rows[row]):
+        if (not (tail or head) and flow_text in ("", *DASHES)) or is_remark(sheet.rows[row]):
             return
         if not (tail and head) and self._is_total(reader, row, tail or head):
             self.total_rows.append(row)

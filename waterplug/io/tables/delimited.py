@@ -56,7 +56,7 @@ def split_text(file: InputFile) -> Delimited:
     declared = _DECLARED.fullmatch(lines[0]) if lines else None
     preamble = lines.pop(0) if declared else ""
     separator = declared[1] if declared else _likeliest_separator(lines)
-    sheet = Sheet(str(file.path), None, [], usual_mark="," if separator == ";" else ".")
+    sheet = Sheet(str(file.path), None, [], separator=separator)
     if len(lines) + file.text.count(separator) > MAX_CELLS:
         message = f"the table is over the limit of {MAX_CELLS:,} cells"
         sheet.fault, lines = Finding("too-large", message, file.at()), lines[:100]

@@ -75,7 +75,7 @@ def _written(value: Value, model: str, table: Delimited) -> str:
         text = guarded(value)
     else:
         text = format_number(value).replace(".", table.sheet.decimal_mark)
-        if doubtful_mark(text) and table.sheet.decimal_mark != table.sheet.usual_mark:
-            text += "0"
+        if doubtful_mark(text) and (table.separator, table.sheet.decimal_mark) != (",", "."):
+            text += "0"  # 6,1240 cannot be taken for thousands
     by_choice = old.startswith('"') and not (table.separator in old and spelled_number(old[1:-1]))
     return before + quoted(text, table.separator, by_choice) + after

@@ -36,12 +36,13 @@ def settle_formulas(workbook: Any, changes: Mapping[str, SheetChanges]) -> dict[
     }
     texts = {place: _text(cell) for place, cell in cells.items()}
     disturbed, frozen = _trace(texts, changes)
+    frozen |= {place for place in texts if _misses_additions(texts[place], place, changes)}
     results: dict[Place, Value] = {}
     unknown = []
     for place, cell in cells.items():
         title, at = place
         if place in frozen:
-            put(cell, _saved(changes[title], at))
+            put(cell, changes[title].values.get(at, _saved(changes[title], at)))
             continue
         formula = moved(texts[place], title, changes)
         if isinstance(cell.value, str):
@@ -70,6 +71,8 @@ def copied_formula(model: Any, cell: Any) -> str | None:
     """The formula of ``model`` filled down to ``cell``, if it works on its own row alone."""
     if model.data_type != "f" or not isinstance(model.value, str):
         return None
+    if "[#This Row]" in model.value:
+        return model.value
     if {int(row) for row in re.findall(r"[A-Z](\d+)\b(?!\()", model.value)} != {model.row}:
         return None
     return str(Translator(model.value, model.coordinate).translate_formula(cell.coordinate))
@@ -77,6 +80,13 @@ def copied_formula(model: Any, cell: Any) -> str | None:
 
 def _text(cell: Any) -> str:
     return cell.value if isinstance(cell.value, str) else getattr(cell.value, "text", None) or ""
+
+
+def _misses_additions(formula: str, place: Place, changes: Mapping[str, SheetChanges]) -> bool:
+    """A total such as =C2+C3 cannot take in new rows, as a range or a table's column does."""
+    edit = changes[place[0]]
+    has_additions = bool(edit.rows.anchors or edit.columns.anchors)
+    return place[1] in edit.totals and has_additions and not re.search(r"[:\[]", formula)
 
 
 def _survives(changes: SheetChanges, cell: Any) -> bool:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from waterplug.io.decoding import COMPOUND_FILE, ZIP
 from waterplug.io.files import InputFile
 from waterplug.io.tables.delimited import Delimited, split_text
 from waterplug.io.tables.sheet import Sheet
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
-
-_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -28,14 +27,17 @@ class Book:
 
 def read_book(file: InputFile) -> Book:
     """The tables in CSV, TSV, pasted text, xlsx or xls. This never raises."""
-    if file.data.startswith((_ZIP, _COMPOUND_FILE)):
-        from waterplug.io.tables.workbooks import read_xls, read_xlsx
+    try:
+        if file.data.startswith(ZIP):
+            from waterplug.io.tables.xlsx import read_xlsx
 
-        is_xlsx = file.data.startswith(_ZIP)
-        try:
-            return Book(tuple((read_xlsx if is_xlsx else read_xls)(file)), is_xlsx=is_xlsx)
-        except InputError as error:
-            return Book(fault=error.findings[0])
+            return Book(tuple(read_xlsx(file)), is_xlsx=True)
+        if file.data.startswith(COMPOUND_FILE):
+            from waterplug.io.tables.xls import read_xls
+
+            return Book(tuple(read_xls(file)))
+    except InputError as error:
+        return Book(fault=error.findings[0])
     text = file.text
     structured = file.path.suffix.lower() in (".yaml", ".yml", ".json") and ":" in text
     if structured or text.startswith("<?xml") or not any(mark in text for mark in ",;\t|"):

@@ -77,9 +77,16 @@ def is_unit(text: str) -> bool:
 
 
 def unit_mentioned(texts: Iterable[str], quantity: Quantity) -> str | None:
-    """The one unit of ``quantity`` that a title such as 'All flows in kg/s' names."""
-    words = (word.strip(".") for text in texts for word in re.split(r"[\s()\[\],:;]", text))
-    units = {size: word for word in words if (size := size_of(word, quantity))}
+    """The one unit of ``quantity`` that a title such as 'All flows in kg/s' names.
+
+    The unit of a figure, as in 'The 500 t/d plant', says nothing of the table.
+    """
+    words = [word.strip(".") for text in texts for word in re.findall(r"[^\s()\[\],:;]+", text)]
+    units = {
+        size: word
+        for before, word in pairwise(["", *words])
+        if not before.replace(".", "").isdigit() and (size := size_of(word, quantity))
+    }
     return next(iter(units.values())) if len(units) == 1 else None
 
 
@@ -104,7 +111,8 @@ def header_rows(sheet: Sheet) -> Iterable[int]:
 
 
 def titles_above(sheet: Sheet, header: int) -> list[str]:
-    return [cell for row in sheet.rows[:header] for cell in row if cell]
+    sparse = (row for row in sheet.rows[:header][-20:] if len(row) - row.count("") <= 3)
+    return [cell[:_LONGEST_HEADER] for row in sparse for cell in row if cell]
 
 
 def with_units_row(sheet: Sheet, texts: list[str], row: int) -> list[str] | None:

@@ -23,6 +23,9 @@ _OWN_UNITS = {
 def checked_scales(reader: TableReader, block: Block) -> dict[int, float]:
     """Each column's factor to the document's units, or an error with all the header's faults."""
     block.sheet.label(block.header, 0)
+    if block.name < 0:
+        hint = "head it Name or Operation"
+        raise block.error(block.columns[0], "the table has no column of names", hint)
     scales: dict[int, float] = {}
     findings: list[Finding] = []
     seen: dict[tuple[str | None, str | None], Column] = {}
@@ -61,7 +64,7 @@ def _scale(reader: TableReader, block: Block, column: Column) -> float:
         return 1.0
     unit = column.heading.unit
     if not unit and not any(other.heading.measures(quantity) for other in block.columns):
-        unit = unit_mentioned(titles_above(block.sheet, block.header)[:20], quantity)
+        unit = unit_mentioned(titles_above(block.sheet, block.header), quantity)
     return reader.scale(unit, quantity, block.sheet.location(block.header, column.index))
 
 

@@ -18,7 +18,7 @@ _WIDEST = 3000
 
 @dataclass(frozen=True)
 class Block:
-    """Columns with one name column among them. ``kind`` holds for rows that state none."""
+    """Columns, with the index of the name column or -1. ``kind`` is for rows that state none."""
 
     sheet: Sheet
     header: int
@@ -48,11 +48,12 @@ def find_blocks(sheet: Sheet, lenient: bool) -> list[Block]:
         if row >= groups[-1][0].rows.start and (blocks := _blocks_at(sheet, row, True, True)):
             groups.append(blocks)
     ends = [*(group[0].header for group in groups[1:]), sheet.height]
-    return [
+    blocks = [
         replace(block, rows=range(block.rows.start, end))
         for group, end in zip(groups, ends, strict=True)
         for block in group
     ]
+    return [block for block in blocks if block.rows] or blocks
 
 
 def _is_wordy(cells: list[str]) -> bool:
@@ -81,8 +82,9 @@ def _blocks_at(sheet: Sheet, row: int, lenient: bool, further: bool = False) -> 
 def _stacked(sheet: Sheet, row: int, texts: list[str]) -> tuple[list[str], int]:
     """A header joined with the rows of contaminants and units below it, and the first data row."""
     below = row + 1
+    names = (column.index for column in columns_of(texts) if column.key == "name")
+    left = next(names, next(n for n, text in enumerate(texts) if text))
     while below <= row + 2 and below < sheet.height and _is_wordy(cells := sheet.rows[below]):
-        left = next(n for n, text in enumerate(texts) if text)
         if joined := with_units_row(sheet, _spread(texts, cells), below):
             texts = joined
         elif sheet.text(below, left) in ("", sheet.text(row, left)) and cells != sheet.rows[row]:
@@ -136,12 +138,10 @@ def _blocks(
         return [Block(sheet, row, rows, columns[a:b], a, columns[a].kind) for a, b in spans]
     if names:  # 'Process' says more than 'Process no.', and beside it 'Source' is a citation
         name = min(names, key=lambda c: (_rank(c), c.heading.key.endswith(("no", "number", "id"))))
-    else:
-        filled = (c for c in columns if not c.key and any(sheet.text(n, c.index) for n in rows[:3]))
-        name = next((c for c in filled if not c.has_our_unit and not c.is_note), columns[values[0]])
-        if name.key or further:
-            return []
-    return [Block(sheet, row, rows, columns, name.index, name.kind or sheet_kind)]
+        return [Block(sheet, row, rows, columns, name.index, name.kind or sheet_kind)]
+    unknown = (c.index for c in columns if not (c.key or c.has_our_unit or c.is_note))
+    filled = (index for index in unknown if any(sheet.text(n, index) for n in rows[:3]))
+    return [] if further else [Block(sheet, row, rows, columns, next(filled, -1), sheet_kind)]
 
 
 def _rank(column: Column) -> int:
@@ -175,13 +175,13 @@ def _holds_limits(blocks: list[Block], lenient: bool) -> bool:
     has_concentration = any(column.heading.measures("concentration") for column in measured)
     if len({column.key for column in telling}) > 1 or (telling and "contaminant" in keys):
         return True
-    if not named:
-        return False
     if "kind" in keys:
         kind_at = next(column.index for column in columns if column.key == "kind")
         sheet, rows = blocks[0].sheet, blocks[0].rows[:20]
         kinds = {KINDS.get(squashed(sheet.text(row, kind_at))) for row in rows} - {None}
         return bool(kinds) and (bool(measured or keys & {*_TELLING}) or len(kinds) > 1)
+    if not named:
+        return False
     first = blocks[0]
     headings = (first.sheet.text(row, first.name) for row in first.rows[:2])
     of_a_kind = any(block.kind for block in blocks) or any(squashed(h) in KINDS for h in headings)

@@ -6,9 +6,9 @@ import re
 from difflib import get_close_matches
 from typing import Any
 
-from waterplug.io.assembly import MAX_CONTAMINANTS
 from waterplug.io.document import SECTIONS
 from waterplug.io.names import NameIndex, folded
+from waterplug.io.screening import MAX_CONTAMINANTS
 from waterplug.io.tables.reader import TableReader
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location

@@ -6,7 +6,7 @@ import math
 
 from waterplug.io.format import Edit
 from waterplug.io.tables.changes import SheetChanges
-from waterplug.io.tables.connection_list import NEEDED, ConnectionList
+from waterplug.io.tables.connection_list import ConnectionList
 from waterplug.io.tables.headers import is_unit
 from waterplug.io.tables.totals import update_total
 from waterplug.model.balance import Balance
@@ -25,8 +25,8 @@ def edit_list(table: ConnectionList, changes: SheetChanges, edit: Edit) -> None:
         after[row] = edit.rerated.get(number, old) / table.scales[number]
         if number in edit.rerated:
             changes.set(row, column, tidy(after[row]))
-        for role in NEEDED:
-            changes.pin(row, table.at[role])
+        for used in (*table.at.values(), *(column for column, _ in table.stated.values())):
+            changes.pin(row, used)
         for name, value in edit.restated.get(number, {}).items():
             _state(table, changes, row, name, value)
     last = table.rows[-1] if table.rows else table.first_row - 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from waterplug.io.names import folded, usual_kind
 from waterplug.io.tables.headers import (
@@ -23,7 +24,9 @@ from waterplug.model.network import Kind, Network
 
 _FLOW_CORNER = re.compile(r"(?:water|mass)?flow(?:s|rates?)?")
 _AXES = re.compile(r"(?P<down>fromto|sources?(?:sink|demand)s?)|tofrom|(?:sink|demand)s?sources?")
-_SAMPLE = 200
+_SAMPLE = 50
+
+Item = TypeVar("Item")
 
 
 def matrix_rows(network: Network) -> list[list[Value]]:
@@ -48,6 +51,11 @@ def find_matrix(sheet: Sheet, lenient: bool = False) -> Matrix | None:
     return None
 
 
+def _sample(items: list[Item], first: int) -> list[Item]:
+    """Both ends, where supplies and discharges stand, so that recognition stays quick."""
+    return items[first : first + _SAMPLE] + items[max(first + _SAMPLE, len(items) - _SAMPLE) :]
+
+
 def is_filler(text: str) -> bool:
     return not text or text in DASHES
 
@@ -68,8 +76,8 @@ class Matrix:
 
     def is_about_water(self) -> bool:
         sheet, left = self.sheet, self.left
-        across = [text for text in sheet.rows[self.header][left + 1 :] if text]
-        down = [cells[left] for cells in sheet.rows[self.header + 1 :] if cells[left:]]
+        across = [text for text in _sample(sheet.rows[self.header], left + 1) if text]
+        down = [cells[left] for cells in _sample(sheet.rows, self.header + 1) if len(cells) > left]
         kinds = [set(map(usual_kind, names)) - {None} for names in (down, across)]
         if any(Kind.FRESHWATER in a and Kind.DISCHARGE in b for a, b in (kinds, kinds[::-1])):
             return True
@@ -86,8 +94,8 @@ class Matrix:
         return plain and has_unit and (named_flow or bool(_AXES.fullmatch(corner.key)))
 
     def is_mostly_numbers(self) -> bool:
-        rows = self.sheet.rows[self.header + 1 :][:_SAMPLE]
-        body = [c for cells in rows for c in cells[self.left + 1 :][:_SAMPLE] if not is_filler(c)]
+        rows = _sample(self.sheet.rows, self.header + 1)
+        body = [c for cells in rows for c in _sample(cells, self.left + 1) if not is_filler(c)]
         return sum(spelled_number(cell) is not None for cell in body) >= len(body) / 3
 
     def read(self, reader: TableReader) -> None:

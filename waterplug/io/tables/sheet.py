@@ -10,6 +10,7 @@ from itertools import chain
 from waterplug.io.tables.spelling import decimal_marks, doubtful_mark, spelled_number
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location
+from waterplug.model.notices import notice
 
 Cell = tuple[int, int]
 Value = str | float | None
@@ -33,16 +34,22 @@ class Sheet:
     rows: list[list[str]]
     lines: Sequence[int] = ()
     widths: list[int] = field(default_factory=list)
-    usual_mark: str = "."
+    separator: str = ""
     numbers: dict[Cell, float] = field(default_factory=dict)
     percents: set[Cell] = field(default_factory=set)
     unusable: dict[Cell, tuple[str, str]] = field(default_factory=dict)
     fault: Finding | None = None
     _column_marks: dict[int, set[str]] = field(default_factory=dict, init=False, repr=False)
+    _has_assumed: bool = field(default=False, init=False, repr=False)
 
     @property
     def height(self) -> int:
         return len(self.rows)
+
+    @property
+    def usual_mark(self) -> str | None:
+        """The decimal mark that goes with the separator. Text in a workbook may have either."""
+        return {"": None, ";": ","}.get(self.separator, ".")
 
     @cached_property
     def width(self) -> int:
@@ -90,7 +97,7 @@ class Sheet:
     @cached_property
     def decimal_mark(self) -> str:
         """The mark to write new numbers with."""
-        return next(iter(self._marks)) if len(self._marks) == 1 else self.usual_mark
+        return next(iter(self._marks)) if len(self._marks) == 1 else self.usual_mark or "."
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -108,7 +115,13 @@ class Sheet:
         """Other numbers settle what 1,234 means: those in its column, or else in the sheet."""
         as_decimal, as_grouped = text.replace(mark, "."), text.replace(mark, "")
         nearby = self._marks_in(column)
-        marks = nearby or self._marks or {self.usual_mark} & {mark}
+        marks = nearby or self._marks
+        if not marks and mark == self.usual_mark:
+            marks = {mark}
+            if self.separator != "," and not self._has_assumed:
+                message = f"'{text}' is read as {as_decimal}; if it means {as_grouped}, write that"
+                notice(message, self.location(row, column))
+                self._has_assumed = True
         if marks == {mark}:
             return float(as_decimal.replace("−", "-"))
         # A name such as 1.10 in another column is too little to overturn the usual mark.

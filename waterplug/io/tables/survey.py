@@ -17,12 +17,12 @@ def survey(file: InputFile) -> Survey:
         table = find_list(sheet)
         if table and table.is_complete:
             found.lists.append(table)
-        elif blocks := find_blocks(sheet, named_limits):
+        elif blocks := find_blocks(sheet, named_limits or "limit" in (sheet.name or "").lower()):
             found.limits += blocks
-        elif matrix := find_matrix(sheet):
-            found.matrices.append(matrix)
         elif table:
             found.lists.append(table)
+        elif matrix := find_matrix(sheet):
+            found.matrices.append(matrix)
     # Beside a sheet that surely holds limits, a sheet named Demands does too.
     if found.limits and not named_limits:
         taken = {table.sheet for table in found.flows} | {block.sheet for block in found.limits}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import TYPE_CHECKING
 
 from waterplug.io.document import Document
@@ -84,6 +85,9 @@ class TableFormat(Format):
             edit_matrix(table, editor[table.sheet], edit)
         else:
             edit_list(table, editor[table.sheet], edit)
+        for block in self.tables_in(file).limits:  # a limit may be worked out from a flow
+            for row, column in product(block.rows, block.known):
+                editor[block.sheet].pin(row, column.index)
         for other in self.tables_in(file).flows:
             if other.sheet is not table.sheet:
                 notice("the flows on this sheet are not updated", other.sheet.location(0))

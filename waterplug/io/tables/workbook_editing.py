@@ -18,8 +18,8 @@ from waterplug.io.tables.changes import SheetChanges
 from waterplug.io.tables.formulas import copied_formula, settle_formulas
 from waterplug.io.tables.references import moved
 from waterplug.io.tables.sheet import Value
+from waterplug.io.tables.workbook_cells import opening
 from waterplug.io.tables.workbook_saving import put, saved_members
-from waterplug.io.tables.workbooks import opening
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 
