@@ -4,27 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
-from waterplug.evolve.effort import Effort, Progress
+from waterplug.evolve.effort import Progress
 from waterplug.evolve.finishing import result_of
 from waterplug.evolve.impossible import impossible_limits
 from waterplug.evolve.job import Job
-from waterplug.evolve.linear import FlowModel, Solver
 from waterplug.evolve.pipeline import Pipeline
 from waterplug.evolve.preparing import require_limits, running
-from waterplug.evolve.problem import Problem
-from waterplug.evolve.repair import candidates, obstacles
+from waterplug.evolve.repair import refusal
 from waterplug.evolve.request import Request
 from waterplug.evolve.retrofit import problem_of, sized
-from waterplug.evolve.settling import FRUGAL, settle
-from waterplug.model.arrays import Flows
+from waterplug.evolve.starting import first_network
 from waterplug.model.errors import InfeasibleError, UsageError
 from waterplug.model.margin import with_margin
 from waterplug.model.network import Kind, Network, Node
 from waterplug.model.result import Result, Step
-
-_STARTS, _WORK, _TIME_SHARE = 40, 1.5e6, 0.15
 
 
 def design(
@@ -57,11 +50,9 @@ def design(
 
     with running(request, progress) as effort:
         problem = problem_of(limited, request)
-        flows = _first_network(problem, effort, seed)
+        flows = first_network(problem, effort, seed)
         if flows is None:
-            raise InfeasibleError(
-                *obstacles(bare, request, "no network was found for these limits")
-            )
+            raise refusal(bare, request, "no network was found for these limits")
         job = Job(flows.onto(limited), problem, request, effort, freshwater=None)
         first = Step("design", "Solve for a first network of little freshwater.", bare, job.network)
         return result_of(bare, [first, *Pipeline(job).run()], job, settings)
@@ -73,41 +64,3 @@ def _with_usual_ends(network: Network) -> Network:
 
     nodes = (*end("FW", Kind.FRESHWATER), *network.nodes, *end("WW", Kind.DISCHARGE))
     return replace(network, nodes=nodes)
-
-
-def _first_network(problem: Problem, effort: Effort, seed: int) -> Flows | None:
-    """The best of several starts. Each holds the outlets to guessed concentrations, which makes
-    the problem linear, and then lets them go. The first guess, every outlet at its limit, gives
-    the least freshwater outright for a single contaminant."""
-    solver, random = Solver(), np.random.default_rng(seed)
-    spent, best = effort.allot(_WORK, _TIME_SHARE), None
-    nothing = problem.locked  # a design has none
-    highest = problem.guess_where_dry(nothing, problem.limits.supplied)
-    held = problem.limits.is_equipment
-    for start in range(_STARTS):
-        before = solver.work
-        tails, heads, zeros = candidates(problem, nothing, seed + start)
-        model = FlowModel(problem, solver, tails, heads)
-        shares = (
-            np.where(held, random.uniform(0.4, 1, len(problem)), 1.0)
-            if start
-            else np.ones(len(problem))
-        )
-        model.linearise(zeros, highest * shares[:, None], held)
-        rates = model.solve(FRUGAL, zeros, zeros, zeros + np.inf)
-        if rates is None:
-            return None
-        flows = model.flows(rates)
-        found = settle(
-            problem, flows if len(problem) <= 40 else flows.where(rates > 0), solver, radius=0.3
-        )
-        if (
-            found
-            and found.feasible
-            and (not best or problem.freshwater(found.flows) < problem.freshwater(best))
-        ):
-            best = found.flows
-        effort.work += solver.work - before
-        if (best and spent() >= 1) or effort.interrupted:
-            break
-    return best

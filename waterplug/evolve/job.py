@@ -44,14 +44,8 @@ class Job:
         """Lower is better: first what falls short of the request, then what makes it simpler."""
         problem, budget = self.problem, self.budget
         freshwater = problem.freshwater(flows)
-        return (
-            freshwater - budget if freshwater > budget * (1 + EXACT) else 0.0,
-            int(problem.too_small(flows).sum()),
-            len(flows.rates),
-            freshwater,
-            problem.throughput(flows),
-            int((~problem.existing[flows.tails, flows.heads]).sum()),
-        )
+        excess = freshwater - budget if freshwater > budget * (1 + EXACT) else 0.0
+        return excess, int(problem.too_small(flows).sum()), *problem.plainness(flows)
 
     def arrays(self, flows: Mapping[Pair, float]) -> Flows:
         """Flows by name as arrays, without those at 0."""

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from waterplug.evolve.job import Job
-from waterplug.evolve.linear import Solver
-from waterplug.evolve.problem import EXACT
-from waterplug.evolve.settling import neighbourhood, resettle
+from waterplug.evolve.linear import Prices
+from waterplug.evolve.problem import EXACT, is_better
+from waterplug.evolve.region import Region
+from waterplug.evolve.settling import least_change
 from waterplug.evolve.strategy import Move
 from waterplug.model.arrays import Floats, Flows
 from waterplug.model.feasibility import faults
@@ -33,7 +33,7 @@ class Verdict(NamedTuple):
 
 class Judge:
     def __init__(self, job: Job) -> None:
-        self._job, self._solver = job, Solver()
+        self._job = job
 
     def verdict(self, network: Network, move: Move, to_beat: Standing) -> Verdict:
         job, problem = self._job, self._job.problem
@@ -60,18 +60,13 @@ class Judge:
 
     def _resolved(self, flows: Flows, misses: Floats, move: Move) -> Flows | None:
         """The flows on the same connections made exact, at no more freshwater than the move's."""
-        job, problem, before = self._job, self._job.problem, self._solver.work
+        job, problem = self._job, self._job.problem
         touched = misses > EXACT
         touched[[job.index[name] for pair in move.flows for name in pair]] = True
-        exact = resettle(problem, flows, neighbourhood(problem, flows, touched), self._solver)
-        job.effort.work += self._solver.work - before + 1000
+        region = Region.around(problem, flows, touched)
+        budget = region.problem.freshwater(region.flows)
+        found = least_change(region.problem, region.flows, job.effort, Prices(0.5, 1e3, budget))
+        exact = region.put_back(found.flows) if found and found.feasible else None
         if exact and problem.freshwater(exact) <= problem.freshwater(flows) * (1 + EXACT):
             return exact
         return None
-
-
-def is_better(new: Standing, old: Standing) -> bool:
-    for first, second in zip(new, old, strict=True):
-        if not math.isclose(first, second, rel_tol=10 * EXACT):
-            return first < second
-    return False

@@ -9,6 +9,7 @@ from dataclasses import replace
 from threadpoolctl import threadpool_limits
 
 from waterplug.evolve.effort import Effort, Progress
+from waterplug.evolve.exact import require_scip
 from waterplug.evolve.job import Job
 from waterplug.evolve.problem import EXACT
 from waterplug.evolve.repair import made_exact, meeting
@@ -29,6 +30,8 @@ from waterplug.model.wording import arrow, counted, percent
 
 @contextmanager
 def running(request: Request, progress: Progress | None) -> Iterator[Effort]:
+    if request.method == "exact":
+        require_scip()
     effort = Effort(request.time_limit, progress)
     # Threaded linear algebra rounds differently on different core counts.
     with effort.interruptible(), threadpool_limits(1):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,14 @@ from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, sum_by
 EXACT = 5e-7
 # The solvers aim well inside that, so that their answers can be pieced together.
 SETTLED = 2e-8
+
+
+def is_better(new: tuple[float, ...], old: tuple[float, ...]) -> bool:
+    """Whether the first figure that really differs is lower."""
+    for first, second in zip(new, old, strict=True):
+        if not math.isclose(first, second, rel_tol=10 * EXACT):
+            return first < second
+    return False
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +43,57 @@ class Problem:
         """One number for each connection: its cell in ``allowed``, flattened."""
         return flows.tails * len(self) + flows.heads
 
+    def rates_in(self, flows: Flows, keys: Indices) -> Floats:
+        """The flow of each connection in ``keys``, and 0 for those that ``flows`` lacks."""
+        if not len(flows.rates):
+            return np.zeros(len(keys))
+        known = self.keys(flows)
+        order = np.argsort(known)
+        at = order[np.minimum(np.searchsorted(known[order], keys), len(order) - 1)]
+        return np.where(known[at] == keys, flows.rates[at], 0.0)
+
+    def locked_rates(self, flows: Flows) -> Floats:
+        """The flow at which each connection is locked, or 0."""
+        return self.rates_in(self.locked, self.keys(flows))
+
     def is_locked(self, flows: Flows) -> Mask:
-        if not len(self.locked.rates):
-            return np.zeros(len(flows.rates), dtype=bool)
-        return np.isin(self.keys(flows), self.keys(self.locked))
+        return self.locked_rates(flows) > 0
+
+    def floors(self, flows: Flows) -> Floats:
+        """Lower bounds that keep every connection from becoming too small, unless it is so."""
+        return np.where(self.too_small(flows), 0.0, self.least_flow)
+
+    def closed(self, flows: Flows) -> Flows:
+        """The plausible connections that ``flows`` lacks, at a flow of 0."""
+        closed = self.plausible.copy()
+        closed[flows.tails, flows.heads] = False
+        tails, heads = np.nonzero(closed)
+        return Flows(tails, heads, np.zeros(len(tails)))
+
+    def spans(self, flows: Flows) -> Floats:
+        """For each connection, the most it could carry without changing a node's throughput."""
+        limits, typical = self.limits, self.flow_scale
+        idle = np.where(limits.max_flow > 0, np.minimum(limits.max_flow, typical), typical)
+        given, taken = (sum_by(ends, flows.rates, len(self)) for ends in (flows.tails, flows.heads))
+        given, taken = (np.where(self.is_hub, np.inf, np.where(x > 0, x, idle)) for x in (given, taken))
+        span = np.minimum(given[flows.tails], taken[flows.heads])
+        return np.where(np.isfinite(span), span, typical)
 
     def freshwater(self, flows: Flows) -> float:
         return float(flows.rates[self.limits.is_freshwater[flows.tails]].sum())
 
     def throughput(self, flows: Flows) -> float:
         return float(flows.rates[self.limits.is_equipment[flows.heads]].sum())
+
+    def plainness(self, flows: Flows) -> tuple[float, ...]:
+        """What "simpler" means, in order: connections, freshwater, throughput, new connections."""
+        new = int((~self.existing[flows.tails, flows.heads]).sum())
+        return len(flows.rates), self.freshwater(flows), self.throughput(flows), new
+
+    @cached_property
+    def is_hub(self) -> Mask:
+        """Freshwater supplies and discharges: their flow is free to change."""
+        return self.limits.is_freshwater | self.is_discharge
 
     @cached_property
     def is_discharge(self) -> Mask:
@@ -98,16 +148,25 @@ class Problem:
             return None
         return outlet if -1e-6 <= outlet.min(initial=0) <= outlet.max(initial=0) < 1e12 else None
 
-    def guess_where_dry(self, flows: Flows, outlet: Floats) -> Floats:
-        """``outlet``, with a cautious guess for equipment that has no water and so no quality."""
+    @cached_property
+    def cautious_outlet(self) -> Floats:
+        """Each outlet at its limit, or at a guess on the dirty side where it has none."""
         limits = self.limits
-        dry = limits.is_equipment & (sum_by(flows.tails, flows.rates, len(self)) <= 0)
-        if not dry.any():
-            return outlet
         fed = np.where(np.isfinite(limits.max_in), limits.max_in, self.concentration_scale)
         guess = limits.retained * fed + limits.load / self.flow_scale
         guess = np.where(np.isfinite(limits.max_out), limits.max_out, guess)
-        return np.where(dry[:, None], guess, outlet)
+        return np.where(limits.is_equipment[:, None], guess, limits.supplied)
+
+    def guess_where_dry(self, flows: Flows, outlet: Floats) -> Floats:
+        """``outlet``, with a guess for equipment that has no water and so no concentrations."""
+        dry = sum_by(flows.tails, flows.rates, len(self)) <= 0
+        return np.where(dry[:, None], self.cautious_outlet, outlet)
+
+    def tolerance_for(self, outlet: Floats, tails: Indices, heads: Indices) -> Floats:
+        """The share of an inlet's water that an outlet could give, were the rest pure."""
+        shares = (self.limits.max_in[heads] + 1e-9) / (outlet[tails] + 1e-9)
+        least: Floats = shares.min(axis=-1, initial=1.0)
+        return least
 
     def quality_misses(self, flows: Flows, outlet: Floats) -> Floats:
         """For each node, its worst relative miss of an inlet or outlet limit."""
@@ -148,14 +207,8 @@ class Problem:
 
     def permits(self, flows: Flows) -> bool:
         """Whether every connection is allowed, and every locked one is at its flow."""
-        held = flows.where(self.is_locked(flows))
-        return (
-            bool(self.allowed[flows.tails, flows.heads].all() and (flows.rates > 0).all())
-            and len(held.rates) == len(self.locked.rates)
-            and np.allclose(
-                held.rates[np.argsort(self.keys(held))],
-                self.locked.rates[np.argsort(self.keys(self.locked))],
-                rtol=1e-9,
-                atol=0,
-            )
+        kept = self.rates_in(flows, self.keys(self.locked))
+        return bool(
+            self.allowed[flows.tails, flows.heads].all()
+            and (np.abs(kept - self.locked.rates) <= 1e-9 * kept).all()
         )

@@ -13,6 +13,8 @@ import numpy as np
 from waterplug.evolve.problem import Problem
 from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, joined, sum_by
 
+_FEW_NODES = 12
+
 
 class Region:
     """``problem`` and ``flows`` are the region's own. ``inside`` marks the nodes to feed anew, and
@@ -22,7 +24,7 @@ class Region:
         self, whole: Problem, flows: Flows, outlet: Floats, inside: Mask, offered: Mask
     ) -> None:
         limits, count = whole.limits, len(whole)
-        tails, heads, rates = flows
+        tails, heads, _ = flows
         sinks = whole.is_discharge
         fed = _marked(heads[(inside & limits.is_equipment)[tails]], count)
         own = inside | sinks | (fed & ~limits.has_outlet)
@@ -30,7 +32,7 @@ class Region:
         refed = ((own & ~sinks) | pinned)[heads]
         supplies = (_marked(tails[refed], count) | offered | limits.is_freshwater) & ~own
         free = refed | (sinks[heads] & (own | supplies)[tails])
-        self._whole, self._frozen, self._free = whole, flows.where(~free), flows.where(free)
+        self._frozen, self._free = flows.where(~free), flows.where(free)
 
         # What others send to a limited discharge comes in as one locked stream.
         inflow, quality = _mixed(self._frozen, outlet, count)
@@ -80,9 +82,21 @@ class Region:
             joined(local.where(whole.is_locked(self._free)), streams),
             whole.least_flow,
         )
-        self.touched = (own | supplies | pinned) & ~sinks & ~limits.is_freshwater
         self.freshwater_outside = whole.freshwater(self._frozen)
         self.count_outside = len(self._frozen.rates) - len(streams.rates)
+
+    @classmethod
+    def around(cls, whole: Problem, flows: Flows, nodes: Mask) -> Region:
+        """``nodes``, grown along connections for as long as they stay few."""
+        tails, heads, _ = flows.where(~whole.is_hub[flows.tails] & ~whole.is_hub[flows.heads])
+        nodes = nodes & ~whole.is_hub
+        while True:
+            grown = nodes.copy()
+            grown[heads[nodes[tails]]] = grown[tails[nodes[heads]]] = True
+            if not nodes.sum() < grown.sum() <= _FEW_NODES:
+                outlet = whole.limits.outlet_concentrations(flows)
+                return cls(whole, flows, outlet, nodes & whole.limits.has_inlet, nodes)
+            nodes = grown
 
     def is_connection(self, tail: int, head: int) -> Mask:
         """Which of the region's flows is the one between these nodes of the whole."""
@@ -90,11 +104,10 @@ class Region:
         found: Mask = (self._nodes[tails] == tail) & (self._nodes[heads] == head)
         return found
 
-    def put_back(self, answer: Flows, flows: Flows) -> Flows:
-        """``flows`` with the region's connections replaced by its ``answer``."""
+    def put_back(self, answer: Flows) -> Flows:
+        """The whole network with the region's connections replaced by its ``answer``."""
         tails, heads, rates = answer.where(~self._is_stream[answer.tails])
-        rest = flows.where(~np.isin(self._whole.keys(flows), self._whole.keys(self._free)))
-        return joined(rest, Flows(self._nodes[tails], self._nodes[heads], rates))
+        return joined(self._frozen, Flows(self._nodes[tails], self._nodes[heads], rates))
 
 
 def _marked(nodes: Indices, count: int) -> Mask:

@@ -6,14 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from waterplug.evolve.effort import Effort
+from waterplug.evolve.frame import Frame
 from waterplug.evolve.linear import FlowModel, Prices, Solver
 from waterplug.evolve.problem import SETTLED, Problem
-from waterplug.evolve.region import Region
-from waterplug.model.arrays import Floats, Flows, Mask, sum_by
+from waterplug.model.arrays import Floats, Flows, joined
 
 # Least freshwater first; throughput only breaks ties.
 FRUGAL = Prices(throughput=1e-4)
 _ROUNDS = 60
+_SHRINK = 0.4
+_MOST_NODES_TO_POLISH = 250
+# Where each t/h of change costs 1, a new connection is a last resort.
+_NEW_CONNECTION_COST = 5.0
 
 
 class Settled(NamedTuple):
@@ -30,37 +35,34 @@ class Settled(NamedTuple):
 def settle(
     problem: Problem,
     start: Flows,
-    solver: Solver,
+    effort: Effort,
     prices: Prices = FRUGAL,
     *,
-    costs: Floats | None = None,
-    lower: Floats | None = None,
-    upper: Floats | None = None,
+    costs: Floats | float = 0.0,
+    lower: Floats | float = 0.0,
+    upper: Floats | float = np.inf,
     radius: float = np.inf,
+    precision: float = 1e-9,
 ) -> Settled | None:
     """The cheapest flows near ``start``, on its connections; those at 0 may open.
 
     ``radius`` bounds the first step, as a share of the nodes' flows. It shrinks whenever a step
     fails to improve, so the linearisation becomes exact. None if the water cannot balance.
     """
-    model = FlowModel(problem, solver, start.tails, start.heads)
-    rates, nothing = start.rates, np.zeros(len(start.rates))
-    locked = problem.is_locked(start)
-    costs = nothing if costs is None else costs
-    lower = np.where(locked, rates, nothing if lower is None else lower)
-    upper = np.where(locked, rates, np.inf if upper is None else upper)
-    outlet = problem.concentrations(start.where(rates > 0))
-    if outlet is None:
-        outlet = problem.limits.supplied
-    best, best_rank = None, (np.inf, np.inf)
-    least_merit = np.inf
+    model = FlowModel(Solver(Frame(problem), prices), start.tails, start.heads)
+    locked_at = problem.locked_rates(start)
+    lower, upper = (np.where(locked_at > 0, locked_at, bound) for bound in (lower, upper))
+    costs = np.zeros(len(start.rates)) + costs
+    rates, outlet = start.rates, problem.concentrations(start.where(start.rates > 0))
+    best, best_rank, least_merit = None, (np.inf, np.inf), np.inf
     for _ in range(_ROUNDS):
-        span = spans(problem, model.flows(rates))
-        model.linearise(rates, problem.guess_where_dry(model.flows(rates), outlet))
+        if outlet is None:  # a closed loop has no concentrations to start from
+            model.linearise(rates, problem.cautious_outlet, held=problem.limits.is_equipment)
+        else:
+            model.linearise(rates, problem.guess_where_dry(model.flows(rates), outlet))
+        span = problem.spans(model.flows(rates))
         reach = radius * span
-        trial = model.solve(
-            prices, costs, np.maximum(lower, rates - reach), np.minimum(upper, rates + reach)
-        )
+        trial = model.solve(costs, np.maximum(lower, rates - reach), np.minimum(upper, rates + reach))
         if trial is None:
             if best or np.isinf(radius):
                 break
@@ -70,72 +72,63 @@ def settle(
         flows = model.flows(trial).where(trial > 0)
         solved = problem.concentrations(flows)
         if solved is None:
-            radius = 0.4 * step
+            radius = _SHRINK * step
             continue
         rates, outlet = trial, solved
         misses = np.maximum(problem.quality_misses(flows, outlet), problem.water_misses(flows))
         miss = float(misses.max(initial=0))
         cost = prices.of(problem.freshwater(flows)) + prices.throughput * problem.throughput(flows)
-        cost = (cost + costs @ rates) / problem.flow_scale
+        cost = (cost + float(costs @ rates)) / problem.flow_scale
         rank = (miss if miss > SETTLED else 0.0, cost)
-        converged = step < 1e-9 or (
-            not rank[0] and not best_rank[0] and abs(cost - best_rank[1]) < 1e-9
-        )
+        converged = rank[0] == best_rank[0] == 0 and abs(cost - best_rank[1]) < precision
         if rank < best_rank:
             best, best_rank = Settled(flows, miss), rank
-        if converged:
+        if converged or step < 1e-9:
             break
         merit = cost + 10 * float(np.minimum(misses, 10).sum())
         if merit >= least_merit - 1e-4 * step:
-            radius = 0.4 * step
+            radius = _SHRINK * step
         least_merit = min(least_merit, merit)
+    effort.work += model.solver.work + 1000
     return best
 
 
-def spans(problem: Problem, flows: Flows) -> Floats:
-    """For each connection, the most it could carry without changing a node's throughput."""
-    limits, count = problem.limits, len(problem)
-    idle = np.where(
-        limits.max_flow > 0, np.minimum(limits.max_flow, problem.flow_scale), problem.flow_scale
-    )
-    given, taken = (sum_by(ends, flows.rates, count) for ends in (flows.tails, flows.heads))
-    given = np.where(limits.is_freshwater, np.inf, np.where(given > 0, given, idle))
-    taken = np.where(problem.is_discharge, np.inf, np.where(taken > 0, taken, idle))
-    span = np.minimum(given[flows.tails], taken[flows.heads])
-    return np.where(np.isfinite(span), span, problem.flow_scale)
+def polished(problem: Problem, flows: Flows, effort: Effort) -> Flows | None:
+    """The same connections with the least freshwater, and then the least throughput."""
+    if len(problem) > _MOST_NODES_TO_POLISH:
+        return None
+    settled = settle(problem, flows, effort, lower=problem.least_flow, radius=0.1)
+    return settled.flows if settled and settled.feasible else None
 
 
-def resettle(
+def least_change(
     problem: Problem,
     flows: Flows,
-    around: Mask,
-    solver: Solver,
-    without: tuple[int, int] | None = None,
-) -> Flows | None:
-    """Feasible flows of least freshwater on the same connections, changing only those near some
-    nodes. ``without`` is a connection that must go. None of the others becomes too small."""
-    outlet = problem.concentrations(flows)
-    if outlet is None:
+    effort: Effort,
+    prices: Prices,
+    new: Flows | None = None,
+    radius: float = np.inf,
+) -> Settled | None:
+    """The flows of least Σ |change| that meet the limits, opening ``new`` ones if need be.
+
+    Each connection stands twice in the programme: up to its flow, and beyond it.
+    """
+    free = flows.where(~problem.is_locked(flows))
+    parts = [flows, free._replace(rates=0 * free.rates), *filter(None, [new])]
+    sizes = [len(part.rates) for part in parts]
+    start = joined(*parts)
+    found = settle(
+        problem,
+        start,
+        effort,
+        prices,
+        costs=np.repeat([-1.0, 1.0, _NEW_CONNECTION_COST][: len(parts)], sizes),
+        lower=problem.floors(start),
+        upper=np.where(start.rates > 0, start.rates, np.inf),
+        radius=radius,
+    )
+    if found is None:
         return None
-    inside = around & problem.limits.has_inlet
-    region = Region(problem, flows, outlet, inside, around)
-    rates, least = region.flows.rates, problem.least_flow
-    lower, upper = np.where(rates >= least, least, 0.0), np.full(len(rates), np.inf)
-    if without:
-        doomed = region.is_connection(*without)
-        lower[doomed] = upper[doomed] = 0.0
-    settled = settle(region.problem, region.flows, solver, lower=lower, upper=upper)
-    return region.put_back(settled.flows, flows) if settled and settled.feasible else None
-
-
-def neighbourhood(problem: Problem, flows: Flows, nodes: Mask, most: int = 12) -> Mask:
-    """``nodes``, grown along connections for as long as they stay few."""
-    ordinary = ~problem.limits.is_freshwater & ~problem.is_discharge
-    tails, heads, _ = flows.where(ordinary[flows.tails] & ordinary[flows.heads])
-    nodes = nodes & ordinary
-    while True:
-        grown = nodes.copy()
-        grown[heads[nodes[tails]]] = grown[tails[nodes[heads]]] = True
-        if grown.sum() == nodes.sum() or grown.sum() > most:
-            return nodes
-        nodes = grown
+    keys, first, same = np.unique(problem.keys(found.flows), return_index=True, return_inverse=True)
+    rates = np.bincount(same, found.flows.rates, len(keys)).astype(float)
+    return found._replace(flows=found.flows.where(first)._replace(rates=rates))

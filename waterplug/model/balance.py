@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from waterplug.model.arrays import Floats, Flows, Limits, sum_by
 from waterplug.model.network import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Balance:
@@ -38,6 +42,17 @@ class Balance:
             for table in (inlet, outlet)
         )
         self._yardstick = dict(zip(network.contaminants, limits.yardstick.tolist(), strict=True))
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """A row for each node: ``inflow``, ``outflow``, and ``X in`` and ``X out`` for each
+        contaminant X."""
+        import pandas as pd
+
+        columns = {"inflow": self.inflow, "outflow": self.outflow}
+        for side, table in (("in", self.inlet), ("out", self.outlet)):
+            for name in self.network.contaminants:
+                columns[f"{name} {side}"] = {node: row[name] for node, row in table.items()}
+        return pd.DataFrame(columns).rename_axis("node")
 
     def through(self, node: str) -> float:
         """The flow that a node's flow limits apply to: its inflow, or a supply's outflow."""

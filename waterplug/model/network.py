@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from waterplug.model.display import Displayable
 from waterplug.model.findings import Finding, Location
+from waterplug.model.frozen import FrozenMap
 from waterplug.model.units import Units
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
 
 Pair = tuple[str, str]
 
@@ -61,6 +67,8 @@ class Node:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", Kind(self.kind))
+        for name in ("concentration", "load", "removal", "max_in", "max_out"):
+            object.__setattr__(self, name, FrozenMap(getattr(self, name)))
 
     def pickup(self, contaminant: str) -> float:
         """The load in kg/h: as stated, or else as the limiting flow implies."""
@@ -68,6 +76,20 @@ class Node:
             return self.load.get(contaminant, 0.0)
         leaving = (self.limiting_flow - self.water_loss) * self.max_out.get(contaminant, 0.0)
         return (leaving - self.limiting_flow * self.max_in.get(contaminant, 0.0)) / 1000
+
+    def given(self) -> dict[str, Any]:
+        """The values that the node sets or that its kind requires, as a network file has them."""
+        unset = Node(self.name, self.kind)
+        required = {
+            "load": self.kind is Kind.OPERATION and self.limiting_flow is None,
+            "removal": self.kind is Kind.TREATMENT,
+        }
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
+        return {
+            key: dict(value) if isinstance(value, Mapping) else value
+            for key, value in values.items()
+            if value != getattr(unset, key) or required.get(key)
+        }
 
     def locate(self, *keys: str) -> Location | None:
         """Where a value such as ``("max_in", "Salt")`` was written, or else what holds it."""
@@ -121,16 +143,17 @@ class Network(Displayable):
     def __post_init__(self) -> None:
         for name in ("contaminants", "nodes", "connections", "forbidden"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "molar_masses", FrozenMap(self.molar_masses))
 
     @cached_property
     def by_name(self) -> Mapping[str, Node]:
         """The nodes, by name."""
-        return {node.name: node for node in self.nodes}
+        return FrozenMap({node.name: node for node in self.nodes})
 
     @cached_property
     def flows(self) -> Mapping[Pair, float]:
         """Each connection's flow in t/h, by ``(from, to)``."""
-        return {connection.pair: connection.flow for connection in self.connections}
+        return FrozenMap({connection.pair: connection.flow for connection in self.connections})
 
     @property
     def freshwater(self) -> float:
@@ -168,3 +191,26 @@ class Network(Displayable):
             if flow != 0 and pair not in self.flows
         ]
         return replace(self, connections=(*kept, *added))
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The connections, with the columns ``from``, ``to``, ``flow`` in t/h and ``locked``."""
+        import pandas as pd
+
+        rows = [(*c.pair, c.flow, c.locked) for c in self.connections]
+        return pd.DataFrame(rows, columns=["from", "to", "flow", "locked"])
+
+    def to_networkx(self) -> nx.DiGraph[str]:
+        """A graph whose nodes have their ``kind`` and limits, and edges ``flow`` and ``locked``."""
+        import networkx as nx
+
+        graph: nx.DiGraph[str] = nx.DiGraph(
+            name=self.name,
+            contaminants=self.contaminants,
+            forbidden=self.forbidden,
+            molar_masses=dict(self.molar_masses),
+        )
+        for node in self.nodes:
+            graph.add_node(node.name, kind=node.kind.value, **node.given())
+        for connection in self.connections:
+            graph.add_edge(*connection.pair, flow=connection.flow, locked=connection.locked)
+        return graph

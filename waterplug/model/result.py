@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from waterplug.model.changes import Change, changes_between
 from waterplug.model.display import Displayable
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network, Pair
 from waterplug.model.topology import target
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def totals(network: Network) -> dict[str, Any]:
@@ -92,6 +95,13 @@ class Result(Displayable):
         """The connections to remove, add and re-rate."""
         return changes_between(self.before, self.after)
 
+    def to_dataframe(self) -> pd.DataFrame:
+        """The changes: ``action``, ``from``, ``to``, and ``before`` and ``after`` in t/h."""
+        import pandas as pd
+
+        columns = ["action", "from", "to", "before", "after"]
+        return pd.DataFrame(self.to_dict()["changes"], columns=columns)
+
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints. Flows are in t/h."""
         return {
@@ -142,3 +152,9 @@ class Tradeoff(Displayable):
             "interrupted": self.interrupted,
             "settings": dict(self.settings),
         }
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """``connections``, and ``freshwater``, ``throughput`` and ``extra_freshwater`` in t/h."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_dict()["points"])

@@ -120,9 +120,12 @@ class Units:
         return value if size == 1 else tidy(value * size)
 
     def from_model(self, value: float, quantity: Quantity) -> float:
-        """From t/h, ppm or kg/h to these units."""
+        """From t/h, ppm or kg/h to these units, in as few digits as lead back to the same value."""
         size = factor(getattr(self, quantity), quantity)
-        return value if size == 1 else float(f"{value / size:.12g}")
+        if size == 1:
+            return value
+        shortened = (float(f"{value / size:.{digits}g}") for digits in (10, 12, 14))
+        return next((x for x in shortened if tidy(x * size) == tidy(value)), value / size)
 
     def show(self, value: float, quantity: Quantity = "flow", digits: int = 4) -> str:
         """A value in t/h, ppm or kg/h as text in these units: ``54.82 t/h``."""

@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from waterplug.testing import FormatSuite
+
+
+class TestArrows(FormatSuite):
+    format = "arrows"
+    sample = Path(__file__).with_name("laundry.arrows")

@@ -1,0 +1,27 @@
+from dataclasses import replace
+
+import pytest
+
+import waterplug
+from support import SAMPLES
+
+
+@pytest.fixture(scope="session")
+def example1():
+    return waterplug.read(SAMPLES / "example1.yaml")
+
+
+@pytest.fixture(scope="session")
+def example2():
+    return waterplug.read(SAMPLES / "example2.yaml")
+
+
+@pytest.fixture
+def with_limits():
+    """``with_limits(network, "A", "B", max_flow=60)`` sets limits on some nodes."""
+
+    def change(network, *names, **limits):
+        nodes = [replace(node, **limits) if node.name in names else node for node in network.nodes]
+        return replace(network, nodes=nodes)
+
+    return change

@@ -1,0 +1,138 @@
+"""The search, the trade-off and design, against counts that SCIP proves and published targets."""
+
+import signal
+from dataclasses import replace
+
+import pytest
+
+import waterplug
+from support import SAMPLES, random_network, run
+from waterplug import Kind, Network, Node
+from waterplug.evolve import exact
+from waterplug.evolve.search import annealing, workers
+
+
+def test_example_2s_tradeoff(example2):
+    frame = waterplug.tradeoff(example2).to_dataframe()
+    assert frame["connections"].tolist() == [9, 8, 7, 6]
+    extra = frame["extra_freshwater"] / example2.freshwater
+    assert (extra <= [1e-6, 0.001, 0.03, 0.26]).all()
+
+
+def test_larger_equipment_saves_two_more_connections(example2, with_limits):
+    roomy = with_limits(example2, "Distillation", "Hydrodesulfurization", max_flow=60)
+    assert waterplug.tradeoff(roomy).point(5).freshwater == pytest.approx(114.82, abs=0.005)
+
+
+def test_equipment_is_never_upsized(example2):
+    after = waterplug.simplify(example2, extra_freshwater="25%").after
+    assert len(after.connections) == 7
+    assert waterplug.Balance(after).inflow["Distillation"] <= 45 * (1 + 1e-6)
+
+
+def test_a_point_of_the_tradeoff_is_written(tmp_path):
+    out = tmp_path / "eight.yaml"
+    run("tradeoff", SAMPLES / "example2.yaml", "--method", "paper", "--connections", 8, "-o", out)
+    assert len(waterplug.read(out).connections) == 8
+    refused = run("tradeoff", SAMPLES / "example2.yaml", "-o", out, exit_code=2)
+    assert "--connections" in refused.stderr
+
+
+def test_the_result_does_not_depend_on_the_core_count(monkeypatch):
+    network, used = random_network(3, operations=30), []
+    monkeypatch.setattr(annealing, "_default_work", lambda size: 6e5)
+    original = workers.Lanes.run
+
+    def run_once_ready(lanes, *orders):
+        used.append(lanes._process is not None and lanes._ready.wait(60))
+        return original(lanes, *orders)
+
+    monkeypatch.setattr(workers.Lanes, "run", run_once_ready)
+    results = []
+    for cores in (1, 2):
+        monkeypatch.setattr(workers, "_cores", lambda cores=cores: cores)
+        results.append(waterplug.simplify(network).after.connections)
+    assert results[0] == results[1]
+    assert (used[0], used[-1]) == (False, True)
+
+
+def test_ctrl_c_gives_the_best_so_far():
+    network, seen = random_network(2, operations=20), []
+
+    def interrupt(share, connections, freshwater):
+        seen.append(connections)
+        if share > 0 and signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            signal.raise_signal(signal.SIGINT)
+
+    result = waterplug.simplify(network, time_limit=600, progress=interrupt)
+    assert result.interrupted
+    assert len(result.after.connections) <= min(seen) < len(network.connections)
+    assert waterplug.check(result.after, select=["water-balance", "outlet-limit"]) == []
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def wang_smith(**changes):
+    """The four operations of Wang and Smith (1994), whose least freshwater is 90 t/h."""
+    data = {"P1": (2, 0, 100), "P2": (5, 50, 100), "P3": (30, 50, 800), "P4": (4, 400, 800)}
+    nodes = [
+        Node(name, Kind.OPERATION, load={"C": load}, max_in={"C": low}, max_out={"C": high})
+        for name, (load, low, high) in data.items()
+    ]
+    return Network(("C",), [replace(node, **changes.get(node.name, {})) for node in nodes])
+
+
+def test_design_reaches_published_targets(example1):
+    single = waterplug.design(wang_smith()).after
+    assert (single.freshwater, len(single.connections)) == (pytest.approx(90), 8)
+    several = waterplug.design(example1).after
+    assert (several.freshwater, len(several.connections)) == (pytest.approx(81.2222), 7)
+
+
+def test_design_spends_its_allowance_on_fewer_connections(example2):
+    result = waterplug.design(example2, extra_freshwater="3%")
+    assert result.freshwater_limit == pytest.approx(105.604 * 1.03, rel=1e-4)
+    assert len(result.after.connections) == 7
+
+
+@pytest.mark.parametrize(
+    ("node", "changes", "message"),
+    [
+        (Node("FW", "freshwater", {"C": 10}), {}, "P1 may take at most 0 ppm of C, .* has 10 ppm"),
+        (None, {"P3": {"max_flow": 30}}, "P3 needs at least 37.5 t/h to keep C within 800 ppm"),
+        (None, {"P4": {"max_out": {}}}, "nothing says how much water P4 needs"),
+        (Node("WW", "discharge", max_in={"C": 100}), {}, "WW receives C at"),
+        (Node("FW", "freshwater", max_flow=80), {}, "FW would need 90 t/h"),
+    ],
+)
+def test_impossible_limits_are_named(node, changes, message):
+    limits = wang_smith(**changes)
+    with pytest.raises(waterplug.InfeasibleError, match=message):
+        waterplug.design(replace(limits, nodes=[*limits.nodes, *filter(None, [node])]))
+
+
+@pytest.mark.parametrize(("extra", "count"), [(0, 9), ("3%", 7)])
+def test_scip_proves_the_fewest(example2, extra, count):
+    pytest.importorskip("pyscipopt")
+    result = waterplug.simplify(example2, method="exact", extra_freshwater=extra)
+    assert len(result.after.connections) == count
+    assert result.proof == waterplug.Proof(count, optimal=True)
+
+
+def test_scip_improves_on_a_poor_start(example2, with_limits, monkeypatch):
+    pytest.importorskip("pyscipopt")
+    monkeypatch.delitem(waterplug.registry.installed().strategies, "search")
+    roomy = with_limits(example2, "Distillation", "Hydrodesulfurization", max_flow=60)
+    result = waterplug.simplify(roomy, method="exact", extra_freshwater="10%")
+    assert (result.steps[-1].strategy, result.proof) == ("exact", waterplug.Proof(5, optimal=True))
+
+
+def test_a_bound_that_a_known_network_beats_is_no_proof(example2, monkeypatch):
+    pytest.importorskip("pyscipopt")
+    monkeypatch.setattr(exact.Superstructure, "lower_bound", 12)
+    assert waterplug.simplify(example2, method="exact").proof is None
+
+
+def test_the_exact_method_names_its_extra(example2, monkeypatch):
+    monkeypatch.setattr(exact, "find_spec", lambda name: None)
+    with pytest.raises(waterplug.UsageError, match=r"\[exact\]"):
+        waterplug.simplify(example2, method="exact")

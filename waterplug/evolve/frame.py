@@ -1,0 +1,86 @@
+"""The rows and columns of the linear programme that depend on the nodes alone.
+
+Columns: freshwater within and beyond the budget; each inlet's inflow; its room for each
+contaminant, below its limit; and its miss, which stands for contaminant conjured away.
+Rows: freshwater; water at each inlet and outlet; contaminant at each inlet; outlet limits.
+Flows are in units of a typical flow, and contaminant in units of its limit.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from waterplug.evolve.problem import Problem
+from waterplug.model.arrays import Indices, Mask
+
+# With no limit of its own, an outlet is still kept below this many typical concentrations.
+_FAR_ABOVE = 1e6
+
+
+class _Numbering:
+    def __init__(self, first: int) -> None:
+        self.count = first
+
+    def take(self, wanted: Mask) -> Indices:
+        """A new number wherever ``wanted`` is true, and -1 elsewhere."""
+        numbers = self.count - 1 + np.cumsum(wanted).reshape(wanted.shape)
+        self.count += int(wanted.sum())
+        return np.where(wanted, numbers, -1)
+
+
+class Frame:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        limits, unit, typical = problem.limits, problem.flow_scale, problem.concentration_scale
+        inlets, equipment = limits.has_inlet, limits.is_equipment
+        capped = np.isfinite(limits.max_in)
+        tracked = inlets[:, None] & (capped | equipment[:, None])
+        self.limited = limited = equipment[:, None] & tracked
+
+        rows, columns = _Numbering(1), _Numbering(2)
+        self.inlet_row, self.outlet_row = rows.take(inlets), rows.take(limits.has_outlet)
+        self.mass_row, self.limit_rows = rows.take(tracked), rows.take(limited)[limited]
+        self.inflow_column, self.room_column = columns.take(inlets), columns.take(tracked)
+        miss_column = columns.take(tracked.any(axis=1))
+        self.rows, self.columns = rows.count, columns.count
+        self.miss_columns = miss_column[miss_column >= 0]
+        self.throughput_columns = self.inflow_column[equipment]
+        self.limit_columns = self.inflow_column[np.nonzero(limited)[0]]
+
+        max_in = np.where(capped, limits.max_in, 0.0)
+        self.max_out = np.minimum(limits.max_out, _FAR_ABOVE * typical)
+        self.inlet_scale = np.where(max_in > 0, max_in, typical)
+        self.outlet_scale = np.where(self.max_out > 0, self.max_out, typical)
+        # What leaves a node is its load, plus these two times its inflow and its room.
+        self.leaving_per_inflow = limits.retained * max_in
+        self.leaving_per_room = -limits.retained * self.inlet_scale
+
+        mass_rows, owners = self.mass_row[tracked], np.nonzero(tracked)[0]
+        blocks = [
+            (np.zeros(2, dtype=np.intp), np.arange(2), -1.0),
+            (self.inlet_row[inlets], self.inflow_column[inlets], -1.0),
+            (self.outlet_row[equipment], self.throughput_columns, -1.0),
+            (mass_rows, self.inflow_column[owners], -(max_in / self.inlet_scale)[tracked]),
+            (mass_rows, self.room_column[tracked], 1.0),
+            (mass_rows, miss_column[owners], -1.0),
+            (
+                self.limit_rows,
+                self.room_column[limited],
+                (self.leaving_per_room / self.outlet_scale)[limited],
+            ),
+        ]
+        self.entry_rows = np.concatenate([at for at, _, _ in blocks])
+        self.entry_columns = np.concatenate([at for _, at, _ in blocks])
+        self.entries = np.concatenate([np.full(len(at), value) for at, _, value in blocks])
+
+        self.row_lower, self.row_upper = np.zeros(self.rows), np.zeros(self.rows)
+        self.lower, self.upper = np.zeros(self.columns), np.full(self.columns, np.inf)
+        for of_rows, of_columns, flow in (
+            (self.row_lower, self.lower, limits.min_flow),
+            (self.row_upper, self.upper, limits.max_flow),
+        ):
+            of_rows[self.outlet_row[~inlets]] = flow[~inlets] / unit
+            of_rows[self.outlet_row[equipment]] = -limits.water_loss[equipment] / unit
+            of_columns[self.inflow_column[inlets]] = flow[inlets] / unit
+        self.row_lower[self.limit_rows] = -np.inf
+        self.lower[self.room_column[tracked & ~capped]] = -np.inf

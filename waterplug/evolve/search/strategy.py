@@ -1,0 +1,30 @@
+"""The search as a strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from waterplug.evolve.search.annealing import anneal
+from waterplug.evolve.settling import polished
+from waterplug.evolve.strategy import Context, Move, Strategy, job_of
+from waterplug.model.network import Network
+
+
+class Search(Strategy):
+    name = "search"
+    description = "Re-solve every flow and open new connections, by simulated annealing"
+    stage = 40
+    methods = ("search", "exact")
+    thorough = True
+
+    def propose(self, network: Network, context: Context) -> Iterator[Move]:
+        job = job_of(context)
+        anneal(job, job.arrays(network.flows))
+        best = job.front.best_for(job.budget)
+        if best and (finer := polished(job.problem, best, job.effort)):
+            job.front.offer(finer)
+        if best := job.front.best_for(job.budget):
+            yield Move(
+                job.changes_to(network, best),
+                "Rewire the network and re-solve its flows. These changes only hold together.",
+            )
