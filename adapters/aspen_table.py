@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from waterplug.hookspecs import hookimpl
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format
+from waterplug.io.names import folded
 from waterplug.io.streams.format import PanelFormat
 from waterplug.io.streams.measures import Measure, flow_measure
 from waterplug.io.streams.panel import SUMS, Panel, labels_like
@@ -22,7 +23,7 @@ _SECTION = re.compile(
 )
 _SUBSTREAM = re.compile(r"total stream|(\S+) substream|substream:? (\S+)")
 _PROPERTY = re.compile(
-    r"\b(flows?|frac(tion)?s?|enthalpy|entropy|density|temperature|pressure|phase|average|total)\b"
+    r"\b(flows?|frac(tion)?s?|enthalpy|entropy|density|temperature|pressure|phase|average)\b"
 )
 _RATE = re.compile(r"[^/]+/\s*(s|sec|min|h|hr|d|day|year)")
 _MEASURES = {
@@ -115,7 +116,8 @@ def _find_series(panel: Panel) -> None:
         elif heading := _SECTION.fullmatch(panel.label(line)):
             section = _start_section(panel, line, heading, part)
         elif section and _is_component(panel, line, *section):
-            panel.measure(line, section[0], panel.label(line), unit or section[1], part)
+            name = _components(panel).get(key, panel.label(line))
+            panel.measure(line, section[0], name, unit or section[1], part)
         else:
             section = None
 
@@ -136,19 +138,22 @@ def _start_section(
 
 def _is_component(panel: Panel, line: int, measure: Measure, section_unit: str) -> bool:
     key, unit = panel.key(line), panel.unit(line)
-    if panel.label(line) in _components(panel) or water_among([key]):
+    if key in _components(panel) or water_among([key]):
         return True
     if _PROPERTY.search(key) or key in SUMS or not (unit or panel.has_values(line)):
+        return False
+    is_first_list = all(s.measure is measure for s in panel.series.values() if s.component)
+    if " " in key and not is_first_list:  # Aspen's own component names have no spaces
         return False
     if measure in (Measure.MASS, Measure.MOLES):
         previous = panel.unit(max(panel.series, default=line))
         return unit == section_unit or bool(_RATE.fullmatch(unit.lower())) or not (unit or previous)
-    is_first_list = all(s.measure is measure for s in panel.series.values() if s.component)
     return not unit and is_first_list
 
 
-def _components(panel: Panel) -> set[str]:
-    return {series.component for series in panel.series.values() if series.component}
+def _components(panel: Panel) -> dict[str, str]:
+    """Those found so far, by their folded names."""
+    return {folded(s.component): s.component for s in panel.series.values() if s.component}
 
 
 @hookimpl

@@ -57,10 +57,11 @@ def _tables(sheet: Sheet) -> Iterator[Panel]:
     """A report stacks a table for each area, each with its own components."""
     for line, column in labels_like(sheet, _FLOW):
         panel = Panel(sheet, column)
-        if (header := panel.header_above(line)) is not None:
+        if panel.filled(line) and (header := panel.header_above(line)) is not None:
             panel.lay_out(header, line)
-            panel.find_ends("source", "sink")
-            if panel.ends:
+            panel.end_labels = "Source", "Sink"
+            panel.find_ends()
+            if panel.ends or any(panel.key(n).startswith("composition") for n in panel.lines):
                 _find_series(panel, line)
                 yield panel
 

@@ -27,6 +27,7 @@ _OWN_LABEL = re.compile(r"(?i)vapour\s+(/\s+phase\s+)?fraction|(master\s+)?comp\
 class Hysys(PanelFormat):
     name = "hysys"
     description = "Aspen HYSYS workbook export"
+    is_informal = True
 
     def sureness(self, sheet: Sheet) -> float:
         is_marked = _is_material(sheet) or any(labels_like(sheet, _OWN_LABEL))
@@ -68,7 +69,8 @@ def _tables(sheet: Sheet, anchor: re.Pattern[str]) -> Iterator[Panel]:
     end = 0
     for line, column in labels_like(sheet, anchor):
         panel = Panel(sheet, column)
-        if line >= end and (header := panel.header_above(line)) is not None:
+        # The topmost, since a label that a Russian install has garbled may look empty.
+        if (header := next(filter(panel.is_header, range(end, line)), None)) is not None:
             panel.lay_out(header, line)
             _find_series(panel)
             end = max(panel.lines) + 1

@@ -42,6 +42,7 @@ _HEADER_WITHIN = 20
 class Idaes(PanelFormat):
     name = "idaes"
     description = "IDAES or WaterTAP stream table"
+    is_informal = True
 
     def sheets_in(self, file: InputFile) -> Sequence[Sheet]:
         printed = file.parsed(_printed)
@@ -53,9 +54,9 @@ class Idaes(PanelFormat):
 
     def panels(self, sheets: Sequence[Sheet]) -> list[Panel]:
         panel = next(filter(None, map(_table, sheets)), None)
-        if panel and not any(map(panel.unit, panel.series)):
+        if panel and not any(panel.unit(line) or "/" in panel.label(line) for line in panel.series):
             place = panel.location(panel.header, panel.label_slot)
-            notice("the table has no row or column of units, so its flows are taken as SI", place)
+            notice("the table states no units, so its flows are taken as SI", place)
         return [panel] if panel else []
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
@@ -116,7 +117,7 @@ def _note_series(panel: Panel, line: int, found: re.Match[str]) -> None:
         keys = index[1:-1].split(",") if index.startswith("[") else [index]
     phase = keys.pop(0) if len(keys) > 1 or (keys and found["phase"]) else ""
     component = keys[0].strip() if keys else None
-    has_units = panel.unit_slot is not None
+    has_units = any(map(panel.unit, panel.lines))
     if not (component and measure is Measure.VOLUME):
         panel.measure(line, measure, component, unit or ("" if has_units else si_unit), phase)
 

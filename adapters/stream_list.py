@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from unicodedata import normalize
 
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
 from waterplug.io.format import Format
 from waterplug.io.names import folded
 from waterplug.io.streams.format import PanelFormat
 from waterplug.io.streams.listed import listed_panel
 from waterplug.io.streams.measures import Measure, flow_measure
 from waterplug.io.streams.panel import Panel
-from waterplug.io.streams.table import MolarMasses, StreamTable, water_among
+from waterplug.io.streams.table import StreamTable, water_among
 from waterplug.io.tables.creation import Rows
 from waterplug.io.tables.headers import split_header
 from waterplug.io.tables.sheet import Sheet
@@ -34,7 +34,7 @@ class StreamList(PanelFormat):
     name = "stream-list"
     description = "Plain stream table, one row per stream"
     water = "Water"
-    is_plain = True
+    is_plain = is_informal = True
 
     def sureness(self, sheet: Sheet) -> float:
         panel = _table(sheet)
@@ -64,9 +64,6 @@ class StreamList(PanelFormat):
             )
         return [panel]
 
-    def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
-        return super().translate(file, masses)._replace(is_informal=True)
-
     def new_sheets(self, table: StreamTable, is_workbook: bool) -> Mapping[str, Rows]:
         titles = [f"{name} (t/h)" for name in ("Mass flow", *table.components)]
         columns = [table.flows(name, "t/h") for name in (None, *table.components)]
@@ -88,8 +85,8 @@ def _table(sheet: Sheet) -> Panel | None:
 
 
 def _note_series(panel: Panel, line: int) -> None:
-    label, unit = split_header(panel.label(line))
-    if panel.unit(line):
+    label, unit = split_header(normalize("NFKC", panel.label(line)))
+    if not unit and panel.unit(line).strip("-()[]"):
         label, unit = panel.label(line), panel.unit(line).strip("()[]")
     unit, name = unit or "", _FILLER.sub("", label)
     if _TOTAL.fullmatch(folded(label.replace("_", " "))):

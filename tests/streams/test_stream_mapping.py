@@ -147,3 +147,25 @@ def test_init_from_a_connection_list(save):
     run("check", path)
     kinds = {node.name: node.kind for node in waterplug.read(path).nodes}
     assert kinds == {"FW": "freshwater", "NO": "operation", "010": "discharge"}
+
+
+def test_init_keeps_cooling_water_as_a_need(plant):
+    path = plant(IN_SERIES + "CW1,,X,500,0\nCW2,X,,500,0\n", limits=None)
+    run("init", path)
+    cooling = waterplug.read(path).by_name["CW2"]
+    assert (cooling.kind, cooling.flow) == ("demand", 500)
+
+
+def test_a_topology_may_give_feeds_and_products_as_blocks(save):
+    table = save("i.csv", ",Units,s1,s2\nflow_mass_comp H2O,kilogram / second,1,1\n")
+    network = waterplug.read(table, topology=save("t.csv", "Arc,From,To\ns1,feed,A\ns2,A,out\n"))
+    assert network.flows == approx({("feed", "A"): 3.6, ("A", "out"): 3.6})
+    assert not network.findings
+
+
+def test_a_changed_hierarchy_is_written_flat(save, tmp_path, assert_balanced):
+    save("h.limits.yaml", LIMITS.replace(" B:", " H.B:"))
+    network = waterplug.read(save("h.csv", HIERARCHY))
+    waterplug.write(network.with_flows(dict.fromkeys(network.flows, 5)), tmp_path / "out.csv")
+    assert_balanced(tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text().startswith("Stream Name,Units,FW,LA,S1,WW,LB,H.MID\n")

@@ -18,6 +18,7 @@ from waterplug.model.findings import Finding, Location
 _SECTION = re.compile(r"([A-Z][A-Z -]*) SECTION(?: +\(HIERARCHY: *(\S+?) *\))?")
 _COMPONENT = re.compile(r"^ +(\S+) +[CS] +(\S+) +(\S+)", re.MULTILINE)
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d+$)")
+_NO_NAMES = "no STREAM ID line stands above this"
 _FRACTIONS = {"MASS FRAC": Measure.MASS_FRACTION, "MOLE FRAC": Measure.MOLE_FRACTION}
 
 
@@ -26,7 +27,7 @@ def read_report(file: InputFile, given_masses: MolarMasses) -> StreamTable:
     groups: list[_Group] = []
     prefix, is_listing = "", False
     for number, line in enumerate(lines, 1):
-        text = line.strip()
+        text = " ".join(line.split())
         if "\f" in line or text.startswith("ASPEN PLUS"):
             is_listing = False
         elif "SECTION" in text and (section := _SECTION.fullmatch(text)):
@@ -37,6 +38,8 @@ def read_report(file: InputFile, given_masses: MolarMasses) -> StreamTable:
                 groups.append(group)
         elif is_listing and text:
             groups[-1].take(line, file.at(number))
+        elif groups and text.startswith("FROM : "):
+            raise InputError(Finding("syntax", _NO_NAMES, file.at(number)))
     if not (groups := [group for group in groups if group.columns]):  # heat streams have none
         hint = "in Aspen Plus, include the streams in the report, with their component flows"
         raise InputError(Finding("schema", "the report lists no material streams", file.at(), hint))
@@ -92,12 +95,14 @@ class _Group:
         return [Stream(*row, None, {}, self._location) for row in rows]
 
     def take(self, line: str, place: Location) -> None:
-        heading, colon, rest = (part.strip() for part in line.partition(":"))
+        heading, colon, rest = (" ".join(part.split()) for part in line.partition(":"))
         if colon and heading in ("FROM", "TO"):
-            self._ends[heading] = list(map(self._block, self._cells(rest.split(), 0, place)))
+            blocks = list(map(self._block, self._cells(rest.split(), 0, place)))
+            if self._ends.setdefault(heading, blocks) != blocks:
+                raise InputError(Finding("syntax", _NO_NAMES, place))
         elif colon and heading == "SUBSTREAM":
             self._substream, self._heading = "".join(rest.split()[:1]), ""
-        elif colon or not line.startswith("  "):
+        elif colon or line[:2].strip():
             self._heading, self._unit = heading, rest
         elif self._heading in ("COMPONENTS", "TOTAL FLOW", "TOTAL STREAM"):
             self._take_values(line.split(), place)

@@ -167,8 +167,9 @@ class Composition:
         found = self._sum(masses.values())
         stated = {series.measure for series in self._series if not series.component}
         if water := water_among(masses):
-            has_water = ~np.isnan(self._sum(masses[name] for name in water))
-            total = _either(total, np.where(has_water, found, np.nan))
+            if Measure.MOLES not in stated:  # a sum without its water is no total
+                found[np.isnan(self._sum(masses[name] for name in water))] = np.nan
+            total = _either(total, found)
         elif stated == {Measure.VOLUME}:
             # With no water among the components, the volume is the water, at 1 t/m³.
             self._by_volume = True

@@ -55,11 +55,13 @@ class PanelFormat(StreamFormat):
     """A stream table in CSV, TSV or a workbook, which can be edited and created too.
 
     ``water`` is its usual name for water, and ``open_end`` its mark for a feed or product.
+    ``is_informal`` says that its From and To come from a person, not from the simulator.
     """
 
     extensions: tuple[str, ...] = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
     water = "H2O"
     open_end: str | None = None
+    is_informal = False
 
     @abstractmethod
     def sureness(self, sheet: Sheet) -> float:
@@ -82,7 +84,7 @@ class PanelFormat(StreamFormat):
     def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
         from waterplug.io.streams.panel_io import read_panels
 
-        return read_panels(self._panels_in(file), masses)
+        return read_panels(self._panels_in(file), masses)._replace(is_informal=self.is_informal)
 
     def create(self, network: Network, extension: str) -> bytes:
         from waterplug.io.streams.writing import table_for

@@ -17,6 +17,7 @@ from waterplug.model.findings import Location
 SUMS = ("total", "totals", "sum")
 
 _MISSING = {"", "-", "--", "<empty>", "missing", "nan", "none", "n/a", "na"}
+_NOTES = re.compile(r"(note|remark|comment)s?")
 _OPEN_END = re.compile(r"[-–—]*")
 _CORNER = re.compile(r"(stream|arc)s?( name| id)?|name|units?|unnamed: 0")
 
@@ -40,6 +41,7 @@ class Panel:
         self.lines: Sequence[int] = ()
         self.series: dict[int, Series] = {}
         self.ends: tuple[int, int] | None = None
+        self.end_labels = "From", "To"
         self.lasting: set[int] = set()
         self.companions: list[Panel] = []
         self.stands_alone = True
@@ -103,17 +105,17 @@ class Panel:
     def has_values(self, line: int) -> bool:
         return any(self.text(line, slot) for slot in self.slots)
 
-    def line_named(self, *keys: str) -> int | None:
-        return next((line for line in self.lines if self.key(line) in keys), None)
+    def line_named(self, key: str) -> int | None:
+        return next((line for line in self.lines if self.key(line) == key), None)
 
     def header_above(self, line: int) -> int | None:
         """The nearest line above that names streams."""
-        return next((n for n in range(line - 1, -1, -1) if self._is_header(n)), None)
+        return next((n for n in range(line - 1, -1, -1) if self.is_header(n)), None)
 
     def lay_out(self, header: int, line: int) -> None:
         """Find the lines, the units and the streams, given one ``line`` with a number for most."""
         end = next(
-            (n for n in range(line + 1, self.line_count) if self._is_header(n)), self.line_count
+            (n for n in range(line + 1, self.line_count) if self.is_header(n)), self.line_count
         )
         self.lines, self.stands_alone = range(header + 1, end), end == self.line_count
         self.header, slot = header, self.label_slot + 1
@@ -125,12 +127,14 @@ class Panel:
             self.unit_slot, slot = slot, slot + 1
         self.slots = list(self._slots_from(slot, line))
 
-    def _is_header(self, line: int) -> bool:
+    def is_header(self, line: int) -> bool:
         """Unlike a stray note, a header is about as wide as what follows it."""
-        if ((key := self.key(line)) and not _CORNER.fullmatch(key)) or not self.filled(line):
+        if (key := self.key(line)) and not _CORNER.fullmatch(key):
             return False
-        following = next(filter(None, map(self.filled, range(line + 1, self.line_count))), 0)
-        return 0 < following <= 2 * self.filled(line)
+        cells = (self.text(line, slot) for slot in range(self.label_slot + 1, self.slot_count))
+        names = sum(bool(text.strip("-")) for text in cells)
+        widths = filter(None, map(self.filled, range(line + 1, self.line_count)))
+        return names > 0 and 0 < next(widths, 0) <= 2 * names
 
     def _slots_from(self, first: int, line: int) -> Iterator[int]:
         after_gap = False
@@ -140,12 +144,17 @@ class Panel:
                 after_gap = True
             elif after_gap and _CORNER.fullmatch(name):
                 return
-            elif name not in SUMS and (self.holds_number(line, slot) or not after_gap):
+            elif name in SUMS or _NOTES.fullmatch(name):
+                continue
+            elif self.holds_number(line, slot) or not (after_gap or self._is_footnote(slot)):
                 after_gap = False
                 yield slot
 
-    def find_ends(self, from_label: str = "from", to_label: str = "to") -> None:
-        start, end = self.line_named(from_label), self.line_named(to_label)
+    def _is_footnote(self, slot: int) -> bool:
+        return not self.across and not any(self.text(line, slot) for line in self.lines)
+
+    def find_ends(self) -> None:
+        start, end = (self.line_named(label.lower()) for label in self.end_labels)
         if start is not None and end is not None:
             self.ends = start, end
 

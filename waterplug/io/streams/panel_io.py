@@ -123,7 +123,7 @@ class _Editor:
         )
         self._series = dict(panel.series)
         self._slots = list(panel.slots)
-        self._ends = panel.ends
+        self._ends: Sequence[int] = panel.ends or ()
         self._companions = [
             (_Editor(book, companion, composition, None), _twin_slots(panel, companion))
             for companion in panel.companions
@@ -148,7 +148,7 @@ class _Editor:
         self.write_values(slot, stream)
 
     def write_ends(self, slot: int, stream: Stream) -> None:
-        self._ends = self._ends or (self._new_end("From"), self._new_end("To"))
+        self._ends = self._ends or tuple(map(self._new_end, self.panel.end_labels))
         for line, block in zip(self._ends, stream.ends, strict=True):
             self._set(line, slot, block or self._open_end)
 
@@ -162,7 +162,7 @@ class _Editor:
 
     def _fill(self, slot: int, stream: Stream) -> None:
         panel = self.panel
-        kept = {panel.header, *(self._ends or ()), *panel.lasting}
+        kept = {panel.header, *self._ends, *panel.lasting}
         for line in dict.fromkeys([*panel.lines, *self._series]):
             series = self._series.get(line)
             value = self._composition.value(series, stream) if series else None

@@ -1,12 +1,13 @@
-"""A table as pandas prints it: each column aligned on its right edge."""
+"""A table as pandas prints it, with spaces between its columns."""
 
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 from waterplug.io.files import InputFile
 from waterplug.io.numbers import parse_number
-from waterplug.io.tables.sheet import Sheet, trimmed
+from waterplug.io.tables.sheet import Sheet
 
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
@@ -14,28 +15,32 @@ _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 def printed_sheet(file: InputFile, label: re.Pattern[str]) -> Sheet | None:
     """The table around the first line that starts with ``label`` and ends in numbers."""
     lines = [line.rstrip() for line in file.text.splitlines()]
-    first = next((n for n, line in enumerate(lines) if label.match(line.lstrip())), None)
+    labelled = (n for n, line in enumerate(lines) if label.match(line.lstrip()))
+    first = next((n for n in labelled if _edges(lines[n])), None)
     if first is None or re.search(r"[,;\t|]", _BRACKETED.sub("", lines[first])):
         return None
-    if not (edges := _edges(lines[first])):
+    edges = _edges(lines[first])
+    start = len(lines[first]) - len(lines[first].lstrip())
+    # Only the header has nothing where the labels start.
+    header = next((n for n in range(first, -1, -1) if not lines[n][: start + 1].strip()), None)
+    if header is None:
         return None
-    above = (
-        n for n in range(first, -1, -1) if not _edges(lines[n]) or _is_indented(lines, n, first)
-    )
-    if (header := next(above, None)) is None:
-        return None
-    end = next((n for n in range(first, len(lines)) if not _edges(lines[n])), len(lines))
+    rows = [["", "Units", *_names(lines[header], edges)]]
+    for line in lines[header + 1 :]:
+        left, *values = line.rsplit(maxsplit=len(edges)) or [""]
+        if len(values) < len(edges):
+            break
+        rows.append([*re.split(r"\s{2,}", left.strip(), maxsplit=1), ""][:2] + values)
+    return Sheet(str(file.path), None, rows, range(header + 1, header + 1 + len(rows)))
 
-    rows = []
-    for line in lines[header:end]:
-        start = line.rfind(" ", 0, edges[0]) + 1
-        left = re.split(r"\s{2,}", line[:start].strip(), maxsplit=1)
-        cells = [line[a:b].strip() for a, b in zip([start, *edges], edges, strict=False)]
-        rows.append([*left, ""][:2] + cells)
-    # A port's name may hold spaces, so the header is cut at the edges alone.
-    units, _, name = lines[header][: edges[0]].strip().rpartition("Units")
-    rows[0][:3] = [units, "Units", name.strip()]
-    return Sheet(str(file.path), None, list(map(trimmed, rows)), range(header + 1, end + 1))
+
+def _names(header: str, edges: list[int]) -> list[str]:
+    """A port's name may hold a space, and a name may be centred or aligned on the right."""
+    header = re.sub(r"^\s*Units\b", lambda found: " " * len(found[0]), header)
+    for names in (header.split(), re.split(r"\s{2,}", header.strip())):
+        if len(names) == len(edges):
+            return names
+    return [header[start:end].strip() for start, end in pairwise([0, *edges])]
 
 
 def _edges(line: str) -> list[int]:
@@ -47,8 +52,3 @@ def _edges(line: str) -> list[int]:
             break
         edges.insert(0, word.end())
     return edges
-
-
-def _is_indented(lines: list[str], number: int, model: int) -> bool:
-    """A header of numbered streams looks like values, but has no label."""
-    return not lines[number][: len(lines[model]) - len(lines[model].lstrip()) + 1].strip()

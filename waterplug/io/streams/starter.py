@@ -33,7 +33,7 @@ _COMMENTS = {
     "freshwater": "Supplies to draw on as needed. One that must all be used belongs under sources.",
     "operations": "Each picks up a fixed load. Add max_flow to let one take more water than now.",
     "sources": "Fixed streams that must all go somewhere.",
-    "demands": "Fixed needs.",
+    "demands": "Fixed needs. Freshwater that leaves as it came, such as cooling water, is one.",
     "treatments": "Each removes a share, from 0 to 1, of a contaminant's mass.",
     "discharges": "Where water leaves. One that needs a fixed flow belongs under demands.",
 }
@@ -90,21 +90,29 @@ def _from_streams(document: Document) -> tuple[Network, list[str]]:
     sheet = Flowsheet(reading.flat)
     if sheet.has_aqueous_streams:
         guess = Guess(sheet)
-        return _at_present(guess, sheet), guess.misfits
+        return _at_present(guess.nodes, guess.contaminants, sheet), guess.misfits
     sheet = reading.mapped.sheet
     unsound = {block for block in sheet.blocks if sheet.imbalance(block) > INPUT_TOLERANCE}
-    nodes = (replace(n, water_loss=0.0) if n.name in unsound else n for n in reading.mapped.nodes)
-    return Network((), tuple(map(_rounded, nodes))), []
+    nodes = [replace(n, water_loss=0.0) if n.name in unsound else n for n in reading.mapped.nodes]
+    return _at_present(nodes, (), sheet), []
 
 
-def _at_present(guess: Guess, sheet: Flowsheet) -> Network:
+def _at_present(guessed: list[Node], contaminants: tuple[str, ...], sheet: Flowsheet) -> Network:
     """The guessed nodes, each limited to the concentrations that it has now."""
-    nodes = list(map(_rounded, guess.nodes))
+    nodes = list(map(_rounded, guessed))
     flows = {pair: flow for pair, (flow, _) in StreamMap(sheet, nodes).connections.items()}
-    network = Network(guess.contaminants, tuple(nodes)).with_flows(flows)
+    network = Network(contaminants, tuple(nodes)).with_flows(flows)
     balance = Balance(network)
 
+    supplies = {node.name for node in network.of_kind(Kind.FRESHWATER)}
+    only_fresh = {head for _, head in flows} - {h for tail, h in flows if tail not in supplies}
+
     def limited(node: Node) -> Node:
+        # Water that takes up nothing, as cooling water does, is needed for some other reason.
+        if node.kind is Kind.DISCHARGE and node.name in only_fresh:
+            node = replace(node, kind=Kind.DEMAND)
+        if node.kind is Kind.DEMAND or (node.kind is Kind.OPERATION and not node.load):
+            node = replace(node, flow=_short(balance.inflow[node.name]))
         if node.kind.has_inlet:
             node = replace(node, max_in=_rounded_up(balance.inlet[node.name]))
         if node.kind is Kind.OPERATION:
@@ -115,17 +123,18 @@ def _at_present(guess: Guess, sheet: Flowsheet) -> Network:
 
 
 def _rounded(node: Node) -> Node:
-    def short(value: float) -> float:
-        return float(f"{value:.8g}")
-
     return replace(
         node,
-        concentration={name: short(value) for name, value in node.concentration.items()},
-        load={name: short(value) for name, value in node.load.items()},
-        removal={name: round(1 - short(1 - share), 15) for name, share in node.removal.items()},
-        flow=node.flow and short(node.flow),
-        water_loss=short(node.water_loss),
+        concentration={name: _short(value) for name, value in node.concentration.items()},
+        load={name: _short(value) for name, value in node.load.items()},
+        removal={name: round(1 - _short(1 - share), 15) for name, share in node.removal.items()},
+        flow=node.flow and _short(node.flow),
+        water_loss=_short(node.water_loss),
     )
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.8g}")
 
 
 def _rounded_up(values: Mapping[str, float]) -> dict[str, float]:

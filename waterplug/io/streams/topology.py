@@ -49,4 +49,4 @@ def with_topology(table: StreamTable, file: InputFile) -> StreamTable:
     for stream in table.streams:
         from_block, to_block = ends.get(stream.name, (None, None))
         streams.append(stream._replace(from_block=from_block, to_block=to_block))
-    return table._replace(streams=tuple(streams), has_topology=True)
+    return table._replace(streams=tuple(streams), has_topology=True, is_informal=True)

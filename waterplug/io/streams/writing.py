@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from waterplug.io.reading import origin_of
 from waterplug.io.streams.flowsheet import Flowsheet
 from waterplug.io.streams.molar_masses import unweighed_finding
@@ -24,16 +26,17 @@ def edited_streams(
     if reading.table.unweighed:
         raise InputError(unweighed_finding(reading.table.unweighed, place))
     flat = {stream.number: stream for stream in reading.flat.streams}
+    streams = _rewritten(reading, network, is_plain)
+    unchanged = {stream.number for stream in streams if stream == flat.get(stream.number)}
     as_listed = {stream.number: stream for stream in reading.table.streams}
-    streams = []
-    for stream in _rewritten(reading, network, is_plain):
-        if stream == flat.get(stream.number):
-            numbers = [stream.number, *reading.twins.get(stream.number, ())]
-            streams += [as_listed[number] for number in numbers]
-        else:  # it is written once, straight across the boundary of any hierarchy
-            streams.append(stream)
-    twins = {number for numbers in reading.twins.values() for number in numbers}
-    return streams + [s for n, s in as_listed.items() if n not in flat and n not in twins]
+    left_out = {number: stream for number, stream in as_listed.items() if number not in flat}
+    if unchanged.issuperset(reading.twins):
+        streams = [as_listed[s.number] if s.number in unchanged else s for s in streams]
+    else:
+        notice("each stream that crosses the boundary of a hierarchy is now listed only once")
+        for number in chain.from_iterable(reading.twins.values()):
+            del left_out[number]
+    return [*streams, *left_out.values()]
 
 
 def table_for(network: Network, water: str, is_plain: bool) -> StreamTable:
