@@ -14,22 +14,26 @@ import yaml
 LIMITS = yaml.safe_load(Path(__file__).with_name("plant.limits.yaml").read_text())
 
 
-def build():
+def build(tolerance=0):
     """Flows F and Fin are in t/h, and the outlet concentrations C in ppm."""
     operations = LIMITS["operations"]
+
+    def limit(j, key):
+        return operations[j][key]["COD"] * (1 + tolerance)
+
     model = pyo.ConcreteModel("plant")
     arcs = [(i, j) for i in ("FW", *operations) for j in (*operations, "WW") if i != j]
     arcs.remove(("FW", "WW"))
     model.F = pyo.Var(arcs, domain=pyo.NonNegativeReals)
     model.Fin = pyo.Var(list(operations), domain=pyo.NonNegativeReals)
-    model.C = pyo.Var(list(operations), bounds=lambda _, j: (0, operations[j]["max_out"]["COD"]))
+    model.C = pyo.Var(list(operations), bounds=lambda _, j: (0, limit(j, "max_out")))
     model.balances = pyo.ConstraintList()
     for j, limits in operations.items():
         carried = sum(model.F[i, j] * model.C[i] for i in operations if i != j)
         model.balances.add(sum(model.F[arc] for arc in arcs if arc[1] == j) == model.Fin[j])
         model.balances.add(sum(model.F[arc] for arc in arcs if arc[0] == j) == model.Fin[j])
         model.balances.add((model.Fin[j] * model.C[j] - carried) / 1000 == limits["load"]["COD"])
-        model.balances.add((model.Fin[j] * limits["max_in"]["COD"] - carried) / 1000 >= 0)
+        model.balances.add((model.Fin[j] * limit(j, "max_in") - carried) / 1000 >= 0)
     model.freshwater = pyo.Objective(expr=sum(model.F["FW", j] for j in operations))
     return model
 
@@ -51,7 +55,7 @@ def solve(path):
 def verify(path):
     """Fix the file's flows, and solve for the rest. Gives the freshwater, or None if infeasible."""
     written = json.loads(Path(path).read_text())["Solution"][1]["Variable"]
-    model = build()
+    model = build(tolerance=1e-6)  # waterplug meets each limit and balance to a millionth
     model.F.fix(0)
     for name, entry in written.items():
         if name.startswith("F["):
@@ -59,8 +63,7 @@ def verify(path):
     for j, inflow in model.Fin.items():
         inflow.fix(sum(flow.value for (_, head), flow in model.F.items() if head == j))
     solver = pyo.SolverFactory("appsi_highs")
-    # waterplug meets each limit to a millionth of its size, and the sizes here are under 100.
-    options = {"primal_feasibility_tolerance": 1e-4}
+    options = {"primal_feasibility_tolerance": 1e-4}  # a millionth of 100 t/h
     results = solver.solve(model, load_solutions=False, options=options)
     return pyo.value(model.freshwater) if pyo.check_optimal_termination(results) else None
 

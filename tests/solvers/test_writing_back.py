@@ -183,16 +183,17 @@ def test_several_gdxdump_files_are_all_written(in_place, tmp_path):
     assert waterplug.read(*paths[:3], limits=LIMITS, flow=SPREAD).flows == NO_REUSE
 
 
-def test_simplified_flows_satisfy_the_pyomo_model_that_gave_them(tmp_path):
+@pytest.mark.parametrize("extra", ["0", "3%"])
+def test_simplified_flows_satisfy_the_pyomo_model_that_gave_them(extra, tmp_path):
     pytest.importorskip("pyomo")
     model = runpy.run_path(str(FOLDER / "model.py"))
     solved, simpler = tmp_path / "solved.json", tmp_path / "simpler.json"
     model["solve"](solved)
-    flags = ("--limits", LIMITS, "--extra-freshwater", "3%", "--json")
+    flags = ("--limits", LIMITS, "--extra-freshwater", extra, "--json")
     report = json.loads(run("simplify", solved, "-o", simpler, *flags).stdout)
     assert report["after"]["connections"] < report["before"]["connections"]
     assert model["verify"](simpler) == pytest.approx(report["after"]["freshwater"], rel=1e-5)
 
     network = waterplug.read(simpler)
-    rewritten(network, {pair: 0.96 * flow for pair, flow in network.flows.items()}, simpler)
+    rewritten(network, {pair: 0.999 * flow for pair, flow in network.flows.items()}, simpler)
     assert model["verify"](simpler) is None
