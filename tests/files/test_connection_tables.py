@@ -91,6 +91,10 @@ def test_other_numbers_settle_a_thousands_separator(load, text, flow):
         ("Frm,To,Flow (t/h)\nFW,A,1\n", "no From column"),
         ("From,To,Amount\nFW,A,1\n", "no Flow column"),
         ("Form,To,Flow (t/h)\nFW,A,1\nA,WW,1\n", "no From column\n  hint: rename 'Form'"),
+        (
+            "From,To,Flow,Unit\nFW,A,1,kg/s\nA,WW,1,\n",
+            "a.csv:3:4: error unit: this row has no unit",
+        ),
         ("Frm,To,Flow\nFW,A,1\n", "no From column"),
         ("From,To,Capacity (t/h)\nFW,A,1\n", "no Flow column"),
         ("From,To,Flow,Locked\nFW,A,1,maybe\n", "Locked must be yes, no or empty"),

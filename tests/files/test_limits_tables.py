@@ -57,7 +57,10 @@ def test_textbook_layouts(load, text):
 
 
 def test_a_single_contaminant(load):
-    text = "Process number,Mass load (g/h),Cin (ppm),Cout (ppm),Water flowrate (t/h)\n1,2000,0,100,20\n"
+    text = (
+        "Process number,Mass load (g/h),Cin (ppm),Cout (ppm),Water flowrate (t/h)\n"
+        "1,2000,0,100,20\n"
+    )
     (node,) = load("a.csv", text).nodes
     limits = {"max_in": {"C": 0}, "max_out": {"C": 100}}
     assert node == Node("1", Kind.OPERATION, load={"C": 2}, limiting_flow=20, **limits)
@@ -179,3 +182,11 @@ def test_a_plain_table_given_as_limits_is_taken_for_limits(load, save):
 def test_a_first_row_with_no_numbers_is_no_part_of_the_header(load):
     network = load("a.csv", "Load (kg/h),Kind,Name\n,freshwater,Well\n2,operation,P\n")
     assert list(network.by_name) == ["Well", "P"]
+
+
+def test_rows_that_only_look_like_a_total_or_a_header(load):
+    network = load("a.csv", "Operation,Load,Max out (ppm)\nTotal condenser,1,9\nTotal load,1\n")
+    assert list(network.by_name) == ["Total condenser"]
+    rows = "Well,freshwater,F\n,,Cl,5\nRiver,freshwater,F\n,,Cl,7\n"
+    network = load("a.csv", "Name,Kind,Contaminant,Concentration (ppm)\n" + rows)
+    assert [node.concentration for node in network.nodes] == [{"Cl": 5}, {"Cl": 7}]

@@ -84,6 +84,7 @@ class ConnectionList:
     first_row: int
     headings: list[Heading]
     scale: float = 1.0
+    units_by_row: bool = False
     rows: list[int] = field(default_factory=list)
     scales: list[float] = field(default_factory=list)
     total_rows: list[int] = field(default_factory=list)
@@ -141,6 +142,8 @@ class ConnectionList:
             titles_above(sheet, self.header), "flow"
         )
         self.scale = reader.scale(unit, "flow", sheet.location(self.header, column))
+        units = (sheet.text(row, self.at.get("unit", -1)) for row in range(sheet.height))
+        self.units_by_row = not unit and "unit" in self.at and any(map(is_unit, units))
         self._find_stated(reader)
         header_cells = sheet.rows[self.header : self.first_row]
         headers = [[cell.casefold() for cell in cells] for cells in header_cells]
@@ -200,6 +203,8 @@ class ConnectionList:
             self.total_rows.append(row)
             return
         refuse_overlong(sheet, row, self.header)
+        if self.units_by_row and not sheet.text(row, at["unit"]):
+            raise sheet.error(row, at["unit"], "this row has no unit, and others do", rule="unit")
         # Under a header that names the unit, a Unit column may well mean a plant unit.
         if (own_unit := sheet.label(row, at.get("unit", -1))) and (not unit or is_unit(own_unit)):
             scale = reader.scale(own_unit, "flow", sheet.location(row, at["unit"]))

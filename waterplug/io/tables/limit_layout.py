@@ -31,6 +31,11 @@ class Block:
     def known(self) -> list[Column]:
         return [column for column in self.columns if column.key not in (None, "name")]
 
+    def kind_in(self, row: int) -> Kind | None:
+        """The kind that a row states."""
+        index = next((column.index for column in self.columns if column.key == "kind"), -1)
+        return KINDS.get(squashed(self.sheet.text(row, index)))
+
     def error(self, column: Column, message: str, hint: str, rule: str = "schema") -> InputError:
         return self.sheet.error(self.header, column.index, message, hint, rule)
 
@@ -45,7 +50,9 @@ def find_blocks(sheet: Sheet, lenient: bool) -> list[Block]:
         return []
     groups = [_blocks_at(sheet, first, lenient)]
     for row in range(first + 1, sheet.height):
-        if row >= groups[-1][0].rows.start and (blocks := _blocks_at(sheet, row, True, True)):
+        above = groups[-1][0]
+        is_taken = row < above.rows.start or above.kind_in(row)
+        if not is_taken and (blocks := _blocks_at(sheet, row, lenient=True, further=True)):
             groups.append(blocks)
     ends = [*(group[0].header for group in groups[1:]), sheet.height]
     blocks = [
@@ -109,11 +116,8 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     padded = [*lower, *[""] * (len(spread) - len(lower))]
     joined = []
     for top, bottom, own in zip(spread, padded, [*upper, *[""] * len(spread)], strict=False):
-        stands_alone = not own and columns_of([bottom])[0].key not in (
-            None,
-            "bare",
-            *PER_CONTAMINANT,
-        )
+        key = columns_of([bottom])[0].key
+        stands_alone = not own and key not in (None, "bare", *PER_CONTAMINANT)
         if top in ("", bottom) or stands_alone or not bottom:
             joined.append(bottom or top)
         else:
@@ -176,9 +180,7 @@ def _holds_limits(blocks: list[Block], lenient: bool) -> bool:
     if len({column.key for column in telling}) > 1 or (telling and "contaminant" in keys):
         return True
     if "kind" in keys:
-        kind_at = next(column.index for column in columns if column.key == "kind")
-        sheet, rows = blocks[0].sheet, blocks[0].rows[:20]
-        kinds = {KINDS.get(squashed(sheet.text(row, kind_at))) for row in rows} - {None}
+        kinds = set(map(blocks[0].kind_in, blocks[0].rows[:20])) - {None}
         return bool(kinds) and (bool(measured or keys & {*_TELLING}) or len(kinds) > 1)
     if not named:
         return False
@@ -188,5 +190,5 @@ def _holds_limits(blocks: list[Block], lenient: bool) -> bool:
     return of_a_kind and (
         ("flow" in keys and has_concentration)
         or "removal" in keys
-        or (any(column.has_our_unit for column in telling) and len(measured) > 1)
+        or (any(column.has_our_unit for column in telling) and len(first.known) > 1)
     )

@@ -62,7 +62,9 @@ class _BlockReader:
             return
         if name:
             self.skipping = True  # until the node is known to be sound
-            if (not kind and is_total(name)) or self._read_other(row, name, squashed(kind)):
+            if (not kind and self._is_total(row, name)) or self._read_other(
+                row, name, squashed(kind)
+            ):
                 return
             self._start_node(row, name, kind)
             self.skipping = False
@@ -77,6 +79,12 @@ class _BlockReader:
         for column in self.columns:
             with self.reader.gathering():
                 self._read_cell(row, column, self.node, contaminant)
+
+    def _is_total(self, row: int, name: str) -> bool:
+        """'Total reflux condenser' is a node if it has limits, where 'Total flow' has none."""
+        limits = (column for column in self.columns if column.key in ("max_in", "max_out"))
+        has_limits = any(self.sheet.text(row, column.index) for column in limits)
+        return is_total(name) and not (has_limits and " " in name)
 
     def _differs(self, kind: str) -> bool:
         return bool(kind) and KINDS.get(squashed(kind)) is not self.nodes.kinds[self.node or ""]

@@ -78,6 +78,8 @@ class Matrix:
         sheet, left = self.sheet, self.left
         across = [text for text in _sample(sheet.rows[self.header], left + 1) if text]
         down = [cells[left] for cells in _sample(sheet.rows, self.header + 1) if len(cells) > left]
+        if folded(sheet.text(self.header, left + 1)) == "to":
+            return False  # a connection list with a fault
         kinds = [set(map(usual_kind, names)) - {None} for names in (down, across)]
         if any(Kind.FRESHWATER in a and Kind.DISCHARGE in b for a, b in (kinds, kinds[::-1])):
             return True
