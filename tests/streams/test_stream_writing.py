@@ -199,3 +199,14 @@ def test_bare_flows_become_a_table_too(tmp_path, save, format):
     path = save("c.csv", "From,To,Flow (t/h)\nFW,A,5\nFW,B,3\nA,B,1\nA,WW,4\nB,WW,4\n")
     run("convert", path, tmp_path / "out.csv", "--to", format)
     assert waterplug.read(tmp_path / "out.csv").flows == approx(waterplug.read(path).flows)
+
+
+def test_rows_under_a_repeated_header_are_not_left_stale(tmp_path, save):
+    text = (FOLDER / "aspen.csv").read_text()
+    header = text.splitlines(keepends=True)[0]
+    path = save("a.csv", text.replace("Mass Fractions", header + "Mass Fractions"))
+    waterplug.write(shifted(waterplug.read(path, limits=LIMITS)), tmp_path / "out.csv")
+    rows = list(csv.reader((tmp_path / "out.csv").read_text().splitlines()))
+    # The Desalter's inlet now has 20 t/h from the Washer and 4 from the Stripper, so some salt.
+    assert float(rows[-1][rows[0].index("DESALIN")]) > 0
+    assert rows.count(rows[0]) == 2

@@ -36,6 +36,7 @@ class Panel:
     def __init__(self, sheet: Sheet, label_slot: int, across: bool = True) -> None:
         self.sheet, self.label_slot, self.across = sheet, label_slot, across
         self.header = 0
+        self.repeated_headers: list[int] = []
         self.unit_slot: int | None = None
         self.slots: list[int] = []
         self.lines: Sequence[int] = ()
@@ -114,11 +115,12 @@ class Panel:
 
     def lay_out(self, header: int, line: int) -> None:
         """Find the lines, the units and the streams, given one ``line`` with a number for most."""
-        end = next(
-            (n for n in range(line + 1, self.line_count) if self.is_header(n)), self.line_count
-        )
-        self.lines, self.stands_alone = range(header + 1, end), end == self.line_count
         self.header, slot = header, self.label_slot + 1
+        headers = [n for n in range(line + 1, self.line_count) if self.is_header(n)]
+        end = next((n for n in headers if not self._repeats_header(n)), self.line_count)
+        self.lines = sorted(set(range(header + 1, end)) - set(headers))
+        self.repeated_headers = [n for n in headers if n < end]
+        self.stands_alone = end == self.line_count
         while slot < self.slot_count and not (self.text(header, slot) or self.text(line, slot)):
             slot += 1
         title, below = folded(self.text(header, slot)), self.text(line, slot)
@@ -135,6 +137,16 @@ class Panel:
         names = sum(bool(text.strip("-")) for text in cells)
         widths = filter(None, map(self.filled, range(line + 1, self.line_count)))
         return names > 0 and 0 < next(widths, 0) <= 2 * names
+
+    def _repeats_header(self, line: int) -> bool:
+        """Whether the same table goes on below this header, and does not start again."""
+
+        def first_label(header: int) -> str | None:
+            return next(filter(None, map(self.key, range(header + 1, self.line_count))), None)
+
+        slots = range(self.label_slot + 1, self.slot_count)
+        is_same = all(self.text(line, slot) == self.text(self.header, slot) for slot in slots)
+        return is_same and first_label(line) != first_label(self.header)
 
     def _slots_from(self, first: int, line: int) -> Iterator[int]:
         after_gap = False

@@ -136,7 +136,7 @@ class _Editor:
         if self.panel.stands_alone:
             self._slot_axis.deleted.add(slot)
         else:
-            for line in (self.panel.header, *self.panel.lines):
+            for line in (self.panel.header, *self.panel.repeated_headers, *self.panel.lines):
                 self._set(line, slot, None)
         for companion, twins in self._companions:
             if slot in twins:
@@ -183,7 +183,8 @@ class _Editor:
             taken = set(self._slots)
             slot = next(n for n in chain(panel.slots, count(beyond.start)) if n not in taken)
         self._slots.append(slot)
-        self._set(self.panel.header, slot, stream.name)
+        for line in (panel.header, *panel.repeated_headers):
+            self._set(line, slot, stream.name)
         return slot
 
     def _new_end(self, label: str) -> int:
