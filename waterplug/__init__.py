@@ -102,7 +102,9 @@ _HOMES = {
     "io.writing": "write",
     "model.balance": "Balance",
     "model.changes": "Change",
-    "model.errors": "InfeasibleError InputError PluginError UnknownFormatError UsageError WaterplugError",
+    "model.errors": (
+        "InfeasibleError InputError PluginError UnknownFormatError UsageError WaterplugError"
+    ),
     "model.findings": "Finding Location",
     "model.network": "Connection Kind Network Node",
     "model.result": "Proof Result Step Tradeoff",

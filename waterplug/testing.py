@@ -1,8 +1,8 @@
 """A pytest suite that any format plugin should pass. Subclass it in your own tests::
 
-    class TestArrows(FormatSuite):
-        format = "arrows"
-        sample = "examples/plant.arrows"
+class TestArrows(FormatSuite):
+    format = "arrows"
+    sample = "examples/plant.arrows"
 """
 
 from __future__ import annotations

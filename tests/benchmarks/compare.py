@@ -38,11 +38,18 @@ def measure(path, extra, method, seconds):
     if method == "exact":
         for name in set(installed().strategies) - {"exact"}:
             del installed().strategies[name]
-    result = waterplug.simplify(waterplug.read(path), extra_freshwater=extra, method=method, time_limit=seconds)
-    peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    result = waterplug.simplify(
+        waterplug.read(path), extra_freshwater=extra, method=method, time_limit=seconds
+    )
+    peaks = (
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
     megabytes = sum(peaks) / (2**20 if sys.platform == "darwin" else 2**10)
     counts = len(result.before.connections), len(result.after.connections)
-    return Run(*counts, bool(result.proof and result.proof.optimal), time.monotonic() - began, megabytes)
+    return Run(
+        *counts, bool(result.proof and result.proof.optimal), time.monotonic() - began, megabytes
+    )
 
 
 def in_own_process(*case):
@@ -64,7 +71,9 @@ def main():
     cases = [(path, extra) for path in options.files for extra in ("0%", "2%")]
     with ThreadPoolExecutor(2) as pool:
         paper = list(pool.map(lambda case: in_own_process(*case, "paper", None), cases))
-        scip = list(pool.map(lambda case: in_own_process(*case, "exact", options.scip_seconds), cases))
+        scip = list(
+            pool.map(lambda case: in_own_process(*case, "exact", options.scip_seconds), cases)
+        )
     search = [in_own_process(*case, "search", options.search_seconds) for case in cases]
     print("| Network | Allowance | Input | Paper | took | SCIP | took | Search | took |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")

@@ -50,11 +50,19 @@ def plant(operations, seed=0):
         spare[n], quality[n] = flow, taken @ quality / flow + max_out[n] - max_in[n]
     connections += [Connection(names[i], "WW", float(spare[i])) for i in spare.nonzero()[0]]
     nodes = [
-        Node(name, Kind.OPERATION, limiting_flow=float(flow), max_in=by_name(low), max_out=by_name(high))
+        Node(
+            name,
+            Kind.OPERATION,
+            limiting_flow=float(flow),
+            max_in=by_name(low),
+            max_out=by_name(high),
+        )
         for name, flow, low, high in zip(names, flows, max_in, max_out, strict=True)
     ]
     ends = Node("FW", Kind.FRESHWATER), Node("WW", Kind.DISCHARGE)
-    return Network(CONTAMINANTS, (ends[0], *nodes, ends[1]), connections, name=f"{operations} operations")
+    return Network(
+        CONTAMINANTS, (ends[0], *nodes, ends[1]), connections, name=f"{operations} operations"
+    )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 from dataclasses import replace
 
 import pytest
+from support import SAMPLES
 
 import waterplug
-from support import SAMPLES
 
 
 @pytest.fixture(scope="session")

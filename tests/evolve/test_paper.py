@@ -3,9 +3,9 @@
 import json
 
 import pytest
+from support import SAMPLES, run
 
 import waterplug
-from support import SAMPLES, run
 from waterplug import Balance, Connection, Kind, Network, Node
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
@@ -28,7 +28,9 @@ def move_of(strategy, network, removed, touching):
 
 
 def moved(strategy, network, removed, touching):
-    return network.with_flows({**network.flows, **move_of(strategy, network, removed, touching).flows})
+    return network.with_flows(
+        {**network.flows, **move_of(strategy, network, removed, touching).flows}
+    )
 
 
 def assert_table(network, before, count, flows, **outlets):
@@ -137,5 +139,9 @@ def test_the_command_reports_and_writes(tmp_path):
     assert "One more removal would cost 24.68 t/h" in text
     assert len(waterplug.read(tmp_path / "out.yaml").connections) == 7
     data = json.loads(run("simplify", SAMPLES / "example2.yaml", *flags, "--json").stdout)
-    assert (data["before"]["connections"], data["after"]["connections"], data["target"]) == (9, 7, 7)
+    assert (data["before"]["connections"], data["after"]["connections"], data["target"]) == (
+        9,
+        7,
+        7,
+    )
     assert data["steps"][0]["removed"] == [["Desalter", HDS]]

@@ -1,11 +1,11 @@
-"""What must hold for any network of the model, judged by a balance that shares no code with ours."""
+"""What must hold for any network of the model, judged by a balance of the tests' own."""
 
 from dataclasses import replace
 
 import pytest
+from support import random_network
 
 import waterplug
-from support import random_network
 from waterplug import Kind, Units
 from waterplug.evolve.retrofit import limiting_flow
 from waterplug.evolve.search import annealing
@@ -20,7 +20,9 @@ def assert_feasible(network, slack=1e-6):
     """Pass contaminant along the connections until nothing changes."""
     flows = network.flows
     inflow = {n.name: sum(f for (_, to), f in flows.items() if to == n.name) for n in network.nodes}
-    outflow = {n.name: sum(f for (at, _), f in flows.items() if at == n.name) for n in network.nodes}
+    outflow = {
+        n.name: sum(f for (at, _), f in flows.items() if at == n.name) for n in network.nodes
+    }
     equipment = [n for n in network.of_kind(Kind.OPERATION, Kind.TREATMENT) if outflow[n.name]]
     for node in network.nodes:
         through = inflow[node.name] if node.kind.has_inlet else outflow[node.name]
@@ -34,10 +36,14 @@ def assert_feasible(network, slack=1e-6):
             for (tail, head), flow in flows.items():
                 carried[head] += flow * outlet[tail]
             for node in equipment:
-                mass = carried[node.name] * (1 - node.removal.get(name, 0)) + 1000 * node.pickup(name)
+                mass = carried[node.name] * (1 - node.removal.get(name, 0)) + 1000 * node.pickup(
+                    name
+                )
                 outlet[node.name] = mass / outflow[node.name]
         for node in network.nodes:
-            assert carried[node.name] <= node.max_in.get(name, 1e9) * inflow[node.name] * (1 + slack)
+            assert carried[node.name] <= node.max_in.get(name, 1e9) * inflow[node.name] * (
+                1 + slack
+            )
             assert outlet[node.name] <= node.max_out.get(name, 1e9) * (1 + slack)
     for node in equipment:
         assert outflow[node.name] == pytest.approx(inflow[node.name] - node.water_loss, rel=slack)
@@ -75,7 +81,9 @@ def test_the_result_does_not_depend_on_the_units(seed, method, tmp_path):
     for units in (Units(), Units("kg/s", "ppb", "g/h"), Units("gpm", "wt%", "lb/h")):
         waterplug.write(replace(random_network(seed), units=units), tmp_path / "in.yaml")
         network = waterplug.read(tmp_path / "in.yaml")
-        results.append(waterplug.simplify(network, method=method, extra_freshwater="1%").after.flows)
+        results.append(
+            waterplug.simplify(network, method=method, extra_freshwater="1%").after.flows
+        )
     assert results[1] == pytest.approx(results[0], rel=1e-3)
     assert results[2] == pytest.approx(results[0], rel=1e-3)
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
+from support import SAMPLES, run
 
 import waterplug
-from support import SAMPLES, run
 from waterplug import Connection, InfeasibleError, Kind, Network, Node
 from waterplug.evolve.retrofit import limiting_flow
 from waterplug.model.feasibility import faults
@@ -22,7 +22,9 @@ def washer():
 
 
 def locking(network, pair):
-    return replace(network, connections=[replace(c, locked=c.pair == pair) for c in network.connections])
+    return replace(
+        network, connections=[replace(c, locked=c.pair == pair) for c in network.connections]
+    )
 
 
 @every_method
@@ -50,12 +52,12 @@ def test_no_connection_is_under_the_least_flow(example2, method):
 
 @pytest.mark.parametrize("method", ["paper", "search"])
 def test_a_least_flow_that_costs_too_much_says_so(example2, method):
-    with pytest.raises(InfeasibleError, match="allowance stands in the way.*needs 105.6[67]"):
+    with pytest.raises(InfeasibleError, match=r"allowance stands in the way.*needs 105.6[67]"):
         waterplug.simplify(example2, method=method, min_flow=1)
 
 
 def test_a_least_flow_that_cannot_be_met_names_the_connection(washer):
-    with pytest.raises(InfeasibleError, match="FW -> Wash carries .* 40 t/h"):
+    with pytest.raises(InfeasibleError, match=r"FW -> Wash carries .* 40 t/h"):
         waterplug.simplify(washer, min_flow=40, extra_freshwater="500%")
     with pytest.raises(InfeasibleError, match="FW -> Wash is locked at 20 t/h"):
         waterplug.simplify(locking(washer, ("FW", "Wash")), min_flow=25)
@@ -69,9 +71,9 @@ def test_a_margin_takes_more_water(washer, method):
 
 
 def test_what_stands_in_the_way_of_a_margin(washer, with_limits):
-    with pytest.raises(InfeasibleError, match="allowance stands in the way.*needs 22 t/h"):
+    with pytest.raises(InfeasibleError, match=r"allowance stands in the way.*needs 22 t/h"):
         waterplug.simplify(washer, margin="10%")
-    with pytest.raises(InfeasibleError, match="upsizing.*Wash would need 22 t/h"):
+    with pytest.raises(InfeasibleError, match=r"upsizing.*Wash would need 22 t/h"):
         waterplug.simplify(with_limits(washer, "Wash", max_flow=None), margin="10%")
     with pytest.raises(InfeasibleError, match="Wash would need 40 t/h"):
         waterplug.simplify(washer, margin="100%")

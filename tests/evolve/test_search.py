@@ -4,9 +4,9 @@ import signal
 from dataclasses import replace
 
 import pytest
+from support import SAMPLES, random_network, run
 
 import waterplug
-from support import SAMPLES, random_network, run
 from waterplug import Kind, Network, Node
 from waterplug.evolve import exact
 from waterplug.evolve.search import annealing, workers
@@ -41,13 +41,13 @@ def test_a_point_of_the_tradeoff_is_written(tmp_path):
 def test_the_result_does_not_depend_on_the_core_count(monkeypatch):
     network, used = random_network(3, operations=30), []
     monkeypatch.setattr(annealing, "_default_work", lambda size: 6e5)
-    original = workers.Lanes.run
+    original = workers.Workers.run
 
     def run_once_ready(lanes, *orders):
         used.append(lanes._process is not None and lanes._ready.wait(60))
         return original(lanes, *orders)
 
-    monkeypatch.setattr(workers.Lanes, "run", run_once_ready)
+    monkeypatch.setattr(workers.Workers, "run", run_once_ready)
     results = []
     for cores in (1, 2):
         monkeypatch.setattr(workers, "_cores", lambda cores=cores: cores)

@@ -3,9 +3,9 @@ from dataclasses import replace
 import networkx as nx
 import pandas as pd
 import pytest
+from support import SAMPLES, random_network
 
 import waterplug
-from support import SAMPLES, random_network
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -37,7 +37,7 @@ def test_an_edited_frame_edits_the_file(tmp_path):
 
 def test_bad_frames_and_graphs_are_refused():
     limits = SAMPLES / "example1.yaml"
-    with pytest.raises(waterplug.InputError, match="DataFrame:2.*unknown node 'U9'"):
+    with pytest.raises(waterplug.InputError, match=r"DataFrame:2.*unknown node 'U9'"):
         waterplug.from_dataframe(pd.DataFrame({"from": ["FW"], "to": ["U9"], "flow": [1]}), limits)
     with pytest.raises(waterplug.InputError, match="has no 'flow'"):
         waterplug.from_networkx(nx.DiGraph([("FW", "U1")]), limits)

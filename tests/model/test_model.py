@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
+from support import SAMPLES, random_network
 
 import waterplug
-from support import SAMPLES, random_network
 from waterplug import Balance, Connection, Kind, Network, Node, Units
 from waterplug.model import arrays, topology
 from waterplug.model.amounts import Flow, flow_from, share_or_flow_from
@@ -38,7 +38,9 @@ def test_topology_matches_the_paper(name, loops, subsets, target):
 def test_eulers_relation_holds(seed):
     network = random_network(seed)
     ports = len(topology.outlets(network)) + len(topology.inlets(network))
-    assert len(network.connections) == ports + len(topology.loops(network)) - len(topology.subsets(network))
+    assert len(network.connections) == ports + len(topology.loops(network)) - len(
+        topology.subsets(network)
+    )
 
 
 def test_a_recycle_through_a_treatment_with_evaporation():
@@ -47,7 +49,12 @@ def test_a_recycle_through_a_treatment_with_evaporation():
         Node("Tower", Kind.OPERATION, load={"C": 4}, water_loss=5),
         Node("Filter", Kind.TREATMENT, removal={"C": 0.8}),
     ]
-    flows = [("FW", "Tower", 10), ("Tower", "Filter", 15), ("Filter", "Tower", 15), ("Tower", "WW", 5)]
+    flows = [
+        ("FW", "Tower", 10),
+        ("Tower", "Filter", 15),
+        ("Filter", "Tower", 15),
+        ("Tower", "WW", 5),
+    ]
     balance = Balance(network_of(nodes, flows))
     assert balance.outlet["Tower"]["C"] == pytest.approx(4000 / 17)
     assert balance.inlet["Tower"]["C"] == pytest.approx(15 * 800 / 17 / 25)
@@ -73,7 +80,9 @@ def test_large_networks_are_solved_alike(monkeypatch):
 
 
 def test_limiting_flow_implies_the_load():
-    node = Node("A", Kind.OPERATION, limiting_flow=50, water_loss=10, max_in={"C": 20}, max_out={"C": 100})
+    node = Node(
+        "A", Kind.OPERATION, limiting_flow=50, water_loss=10, max_in={"C": 20}, max_out={"C": 100}
+    )
     assert node.pickup("C") == pytest.approx((40 * 100 - 50 * 20) / 1000)
 
 

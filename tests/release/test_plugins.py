@@ -7,9 +7,9 @@ import subprocess
 import sys
 
 import pytest
+from support import SAMPLES, run
 
 import waterplug
-from support import SAMPLES, run
 from waterplug import registry
 from waterplug.evolve import pipeline
 from waterplug.io import detection
@@ -24,17 +24,30 @@ def python(tmp_path_factory):
 
     def call(*arguments):
         command = [sys.executable, "-P", "-m", *map(str, arguments)]
-        done = subprocess.run(command, cwd=folder / "source", env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            command, cwd=folder / "source", env=environment, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    call("pip", "install", "--no-deps", "--no-build-isolation", "--no-index", "--target", folder / "site", ".")
+    call(
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+        "--target",
+        folder / "site",
+        ".",
+    )
     return call
 
 
 def test_the_example_plugin_works_from_the_command_line(python):
     assert "[waterplug_example]" in python("waterplug", "plugins")
-    assert "warning split-outlet: Rinse splits 3 ways" in python("waterplug", "check", "laundry.arrows")
+    assert "warning split-outlet: Rinse splits 3 ways" in python(
+        "waterplug", "check", "laundry.arrows"
+    )
     flags = "--method", "paper", "--json", "-o", "simple.arrows"
     steps = json.loads(python("waterplug", "simplify", "laundry.arrows", *flags))["steps"]
     assert [(s["strategy"], s["removed"]) for s in steps] == [("one-outfall", [["Rinse", "River"]])]
@@ -74,7 +87,10 @@ def meddle(self, network, context):
         (lambda *_: ["nonsense"], "not a Move"),
         (lambda *_: [waterplug.Move({("FW", "Mars"): 1}, "")], "from FW to Mars"),
         (lambda *_: [waterplug.Move({("FW", "Desalter"): float("nan")}, "")], "a flow of nan"),
-        (lambda *_: [waterplug.Move({("FW", "Desalter"): 0}, "")], "infeasible moves of the strategy 'faulty'"),
+        (
+            lambda *_: [waterplug.Move({("FW", "Desalter"): 0}, "")],
+            "infeasible moves of the strategy 'faulty'",
+        ),
     ],
 )
 def test_a_faulty_strategy_is_named_and_cannot_corrupt_the_result(install, propose, message):

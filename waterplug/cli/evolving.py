@@ -5,7 +5,7 @@ from __future__ import annotations
 import shlex
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ from waterplug.model.result import Result, Tradeoff
 _QUIET_SECONDS = 0.2
 
 
-def method_option(*methods: str) -> Any:
+def method_option(*methods: str) -> Callable[[shared.Command], shared.Command]:
     return click.option(
         "--method",
         type=click.Choice(methods),
@@ -34,7 +34,7 @@ def method_option(*methods: str) -> Any:
     )
 
 
-def allowance_option(default: str, of: str) -> Any:
+def allowance_option(default: str, of: str) -> Callable[[shared.Command], shared.Command]:
     words = f"Allowance over {of}: 3%, or a flow in the file's unit."
     return click.option(
         "--extra-freshwater", metavar="AMOUNT", default=default, show_default=True, help=words
@@ -47,7 +47,8 @@ input_options = shared.together(
         help="Use only the connections that the input has.",
     ),
     click.option(
-        "--tolerance", metavar="SHARE", help="How far the input may miss its limits.  [default: 0.1%]"
+        "--tolerance", metavar="SHARE",
+        help="How far the input may miss its limits.  [default: 0.1%]"
     ),
     click.option("--repair", is_flag=True, help="Mend an infeasible input first."),
 )  # fmt: skip
@@ -126,7 +127,8 @@ def progress_line(network: Network) -> Iterator[Progress | None]:
         nonlocal shown, width
         if time.monotonic() - shown >= _QUIET_SECONDS:
             bar = "#" * round(16 * min(share, 1))
-            line = f"[{bar:<16}] {connections} connections, {network.units.show(freshwater)}; Ctrl-C stops"
+            best = f"{connections} connections, {network.units.show(freshwater)}"
+            line = f"[{bar:<16}] {best}; Ctrl-C stops"
             click.echo(f"\r{line:<{width}}", nl=False, err=True)
             shown, width = time.monotonic(), len(line)
 

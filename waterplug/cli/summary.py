@@ -71,7 +71,7 @@ def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
         (
             str(len(point.connections)),
             _flow(point.freshwater, point),
-            f"{point.freshwater / before.freshwater - 1:+.2%}" if before.freshwater else "",
+            f"{point.freshwater / before.freshwater - 1:+z.2%}" if before.freshwater else "",
             _flow(point.throughput, point),
         )
         for point in curve.points
@@ -113,7 +113,7 @@ def _outlook(result: Result) -> Iterator[str]:
     after, fewer, proof = result.after, result.one_fewer, result.proof
     yield ""
     if proof and proof.optimal:
-        yield f"Optimal: no network within the allowance has fewer than {proof.lower_bound} connections."
+        yield "Optimal: no network within the allowance has fewer connections."
     elif proof:
         gap = len(after.connections) - proof.lower_bound
         yield f"Not proven: the lower bound is {proof.lower_bound} connections, a gap of {gap}."

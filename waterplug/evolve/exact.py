@@ -64,7 +64,8 @@ class Superstructure:
         import pyscipopt
 
         self._problem, self._sum = problem, pyscipopt.quicksum
-        self._scip = scip = pyscipopt.Model()
+        scip: Any = pyscipopt.Model()
+        self._scip = scip
         scip.hideOutput()
         limits, unit = problem.limits, problem.flow_scale
         possible = problem.plausible.copy()
@@ -72,13 +73,16 @@ class Superstructure:
         locked = {(i, j): rate / unit for i, j, rate in zip(*problem.locked, strict=True)}
         takes = limits.max_flow / unit * (1 + _SLACK)
         gives = takes - limits.water_loss / unit
-        gives[limits.is_freshwater] = np.minimum(gives, budget / unit * (1 + _SLACK))[limits.is_freshwater]
+        gives[limits.is_freshwater] = np.minimum(gives, budget / unit * (1 + _SLACK))[
+            limits.is_freshwater
+        ]
 
         self._flow: dict[tuple[int, int], Any] = {}
         self._switch: dict[tuple[int, int], Any] = {}
         self._into, self._out_of = defaultdict(list), defaultdict(list)
-        for pair in map(tuple, np.argwhere(possible).tolist()):
-            most = locked.get(pair, max(min(gives[pair[0]], takes[pair[1]]), 0))
+        for tail, head in np.argwhere(possible).tolist():
+            pair = tail, head
+            most = locked.get(pair, max(min(gives[tail], takes[head]), 0))
             flow = self._flow[pair] = scip.addVar(lb=locked.get(pair, 0), ub=_finite(most))
             switch = self._switch[pair] = scip.addVar(vtype="B", obj=1)
             if math.isfinite(most):
@@ -87,8 +91,8 @@ class Superstructure:
                 scip.addConsIndicator(flow <= 0, switch, activeone=False)
             if problem.least_flow:
                 scip.addCons(flow >= problem.least_flow / unit * (1 - _SLACK) * switch)
-            self._out_of[pair[0]].append(pair)
-            self._into[pair[1]].append(pair)
+            self._out_of[tail].append(pair)
+            self._into[head].append(pair)
         fresh = (flow for (tail, _), flow in self._flow.items() if limits.is_freshwater[tail])
         scip.addCons(self._sum(fresh) <= budget / unit * (1 + _SLACK))
         self._add_qualities(gives)
@@ -101,7 +105,9 @@ class Superstructure:
         self._quality: Any = (limits.supplied / scale).astype(object)
         least = limits.load / np.maximum(gives * self._problem.flow_scale, 1e-300)[:, None] / scale
         most = limits.max_out / scale * (1 + _SLACK)
-        for at in map(tuple, np.argwhere(np.broadcast_to(limits.is_equipment[:, None], most.shape))):
+        for at in map(
+            tuple, np.argwhere(np.broadcast_to(limits.is_equipment[:, None], most.shape))
+        ):
             self._quality[at] = self._scip.addVar(lb=min(least[at], most[at]), ub=_finite(most[at]))
 
     def _add_node(self, node: int, most: float) -> None:
@@ -111,7 +117,12 @@ class Superstructure:
         through = self._through[node] = scip.addVar(lb=least, ub=_finite(most))
         loaded = limits.load[node].any()
         for has_port, pairs, rate, needed in (
-            (limits.has_inlet[node], into, through, least > 0 or loss > 0 or (loaded and loss == 0)),
+            (
+                limits.has_inlet[node],
+                into,
+                through,
+                least > 0 or loss > 0 or (loaded and loss == 0),
+            ),
             (limits.has_outlet[node], out_of, through - loss, least > loss or loaded),
         ):
             if has_port:
@@ -144,11 +155,17 @@ class Superstructure:
         if not scip.getNSols():
             return None
         best = scip.getBestSol()
-        used = [p for p, switch in self._switch.items() if best[switch] > 0.5 and best[self._flow[p]] > 1e-9]
+        used = [
+            p
+            for p, switch in self._switch.items()
+            if best[switch] > 0.5 and best[self._flow[p]] > 1e-9
+        ]
         if meets_request and len(used) >= len(start.rates):
             return None
         tails, heads = np.array(used, dtype=np.intp).reshape(-1, 2).T
-        return Flows(tails, heads, np.array([best[self._flow[p]] for p in used]) * self._problem.flow_scale)
+        return Flows(
+            tails, heads, np.array([best[self._flow[p]] for p in used]) * self._problem.flow_scale
+        )
 
     @property
     def lower_bound(self) -> int:
@@ -165,7 +182,7 @@ class Superstructure:
             ends = start.heads if problem.limits.has_inlet[node] else start.tails
             solution[variable] = start.rates[ends == node].sum() / unit
         outlet = problem.limits.outlet_concentrations(start) / problem.concentration_scale
-        for node in np.flatnonzero(problem.limits.is_equipment):
+        for node in np.flatnonzero(problem.limits.is_equipment).tolist():
             for variable, value in zip(self._quality[node], outlet[node], strict=True):
                 solution[variable] = value
         holds = bool(scip.checkSol(solution, printreason=False, original=True))

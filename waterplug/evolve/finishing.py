@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from waterplug.evolve.job import Job
-from waterplug.evolve.problem import EXACT
 from waterplug.evolve.rounding import rounded
 from waterplug.model.arrays import Flows
 from waterplug.model.errors import InfeasibleError
@@ -35,44 +34,47 @@ def result_of(
     # The steps were taken under the job's stricter limits; show them under the user's.
     states = [original.with_flows(step.before.flows) for step in steps] + [after]
     shown = (replace(step, before=states[n], after=states[n + 1]) for n, step in enumerate(steps))
-    fewer, count = job.front.cheapest_under(len(flows.rates)), len(after.connections)
-    # A bound that a verified network beats is the solver's mistake, and proves nothing.
-    proven = job.lower_bound is not None and job.lower_bound <= count
+    count, bound = len(after.connections), job.lower_bound
+    fewer = job.front.cheapest_under(count)
     return Result(
         before=original,
         after=after,
         steps=tuple(shown),
         freshwater_limit=job.budget,
         settings=settings,
-        one_fewer=fewer and finished(fewer, original, job),
-        proof=Proof(job.lower_bound, job.lower_bound == count) if proven else None,
+        one_fewer=finished(fewer, original, job) if fewer else None,
+        # A bound that a verified network beats is the solver's mistake, and proves nothing.
+        proof=Proof(bound, bound == count) if bound is not None and bound <= count else None,
         interrupted=job.effort.interrupted,
     )
 
 
 def refuse_shortfall(flows: Flows, job: Job) -> None:
     """Raise if the best network found does not meet the request, saying what stands in the way."""
-    problem, budget, show = job.problem, job.budget, job.network.units.show
+    problem, units = job.problem, job.network.units
     small = problem.too_small(flows)
-    if not small.any() and problem.freshwater(flows) <= budget * (1 + EXACT):
+    if not small.any() and job.is_within(problem.freshwater(flows)):
         return
-    if points := job.front.points():
-        needed = problem.freshwater(points[-1])
-        extra = needed - job.base_freshwater
+    if job.front.freshwater and job.base_freshwater is not None:
+        needed = job.front.least_freshwater
+        extra = units.from_model(1.001 * (needed - job.base_freshwater), "flow")
         raise InfeasibleError(
-            f"the freshwater allowance stands in the way: the best network found that meets the "
-            f"request needs {show(needed, digits=6)}, and {show(budget, digits=6)} is allowed; "
-            f"try --extra-freshwater {figure(job.network.units.from_model(extra * 1.001, 'flow')).replace(',', '')}"
+            "the freshwater allowance stands in the way: the best network found that meets the "
+            f"request needs {units.show(needed, digits=6)}, and {units.show(job.budget, digits=6)} "
+            f"is allowed; try --extra-freshwater {figure(extra).replace(',', '')}"
         )
-    least = show(problem.least_flow)
+    least = units.show(problem.least_flow)
+    stuck = (
+        Finding(
+            "min-flow",
+            f"{arrow(connection.pair)} carries {units.show(connection.flow)}, "
+            f"and could be neither removed nor raised to {least}",
+            connection.location,
+        )
+        for connection in flows.where(small).onto(job.network).connections
+    )
     raise InfeasibleError(
-        *(
-            Finding(
-                "min-flow",
-                f"{arrow(c.pair)} carries {show(c.flow)}, and could be neither removed nor raised to {least}",
-                c.location,
-            )
-            for c in flows.where(small).onto(job.network).connections
-        ),
-        f"no network was found with every connection at {least} or more; lower --min-flow, or allow more freshwater",
+        *stuck,
+        f"no network was found with every connection at {least} or more; "
+        "lower --min-flow, or allow more freshwater",
     )

@@ -13,9 +13,6 @@ import numpy as np
 from waterplug.evolve.problem import Problem
 from waterplug.model.arrays import Indices, Mask
 
-# With no limit of its own, an outlet is still kept below this many typical concentrations.
-_FAR_ABOVE = 1e6
-
 
 class _Numbering:
     def __init__(self, first: int) -> None:
@@ -34,23 +31,23 @@ class Frame:
         limits, unit, typical = problem.limits, problem.flow_scale, problem.concentration_scale
         inlets, equipment = limits.has_inlet, limits.is_equipment
         capped = np.isfinite(limits.max_in)
-        tracked = inlets[:, None] & (capped | equipment[:, None])
+        tracked: Mask = inlets[:, None] & (capped | equipment[:, None])
         self.limited = limited = equipment[:, None] & tracked
 
         rows, columns = _Numbering(1), _Numbering(2)
         self.inlet_row, self.outlet_row = rows.take(inlets), rows.take(limits.has_outlet)
         self.mass_row, self.limit_rows = rows.take(tracked), rows.take(limited)[limited]
         self.inflow_column, self.room_column = columns.take(inlets), columns.take(tracked)
-        miss_column = columns.take(tracked.any(axis=1))
+        miss_column = columns.take(tracked.sum(axis=1) > 0)
         self.rows, self.columns = rows.count, columns.count
         self.miss_columns = miss_column[miss_column >= 0]
         self.throughput_columns = self.inflow_column[equipment]
         self.limit_columns = self.inflow_column[np.nonzero(limited)[0]]
 
         max_in = np.where(capped, limits.max_in, 0.0)
-        self.max_out = np.minimum(limits.max_out, _FAR_ABOVE * typical)
+        max_out = np.where(np.isfinite(limits.max_out), limits.max_out, 0.0)
         self.inlet_scale = np.where(max_in > 0, max_in, typical)
-        self.outlet_scale = np.where(self.max_out > 0, self.max_out, typical)
+        self.outlet_scale = np.where(max_out > 0, max_out, typical)
         # What leaves a node is its load, plus these two times its inflow and its room.
         self.leaving_per_inflow = limits.retained * max_in
         self.leaving_per_room = -limits.retained * self.inlet_scale

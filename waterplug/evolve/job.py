@@ -40,11 +40,14 @@ class Job:
         base = self.base_freshwater
         return self.request.allowed(self.front.least_freshwater if base is None else base)
 
+    def is_within(self, freshwater: float) -> bool:
+        return freshwater <= self.budget * (1 + EXACT)
+
     def standing(self, flows: Flows) -> tuple[float, ...]:
         """Lower is better: first what falls short of the request, then what makes it simpler."""
-        problem, budget = self.problem, self.budget
+        problem = self.problem
         freshwater = problem.freshwater(flows)
-        excess = freshwater - budget if freshwater > budget * (1 + EXACT) else 0.0
+        excess = 0.0 if self.is_within(freshwater) else freshwater - self.budget
         return excess, int(problem.too_small(flows).sum()), *problem.plainness(flows)
 
     def arrays(self, flows: Mapping[Pair, float]) -> Flows:

@@ -23,15 +23,16 @@ from waterplug.model.arrays import Floats, Flows, Indices, Mask, sum_by
 _MISS_COST = 2e3
 _NOISE = 2e-9
 _COLUMN_WISE = _MINIMISE = 1
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "solver": "simplex",
     "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-8,
     "simplex_iteration_limit": 200_000,
 }
 # On a small programme, everything that prepares the ground costs more than it saves.
 _SMALL_ROWS = 500
-_SMALL_OPTIONS = {
+_SMALL_OPTIONS: dict[str, Any] = {
     "presolve": "off",
     "simplex_strategy": 0,
     "simplex_scale_strategy": 0,
@@ -64,8 +65,10 @@ class Solver:
         self.frame, self.prices = frame, prices
         self.work = 0.0
         self.basis: Any = None
-        self.highs: Any = highspy.Highs()
-        for option, value in (_OPTIONS | (_SMALL_OPTIONS if frame.rows < _SMALL_ROWS else {})).items():
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in (
+            _OPTIONS | (_SMALL_OPTIONS if frame.rows < _SMALL_ROWS else {})
+        ).items():
             self.highs.setOptionValue(option, value)
         self.costs, self.upper = np.zeros(frame.columns), frame.upper.copy()
         self.costs[:2] = prices.within, prices.beyond
@@ -73,17 +76,21 @@ class Solver:
         self.costs[frame.miss_columns] = _MISS_COST * max(prices.beyond, 1)
         self.upper[0] = max(prices.budget, 0) / frame.problem.flow_scale
 
-    def basic_connections(self) -> Indices:
-        """The connections in the last solve's basis, by position."""
-        positions: Indices = self.highs.getBasicVariables()[1] - self.frame.columns
-        return positions[positions >= 0]
+    def spare(self, rates: Floats) -> Indices:
+        """The positions of connections that can be swapped for others without harming the basis."""
+        basic = self.highs.getBasicVariables()[1] - self.frame.columns
+        idle = rates == 0
+        idle[basic[basic >= 0]] = False
+        return np.flatnonzero(idle)
 
     def reduced_costs(self, tails: Indices, heads: Indices, outlet: Floats) -> Floats:
         """By the last solve's duals, the cost of one t/h on each of these closed connections."""
         frame, duals = self.frame, np.append(self.highs.getSolution().row_dual, 0.0)
         giving = duals[frame.outlet_row] + duals[0] * frame.problem.limits.is_freshwater
         per_ppm = duals[frame.mass_row] / frame.inlet_scale
-        costs: Floats = -giving[tails] - duals[frame.inlet_row][heads] - (outlet @ per_ppm.T)[tails, heads]
+        costs: Floats = (
+            -giving[tails] - duals[frame.inlet_row][heads] - (outlet @ per_ppm.T)[tails, heads]
+        )
         return costs
 
 
@@ -129,10 +136,12 @@ class FlowModel:
         """
         frame, tails = self.solver.frame, self.tails
         limits, unit = frame.problem.limits, frame.problem.flow_scale
-        outflow, ceiling = sum_by(tails, rates, len(limits)), frame.max_out
+        outflow, ceiling = sum_by(tails, rates, len(limits)), limits.max_out
         if held is not None:
             outflow[held] = np.inf
             ceiling = np.where(held[:, None], np.minimum(outlet, ceiling), ceiling)
+        unlimited = np.isinf(ceiling)
+        ceiling = np.where(unlimited, 0.0, ceiling)
         share = (rates / np.maximum(outflow[tails], 1e-300))[:, None] * self._per_mass
 
         def passed_on(per_outlet: Floats) -> Floats:
@@ -149,8 +158,11 @@ class FlowModel:
         self._values = np.bincount(self._cell_of, np.concatenate(entries))
         loss = limits.water_loss[:, None]
         shift = sum_by(self._passed_rows, passed_on(limits.load + outlet * loss), frame.rows)
-        shift[frame.limit_rows] = ((limits.load + ceiling * loss) / frame.outlet_scale)[frame.limited]
+        shift[frame.limit_rows] = ((limits.load + ceiling * loss) / frame.outlet_scale)[
+            frame.limited
+        ]
         self._row_bounds = frame.row_lower - shift / unit, frame.row_upper - shift / unit
+        self._row_bounds[1][frame.limit_rows[unlimited[frame.limited]]] = np.inf
         self._loaded = False
 
     def solve(self, costs: Floats, lower: Floats, upper: Floats) -> Floats | None:

@@ -84,7 +84,7 @@ class Pipeline:
                 self._failed.clear()
         if spent() >= 1 and not (self._thorough or effort.stopped):
             notice(
-                "the paper's moves were cut short on so large a network; --time-limit gives them longer"
+                "the network is large, so the moves were cut short; --time-limit gives them longer"
             )
         return steps
 

@@ -48,7 +48,7 @@ def require_limits(network: Network) -> None:
             Finding(
                 "no-limits",
                 "this holds only flows; changing them takes each operation's load and limits",
-                origin and origin.file.at(),
+                origin.file.at() if origin else None,
                 f"run 'waterplug init {name}' for a starter limits file, or give one with --limits",
             )
         )
@@ -77,7 +77,7 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
             steps.append(
                 Step("repair", f"Repair the network to meet its limits: {cost}.", network, exact)
             )
-        else:
+        elif faults(network):
             notice(f"made the rounded flows meet the limits exactly: {cost}")
 
     limited = with_margin(sized(exact), request.margin)
@@ -95,7 +95,8 @@ def _refuse_small_locks(network: Network, request: Request) -> None:
     small = [
         Finding(
             "min-flow",
-            f"{arrow(c.pair)} is locked at {show(c.flow)}, under the least flow of {show(request.least_flow)}",
+            f"{arrow(c.pair)} is locked at {show(c.flow)}, "
+            f"under the least flow of {show(request.least_flow)}",
             c.location,
             "unlock it, or lower --min-flow",
         )

@@ -75,7 +75,9 @@ class Problem:
         limits, typical = self.limits, self.flow_scale
         idle = np.where(limits.max_flow > 0, np.minimum(limits.max_flow, typical), typical)
         given, taken = (sum_by(ends, flows.rates, len(self)) for ends in (flows.tails, flows.heads))
-        given, taken = (np.where(self.is_hub, np.inf, np.where(x > 0, x, idle)) for x in (given, taken))
+        given, taken = (
+            np.where(self.is_hub, np.inf, np.where(x > 0, x, idle)) for x in (given, taken)
+        )
         span = np.minimum(given[flows.tails], taken[flows.heads])
         return np.where(np.isfinite(span), span, typical)
 
@@ -89,6 +91,11 @@ class Problem:
         """What "simpler" means, in order: connections, freshwater, throughput, new connections."""
         new = int((~self.existing[flows.tails, flows.heads]).sum())
         return len(flows.rates), self.freshwater(flows), self.throughput(flows), new
+
+    @cached_property
+    def size(self) -> int:
+        """The number of inlets whose feed has to be chosen."""
+        return max(int((self.limits.has_inlet & ~self.is_discharge).sum()), 1)
 
     @cached_property
     def is_hub(self) -> Mask:
@@ -168,7 +175,7 @@ class Problem:
         least: Floats = shares.min(axis=-1, initial=1.0)
         return least
 
-    def quality_misses(self, flows: Flows, outlet: Floats) -> Floats:
+    def _quality_misses(self, flows: Flows, outlet: Floats) -> Floats:
         """For each node, its worst relative miss of an inlet or outlet limit."""
         limits, (inlet_size, outlet_size) = self.limits, self._sizes
         inflow = sum_by(flows.heads, flows.rates, len(self))
@@ -200,7 +207,13 @@ class Problem:
         outlet = self.concentrations(flows)
         if outlet is None:
             return np.full(len(self), np.inf)
-        return np.maximum(self.water_misses(flows), self.quality_misses(flows, outlet))
+        return self.misses_at(flows, outlet)
+
+    def misses_at(self, flows: Flows, outlet: Floats) -> Floats:
+        return np.maximum(self.water_misses(flows), self._quality_misses(flows, outlet))
+
+    def holds(self, flows: Flows) -> bool:
+        return bool(self.misses(flows).max(initial=0) <= EXACT)
 
     def too_small(self, flows: Flows) -> Mask:
         return flows.rates < self.least_flow * (1 - 1e-9)

@@ -20,11 +20,10 @@ class Region:
     """``problem`` and ``flows`` are the region's own. ``inside`` marks the nodes to feed anew, and
     ``offered`` further outlets whose wastewater they may use."""
 
-    def __init__(
-        self, whole: Problem, flows: Flows, outlet: Floats, inside: Mask, offered: Mask
-    ) -> None:
+    def __init__(self, whole: Problem, flows: Flows, inside: Mask, offered: Mask) -> None:
         limits, count = whole.limits, len(whole)
         tails, heads, _ = flows
+        outlet = limits.outlet_concentrations(flows)
         sinks = whole.is_discharge
         fed = _marked(heads[(inside & limits.is_equipment)[tails]], count)
         own = inside | sinks | (fed & ~limits.has_outlet)
@@ -94,8 +93,7 @@ class Region:
             grown = nodes.copy()
             grown[heads[nodes[tails]]] = grown[tails[nodes[heads]]] = True
             if not nodes.sum() < grown.sum() <= _FEW_NODES:
-                outlet = whole.limits.outlet_concentrations(flows)
-                return cls(whole, flows, outlet, nodes & whole.limits.has_inlet, nodes)
+                return cls(whole, flows, nodes & whole.limits.has_inlet, nodes)
             nodes = grown
 
     def is_connection(self, tail: int, head: int) -> Mask:

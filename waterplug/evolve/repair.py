@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.linear import Prices
 from waterplug.evolve.problem import EXACT, Problem
@@ -91,7 +93,11 @@ def _needs(flows: Flows, network: Network, but: str) -> str:
 
 
 def _closest_misses(limited: Network, unsized: Network, request: Request) -> list[Finding]:
-    for eased in (limited, _without(unsized, "max_flow"), _without(unsized, "max_flow", "min_flow", "flow")):
+    for eased in (
+        limited,
+        _without(unsized, "max_flow"),
+        _without(unsized, "max_flow", "min_flow", "flow"),
+    ):
         if closest := _nearest(problem_of(eased, request), Flows.of(eased)):
             return faults(closest.flows.onto(unsized))
     return []
@@ -114,9 +120,9 @@ def _feasible(network: Network, request: Request, afresh: bool = False) -> Flows
 
 def _nearest(problem: Problem, flows: Flows) -> Settled | None:
     flows = flows.where(problem.allowed[flows.tails, flows.heads])
-    tries = []
-    for radius in (float("inf"), 0.2):
-        found = least_change(problem, flows, Effort(), _TIE_BREAK, candidates(problem, flows), radius)
+    tries, new = [], candidates(problem, flows, np.random.default_rng(0))
+    for radius in (np.inf, 0.2):
+        found = least_change(problem, flows, Effort(), _TIE_BREAK, new, radius)
         if found is None or found.feasible:
             return found
         tries.append(found)

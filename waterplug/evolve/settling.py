@@ -14,8 +14,8 @@ from waterplug.model.arrays import Floats, Flows, joined
 
 # Least freshwater first; throughput only breaks ties.
 FRUGAL = Prices(throughput=1e-4)
-_ROUNDS = 60
-_SHRINK = 0.4
+_ROUNDS, _CLOSING_ROUNDS = 50, 12
+_SHRINK, _GROW = 0.4, 1.5
 _MOST_NODES_TO_POLISH = 250
 # Where each t/h of change costs 1, a new connection is a last resort.
 _NEW_CONNECTION_COST = 5.0
@@ -55,14 +55,16 @@ def settle(
     costs = np.zeros(len(start.rates)) + costs
     rates, outlet = start.rates, problem.concentrations(start.where(start.rates > 0))
     best, best_rank, least_merit = None, (np.inf, np.inf), np.inf
-    for _ in range(_ROUNDS):
+    for left in reversed(range(_ROUNDS)):
         if outlet is None:  # a closed loop has no concentrations to start from
             model.linearise(rates, problem.cautious_outlet, held=problem.limits.is_equipment)
         else:
             model.linearise(rates, problem.guess_where_dry(model.flows(rates), outlet))
         span = problem.spans(model.flows(rates))
         reach = radius * span
-        trial = model.solve(costs, np.maximum(lower, rates - reach), np.minimum(upper, rates + reach))
+        trial = model.solve(
+            costs, np.maximum(lower, rates - reach), np.minimum(upper, rates + reach)
+        )
         if trial is None:
             if best or np.isinf(radius):
                 break
@@ -75,7 +77,7 @@ def settle(
             radius = _SHRINK * step
             continue
         rates, outlet = trial, solved
-        misses = np.maximum(problem.quality_misses(flows, outlet), problem.water_misses(flows))
+        misses = problem.misses_at(flows, outlet)
         miss = float(misses.max(initial=0))
         cost = prices.of(problem.freshwater(flows)) + prices.throughput * problem.throughput(flows)
         cost = (cost + float(costs @ rates)) / problem.flow_scale
@@ -85,9 +87,9 @@ def settle(
             best, best_rank = Settled(flows, miss), rank
         if converged or step < 1e-9:
             break
-        merit = cost + 10 * float(np.minimum(misses, 10).sum())
-        if merit >= least_merit - 1e-4 * step:
-            radius = _SHRINK * step
+        merit = cost + 2 * float(np.minimum(misses, 10).sum())
+        stalled = merit >= least_merit - 1e-4 * step - precision
+        radius = _SHRINK * step if stalled or left < _CLOSING_ROUNDS else _GROW * radius
         least_merit = min(least_merit, merit)
     effort.work += model.solver.work + 1000
     return best

@@ -6,7 +6,6 @@ from waterplug.evolve.effort import Progress
 from waterplug.evolve.finishing import finished, refuse_shortfall
 from waterplug.evolve.pipeline import Pipeline
 from waterplug.evolve.preparing import prepare, require_limits, running
-from waterplug.evolve.problem import EXACT
 from waterplug.evolve.request import Request
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -43,8 +42,9 @@ def tradeoff(
     with running(request, progress) as effort:
         job, _ = prepare(network, request, effort)
         steps = Pipeline(job).run()
-        most = job.budget * (1 + EXACT)
-        points = [flows for flows in job.front.points() if job.problem.freshwater(flows) <= most]
+        points = [
+            flows for flows in job.front.points() if job.is_within(job.problem.freshwater(flows))
+        ]
         if not points:
             refuse_shortfall(job.arrays((steps[-1].after if steps else job.network).flows), job)
         networks = tuple(finished(flows, network, job) for flows in reversed(points))

@@ -52,7 +52,7 @@ def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = 
             for tail, head, values in graph.edges(data=True)
         ]
     }
-    if nodes is None and any(kind for _, kind in graph.nodes(data="kind")):
+    if nodes is None and any("kind" in values for values in graph.nodes.values()):
         data |= _picked(graph.graph, "name", "contaminants", "molar_masses")
         data["forbidden"] = [{"from": a, "to": b} for a, b in graph.graph.get("forbidden", ())]
         sections = {kind.value: section for section, kind in SECTIONS.items()}

@@ -66,7 +66,7 @@ class Routes:
     def _ways(
         self, doomed: Connection, inlet: str, to_freshwater: bool
     ) -> Iterator[tuple[Pair, ...]]:
-        """From an inlet back to freshwater or to the outlet of ``doomed``: gain, loss, ..., gain."""
+        """From an inlet back to freshwater, or to the doomed outlet: gain, loss, ..., gain."""
         visits: Counter[str] = Counter()
         queue: deque[tuple[str, tuple[Pair, ...]]] = deque([(inlet, ())])
         found = 0

@@ -35,8 +35,8 @@ class TwoSourceShift(Strategy):
                 continue
             for taker in takers[operation]:
                 if taker != operation and (feeder, taker) in free:
-                    route = ((feeder, operation), (feeder, taker), (operation, taker))
-                    shifts.append((min(flow, free[operation, taker]), route))
+                    corners = ((feeder, operation), (feeder, taker), (operation, taker))
+                    shifts.append((min(flow, free[operation, taker]), corners))
 
         for amount, route in sorted(shifts, key=lambda shift: shift[0]):
             operation = route[0][1]

@@ -1,4 +1,4 @@
-"""Steers two lanes through the phases of the search. What they find goes to the job's front.
+"""Steers the lanes through the phases of the search. What they find goes to the job's front.
 
 A lane trades freshwater against connections at a price. The price of a connection rises while the
 lane is within the budget and falls while it is beyond, so the lane keeps crossing the budget.
@@ -6,179 +6,137 @@ lane is within the budget and falls while it is beyond, so the lane keeps crossi
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
-
-import numpy as np
 
 from waterplug.evolve.job import Job
 from waterplug.evolve.linear import Prices
 from waterplug.evolve.problem import EXACT
-from waterplug.evolve.search.lane import Order
-from waterplug.evolve.search.merging import merged
-from waterplug.evolve.search.tuning import P
-from waterplug.evolve.search.walk import Terms
-from waterplug.evolve.search.workers import Lanes
+from waterplug.evolve.search.crew import FIRST_PRICE, Crew
+from waterplug.evolve.search.tactics import Tactic, rebuild, thin, walk
+from waterplug.evolve.search.workers import Workers
 from waterplug.model.arrays import Flows
 
-
-@dataclass
-class _Lane:
-    """``price`` is that of a connection, in typical flows of freshwater."""
-
-    flows: Flows
-    price: float
-    rounds_over: int = 0
+# Each tactic's share of the work.
+_USUAL: dict[Tactic, float] = {walk: 0.6, thin: 0.3, rebuild: 0.1}
+_SAVING_WATER: dict[Tactic, float] = {thin: 0.45, rebuild: 0.45, walk: 0.1}
+_LEAST_PRICE, _MOST_PRICE = 2e-6, 10.0
+# Freshwater costs this many times more beyond the budget, and as many times less within it.
+_KINK, _RIGID_KINK = 2.0, 60.0
+_HOT, _COOL = 0.4, 0.13
+_LARGEST_REGION = 110
 
 
 def anneal(job: Job, start: Flows) -> None:
-    problem, request = job.problem, job.request
-    size = int((problem.limits.has_inlet & ~problem.is_discharge).sum())
-    work = _default_work(size)
-    work *= 2 if request.whole_front or job.base_freshwater is None else 1
-    gauge = job.effort.allot(P.work or max(work, 1e5), 0.25 if request.method == "exact" else 0.97)
-    with closing(Lanes(problem, P.procs and (work > 5e5 or request.time_limit is not None))) as lanes:
-        _Annealing(job, start, lanes, gauge, size).run()
+    request, is_design = job.request, job.base_freshwater is None
+    work = _default_work(job.problem.size) * (2 if request.whole_front or is_design else 1)
+    gauge = job.effort.allot(work, 0.25 if request.method == "exact" else 0.97)
+    is_long = work > 5e5 or request.time_limit is not None
+    with closing(Workers(job.problem, worth_a_process=is_long)) as workers:
+        phases = _Phases(job, Crew(job, start, workers), gauge)
+        if is_design:
+            phases.save_water(until=0.4)
+        if request.whole_front:
+            phases.sweep()
+        else:
+            phases.thin_out(gauge() + 0.3, job.budget)
+            phases.hover(0.8, lambda _: job.budget)
+            phases.close_in(until=0.96)
+            phases.look_beyond()
 
 
 def _default_work(size: int) -> float:
-    """For each lane, by the number of inlets: a quarter of a second for four, 11 s for 100."""
-    return min(1.6e4 * size**2, 11e6 * min(max(size / 100, 1), 5))
+    """For each lane: about a quarter of a second for 4 inlets, 11 s for 100, and 55 s at most."""
+    return max(min(1.6e4 * size**2, 11e6 * min(max(size / 100, 1), 5)), 1e5)
 
 
-class _Annealing:
-    def __init__(self, job: Job, start: Flows, runner: Lanes, gauge: Callable[[], float], size: int) -> None:
-        self._job, self._runner, self._gauge, self._size = job, runner, gauge, size
-        self._lanes = [_Lane(start, P.lam0), _Lane(start, P.lam0)]
-        self._rounds = 0
-        self._random = np.random.default_rng(job.request.seed)
-        self.trace = []
+def _prices(budget: float, beyond: float = _KINK) -> Prices:
+    return Prices(1 / _KINK, beyond, budget)
 
-    def run(self) -> None:
-        job = self._job
-        if job.base_freshwater is None:
-            self._save_water(until=0.4)
-        elif P.save:
-            self._save_water(until=P.save, restart=False)
-        self._thin(until=self._gauge() + P.thinshare)
-        if job.request.whole_front:
-            self._sweep(until=1.0)
-        else:
-            self._hover(P.hardfrom, lambda _: job.budget)
-            self._close_in(until=0.96)
-            self._look_beyond(until=1.0)
-        import os
-        if os.environ.get('TR'): print(*self.trace[:12],*self.trace[12::max(1,len(self.trace)//20)])
 
-    def _during(self, until: float):
-        """Counts from 0 to 1 as the effort runs to ``until``."""
-        began = self._gauge()
-        while (now := self._gauge()) < until:
-            yield (now - began) / (until - began)
+class _Phases:
+    """Each runs until the gauge of the whole effort, which goes from 0 to 1, reaches ``until``."""
 
-    def _save_water(self, until: float, restart=True) -> None:
+    def __init__(self, job: Job, crew: Crew, gauge: Callable[[], float]) -> None:
+        self._job, self._crew, self._gauge, self._size = job, crew, gauge, job.problem.size
+        # A round changes less of a large network, so its price moves more slowly.
+        self._price_step = 1 + 0.3 * min(1, 30 / self._size)
+
+    def save_water(self, until: float) -> None:
         """Seek the least freshwater, with connections all but free."""
-        for done in self._during(until):
-            for lane in self._lanes:
-                lane.price = P.savep * P.savef ** done
-            self._round(Prices(throughput=1e-6), P.saveT, thin=self._random.random() < P.savethin)
-        if restart:
-            self._restart(P.lam0)
-
-    def _thin(self, until: float) -> None:
-        stalled = 0
-        for lane in self._lanes:
-            lane.price = P.thinlam
+        for lane in self._crew.lanes:
+            lane.price = 1e-3
         for _ in self._during(until):
-            before = len(self._lanes[0].flows.rates)
-            self._round(self._prices(self._job.budget), 0.0, thin=True)
-            stalled = 0 if len(self._lanes[0].flows.rates) <= before - P.thingain else stalled + 1
-            if stalled >= self._size / P.thinsize:
+            self._crew.mixed_round(Prices(), _COOL, _SAVING_WATER)
+        self._crew.restart(self._crew.best(0.0), FIRST_PRICE)
+
+    def thin_out(self, until: float, budget: float) -> None:
+        """Thin large regions for as long as that removes several connections at a time."""
+        stalled, lane = 0, self._crew.lanes[0]
+        for _ in self._during(until):
+            before = len(lane.flows.rates)
+            self._crew.round(_prices(budget), 0.0, thin, _LARGEST_REGION)
+            self._adjust_prices(budget, 1.6 ** min(1, _LARGEST_REGION / self._size))
+            stalled = 0 if len(lane.flows.rates) <= before - 2 else stalled + 1
+            if stalled > self._size / 50:
                 break
 
-    def _hover(self, until: float, budget_at: Callable[[float], float]) -> None:
-        problem = self._job.problem
+    def hover(self, until: float, budget_at: Callable[[float], float]) -> None:
+        """Cool down while crossing the budget."""
         for done in self._during(until):
             budget = budget_at(done)
-            done = done * P.cycles % 1 if self._size <= P.merge else done
-            self._round(self._prices(budget), P.T0 * (P.T1 / P.T0) ** done, thin=self._random.random() < P.pthin)
-            for lane in self._lanes:
-                over = problem.freshwater(lane.flows) > budget * (1 + EXACT)
-                step = P.step * min(1, P.stepn / self._size)
-                lane.price = min(max(lane.price * math.exp(-step if over else step), P.lammin), 3.0)
-                lane.rounds_over = lane.rounds_over + 1 if over else 0
-                if lane.rounds_over > P.reset * max(1, self._size / 20):
-                    lane.flows, lane.rounds_over = self._best(budget, lane), 0
+            self._crew.mixed_round(_prices(budget), _HOT * (_COOL / _HOT) ** done, _USUAL)
+            self._adjust_prices(budget, self._price_step)
+            self._recall(budget, patience=max(30, 1.5 * self._size))
 
-    def _close_in(self, until: float) -> None:
-        """From the best so far, with the budget as good as rigid."""
-        self._restart(max(self._lanes[0].price, P.lamh))
-        for _ in self._during(until):
-            budget = self._job.budget
-            self._round(self._prices(budget)._replace(beyond=P.hardk), P.T2, thin=self._random.random() < P.pthin)
-            for lane in self._lanes:
-                over = self._job.problem.freshwater(lane.flows) > budget * (1 + EXACT)
-                lane.rounds_over = lane.rounds_over + 1 if over else 0
-                if lane.rounds_over > 2:
-                    lane.flows, lane.rounds_over = self._best(budget, lane), 0
+    def close_in(self, until: float) -> None:
+        """Make the budget rigid, and then stay near the best network within it."""
+        for done in self._during(until):
+            budget, rigidity = self._job.budget, min(3 * done, 1)
+            beyond = _KINK * (_RIGID_KINK / _KINK) ** rigidity
+            self._crew.mixed_round(_prices(budget, beyond), _COOL, _USUAL)
+            self._adjust_prices(budget, self._price_step)
+            if rigidity == 1:
+                self._recall(budget, patience=2)
+                best = self._crew.best(budget)
+                for lane in self._crew.lanes:
+                    if len(lane.flows.rates) > len(best.rates) + 1:
+                        lane.flows = best
 
-    def _look_beyond(self, until: float) -> None:
-        """Find what one more removal costs: raise the price until a connection goes."""
-        price = max(self._lanes[0].price, P.lam0)
-        for _ in self._during(until):
-            self._restart(price)
-            self._round(Prices(throughput=P.thr), 0.0)
-            count = len(self._lanes[0].flows.rates)
-            best = self._best(self._job.budget, self._lanes[0])
-            price = min(price * (0.8 if count < len(best.rates) else 3), 10)
+    def look_beyond(self) -> None:
+        """Find what one more removal costs, at a price that is just enough for one."""
+        price = FIRST_PRICE
+        for _ in self._during(1.0):
+            best = self._crew.best(self._job.budget)
+            self._crew.restart(best, price)
+            self._crew.mixed_round(Prices(), 0.0, {walk: 1})
+            removed = any(len(lane.flows.rates) < len(best.rates) for lane in self._crew.lanes)
+            price = min(price * (0.7 if removed else 3), _MOST_PRICE)
 
-    def _sweep(self, until: float) -> None:
+    def sweep(self) -> None:
         """Hover at the input's freshwater, and then at a budget that rises to the allowance."""
         base, most = self._job.base_freshwater or 0.0, self._job.budget
-        self._hover(0.3, lambda _: base)
-        self._hover(until, lambda done: base + (most - base) * 1e-3 ** (1 - done))
+        self.thin_out(0.1, base)
+        self.hover(0.3, lambda _: base)
+        self.hover(1.0, lambda done: base + (most - base) * 1e-3 ** (1 - done))
 
-    def _prices(self, budget: float) -> Prices:
-        return Prices(1 / P.kink, P.kink, budget, P.thr)
+    def _during(self, until: float) -> Iterator[float]:
+        """Counts from 0 to 1 over a phase, and reports progress after each round."""
+        job, began = self._job, self._gauge()
+        while (now := self._gauge()) < min(until, 1):
+            yield (now - began) / (until - began)
+            best = self._crew.best(job.budget)
+            job.effort.report(now, len(best.rates), job.problem.freshwater(best))
 
-    def _best(self, budget: float, lane: _Lane) -> Flows:
-        return self._job.front.best_for(budget) or lane.flows
+    def _adjust_prices(self, budget: float, factor: float) -> None:
+        for lane in self._crew.lanes:
+            over = self._job.problem.freshwater(lane.flows) > budget * (1 + EXACT)
+            price = lane.price / factor if over else lane.price * factor
+            lane.price = min(max(price, _LEAST_PRICE), _MOST_PRICE)
+            lane.rounds_over = lane.rounds_over + 1 if over else 0
 
-    def _restart(self, price: float) -> None:
-        self._lanes = [_Lane(self._best(self._job.budget, lane), price) for lane in self._lanes]
-
-    def _round(self, prices: Prices, temperature: float, thin: bool = False) -> None:
-        job, problem = self._job, self._job.problem
-        self._rounds += 1
-        # In a large network the lanes work on different parts, and share the result.
-        shared = self._size > P.merge
-        orders = []
-        for number, lane in enumerate(self._lanes):
-            ends = np.concatenate([lane.flows.tails, lane.flows.heads])
-            orders.append(
-                Order(
-                    lane.flows,
-                    Terms(prices, lane.price * problem.flow_scale, temperature),
-                    job.front.freshwater,
-                    np.bincount(ends, minlength=len(problem)) ** P.urg + 0.1,
-                    thin,
-                    P.quantum * self._size / 150,
-                    (job.request.seed, self._rounds, number),
-                )
-            )
-        reports = self._runner.run(*orders)
-        job.effort.work += sum(report.work for report in reports) / 2
-        for lane, report in zip(self._lanes, reports, strict=True):
-            lane.flows = report.flows
-            for find in report.finds:
-                job.front.offer(find)
-        if shared:
-            both = merged(problem, orders[0].flows, reports[0].flows, reports[1].flows, orders[0].terms)
-            job.front.offer(both)
-            for lane in self._lanes:
-                lane.flows = both
-        best = self._best(job.budget, self._lanes[0])
-        job.effort.report(self._gauge(), len(best.rates), problem.freshwater(best))
-        l=self._lanes[0]; self.trace.append((round(self._gauge(),2),len(l.flows.rates),round(problem.freshwater(l.flows)/max(job.budget,1e-9),4),'T' if thin else round(l.price,3)))
+    def _recall(self, budget: float, patience: float) -> None:
+        """A lane that has been beyond the budget for too long goes back to the best within it."""
+        for lane in self._crew.lanes:
+            if lane.rounds_over > patience:
+                lane.flows, lane.rounds_over = self._crew.best(budget), 0

@@ -1,4 +1,9 @@
-"""Thins a tangle in one go, which small moves would take long to do."""
+"""Thins a tangle in one go, which small moves would take long to do.
+
+Σ flow / (last flow + ε) tends to the number of connections as ε tends to 0. It is minimised again
+and again while ε shrinks, so the programme first favours connections that run full, and then
+starves the rest. Closed connections come into the programme as its duals call for them.
+"""
 
 from __future__ import annotations
 
@@ -8,43 +13,66 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.frame import Frame
 from waterplug.evolve.linear import FlowModel, Solver
 from waterplug.evolve.problem import Problem
-from waterplug.evolve.search.tuning import P
-from waterplug.evolve.search.walk import Terms
+from waterplug.evolve.search.terms import Terms
 from waterplug.evolve.settling import settle
-from waterplug.model.arrays import Flows, joined
+from waterplug.model.arrays import Floats, Flows, Indices, joined
+
+# ε in each round, as a share of what a connection could carry.
+_EPSILONS = np.geomspace(1, 0.004, 20)
+_STEP = 0.3
+_SPARE_SLOTS_PER_NODE = 3
 
 
-def thinned(problem: Problem, flows: Flows, terms: Terms, random: np.random.Generator, effort: Effort) -> Flows:
-    """Minimise Σ flow / (last flow + ε) again and again, over the present connections and a sample
-    of others that could carry a full flow. Gives back ``flows`` unless that scores better."""
-    limits, outlet = problem.limits, problem.limits.outlet_concentrations(flows)
-    closed = problem.plausible.copy()
-    closed[flows.tails, flows.heads] = False
-    tails, heads = np.nonzero(closed)
-    tolerated = ((limits.max_in[heads] + 1e-9) / (outlet[tails] + 1e-9)).min(axis=1, initial=1)
-    odds = tolerated**2 / random.exponential(size=len(tails)) + 1e3 * (problem.is_hub[tails] | problem.is_hub[heads])
-    chosen = np.argsort(-odds)[: int((odds >= 1e3).sum() + P.think * len(problem))]
-    start = joined(flows, Flows(tails[chosen], heads[chosen], np.zeros(len(chosen))))
+def thinned(
+    problem: Problem, flows: Flows, terms: Terms, random: np.random.Generator, effort: Effort
+) -> Flows | None:
+    """Feasible flows on few connections, or None if they do not settle."""
+    every = joined(flows, problem.closed(flows))
+    tails, heads, rates = every
+    outlet = problem.limits.outlet_concentrations(flows)
+    span, movable = problem.spans(every), ~problem.is_locked(every)
+    at_hub = problem.is_hub[tails] | problem.is_hub[heads]
+    weights = 0.8 * terms.connection * random.lognormal(0, 0.25, len(rates))
 
-    model = FlowModel(Solver(Frame(problem), terms.prices), start.tails, start.heads)
-    rates, span, locked = start.rates, problem.spans(start), problem.is_locked(start)
-    weights = terms.connection * np.exp(P.noise * random.standard_normal(len(rates)))
-    rounds = int(P.thinn)
-    for done in range(rounds):
-        model.linearise(rates, problem.guess_where_dry(model.flows(rates), outlet))
-        epsilon = P.wthin * 0.3 * 0.1 ** (done / (rounds - 1))
-        reach = np.where(locked, 0.0, P.thinr * span)
-        trial = model.solve(weights / (rates + epsilon * span), np.maximum(rates - reach, 0), rates + reach)
-        solved = None if trial is None else problem.concentrations(model.flows(trial).where(trial > 0))
-        if trial is None or solved is None or effort.stopped:
+    vital = at_hub | (rates > 0)
+    odds = problem.tolerance_for(outlet, tails, heads) ** 5 / random.exponential(size=len(rates))
+    by_odds = np.argsort(-np.where(vital, np.inf, odds), kind="stable")
+    slots = by_odds[: vital.sum() + _SPARE_SLOTS_PER_NODE * len(problem)]
+    solver = Solver(Frame(problem), terms.prices)
+    for epsilon in _EPSILONS:
+        capacity = span * np.maximum(problem.tolerance_for(outlet, tails, heads), 0.02) ** 2
+        costs = weights / (rates + epsilon * capacity)
+        if solver.basis is not None:
+            gains = -(solver.reduced_costs(tails, heads, outlet) + costs) * capacity
+            spare = solver.spare(rates[slots])
+            _bring_in(slots, random.permutation(spare[~at_hub[slots[spare]]]), gains)
+        solver.work += 0.15 * len(rates)
+        model, now = FlowModel(solver, tails[slots], heads[slots]), rates[slots]
+        model.linearise(now, problem.guess_where_dry(model.flows(now), outlet))
+        reach = (_STEP * span * movable)[slots]
+        trial = model.solve(costs[slots], np.maximum(now - reach, 0), now + reach)
+        if trial is None or (solved := problem.concentrations(model.flows(trial))) is None:
             break
-        rates, outlet = trial, solved
-    effort.work += model.solver.work
-    used = (rates > 0) | (problem.is_hub[start.tails] | problem.is_hub[start.heads])
-    costs = (weights / (rates + 0.03 * span))[used]
-    found = settle(problem, model.flows(rates).where(used), effort, terms.prices, costs=costs, radius=0.2, precision=1e-2)
-    if found and found.feasible:
-        found = settle(problem, found.flows, effort, terms.prices, radius=0.1, precision=1e-2)
-    if found and found.feasible and terms.score(problem, found.flows) < terms.score(problem, flows):
-        return found.flows
-    return flows
+        rates, outlet = np.zeros(len(rates)), solved
+        rates[slots] = trial
+    effort.work += solver.work
+
+    # Freshwater and drains stay on offer until the limits are met exactly.
+    used = (rates > 0) | at_hub
+    start, costs = Flows(tails, heads, rates).where(used), (weights / (rates + 0.03 * span))[used]
+    found = settle(problem, start, effort, terms.prices, costs=costs, radius=0.2, precision=1e-2)
+    if not found or not found.feasible:
+        return None
+    lower = problem.floors(found.flows)
+    finer = settle(
+        problem, found.flows, effort, terms.prices, lower=lower, radius=0.1, precision=1e-3
+    )
+    return finer.flows if finer and finer.feasible else found.flows
+
+
+def _bring_in(slots: Indices, spare: Indices, gains: Floats) -> None:
+    """Fill spare slots with the connections outside the programme that would gain most."""
+    gains[slots] = 0
+    wanted = np.flatnonzero(gains > 0)
+    best = wanted[np.argsort(-gains[wanted], kind="stable")[: len(spare)]]
+    slots[spare[: len(best)]] = best

@@ -20,7 +20,7 @@ from waterplug.evolve.search.lane import Order, Report, run_lane
 _BROKEN = (OSError, EOFError, ValueError, pickle.PickleError)
 
 
-class Lanes:
+class Workers:
     def __init__(self, problem: Problem, worth_a_process: bool) -> None:
         self._problem = problem
         self._ready = threading.Event()
@@ -32,9 +32,12 @@ class Lanes:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+                    env=os.environ
+                    | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
                 )
-                threading.Thread(target=self._greet, args=[pickle.dumps(problem)], daemon=True).start()
+                threading.Thread(
+                    target=self._greet, args=[pickle.dumps(problem)], daemon=True
+                ).start()
 
     def run(self, first: Order, second: Order) -> tuple[Report, Report]:
         """Until the process is up, or if it dies, both lanes run here."""

@@ -6,10 +6,10 @@ import math
 import zipfile
 import zlib
 from collections import defaultdict
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from defusedxml.ElementTree import DefusedXMLParser
 
 from waterplug.io.files import InputFile
 from waterplug.io.numbers import parse_number
@@ -20,6 +20,7 @@ from waterplug.io.tables.archive import open_archive
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
 
+_LINE = "line in the file"  # no XML attribute can have this name
 _CONNECTORS = (("InputConnectors", "AttachedFromObjID"), ("OutputConnectors", "AttachedToObjID"))
 
 
@@ -48,7 +49,8 @@ def read_simulation(file: InputFile) -> StreamTable:
             blocks.get(attached, attached) if (attached := _attached(shape, *side)) else None
             for side in _CONNECTORS
         )
-        streams.append(Stream(_tag(shape), from_block, to_block, None, {}, file.at()))
+        place = file.at(int(shape.attrib[_LINE]))
+        streams.append(Stream(_tag(shape), from_block, to_block, None, {}, place))
         if (item := objects.get(shape.findtext("Name"))) is not None:
             for series, text in _mixture(item).items():
                 value = parse_number(text or "")
@@ -62,11 +64,11 @@ def read_simulation(file: InputFile) -> StreamTable:
 def _root(file: InputFile) -> Element:
     try:
         if not file.data.startswith(b"PK"):
-            return fromstring(file.text, forbid_dtd=True)
+            return _parsed(file.text)
         archive = open_archive(file)
         members = [name for name in archive.namelist() if name.lower().endswith(".xml")]
         if members:
-            return fromstring(archive.read(members[0]), forbid_dtd=True)
+            return _parsed(archive.read(members[0]))
         problem = "the archive holds no simulation"
     except ParseError as error:
         problem = f"the XML is malformed: {error}"
@@ -77,6 +79,16 @@ def _root(file: InputFile) -> Element:
     except RuntimeError:
         problem = "the archive has a password, or an unknown compression"
     raise InputError(Finding("syntax", problem, file.at(), "save it again from DWSIM"))
+
+
+def _parsed(xml: str | bytes) -> Element:
+    def element(tag: str, attributes: dict[str, str]) -> Element:
+        return Element(tag, attributes | {_LINE: str(parser.parser.CurrentLineNumber)})
+
+    parser = DefusedXMLParser(target=TreeBuilder(element), forbid_dtd=True)
+    parser.feed(xml)
+    root: Element = parser.close()
+    return root
 
 
 def _tag(shape: Element) -> str:

@@ -25,6 +25,8 @@ def listed_streams(
     if not isinstance(format, StreamFormat):
         return list(map(_row, _connections(read_file(file, format, context, own_limits))))
     table = format.table(file, context)
+    names = (name for stream in table.streams for name in (stream.name, *stream.ends) if name)
+    file.check_encoding([*names, *table.components])
     if table.unweighed:
         finding = unweighed_finding(table.unweighed, None)
         notice(f"{finding.message}, so its ppm is left out; {finding.hint}", file.at())

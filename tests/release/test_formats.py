@@ -1,0 +1,46 @@
+"""Every built-in format passes the suite that is offered to plugin authors."""
+
+from pathlib import Path
+
+from support import SAMPLES
+
+from waterplug.registry import installed
+from waterplug.testing import FormatSuite
+
+FIXTURES = Path(__file__).parent.parent / "fixtures" / "format-1"
+STREAMS = {"limits": SAMPLES / "streams/plant.limits.yaml"}
+LOOSE = STREAMS | {"topology": SAMPLES / "streams/topology.csv"}
+SOLVED = {"limits": SAMPLES / "solvers/plant.limits.yaml"}
+SPREAD = SOLVED | {"flow": ["F", "Fw: FW -> *", "Fd: * -> WW"]}
+CASES = {
+    "yaml": ("example2.yaml", {}),
+    "json": (FIXTURES / "site.json", {}),
+    "workbook": (FIXTURES / "site.xlsx", {}),
+    "connection-list": ("example1.csv", {}),
+    "matching-matrix": ("example2_matrix.csv", {"limits": SAMPLES / "example2.yaml"}),
+    "limits-table": ("example1.limits.csv", {}),
+    "aspen-table": ("streams/aspen.csv", STREAMS),
+    "aspen-report": ("streams/aspen.rep", STREAMS),
+    "biosteam": ("streams/biosteam.csv", STREAMS),
+    "dwsim": ("streams/dwsim.dwxml", STREAMS),
+    "hysys": ("streams/hysys.xlsx", LOOSE),
+    "idaes": ("streams/idaes.csv", LOOSE),
+    "stream-list": ("streams/stream_list.csv", STREAMS),
+    "pyomo": ("solvers/pyomo.json", SOLVED),
+    "pyomo-display": ("solvers/pyomo_display.txt", SOLVED),
+    "gurobi-sol": ("solvers/gurobi.sol", SOLVED),
+    "gurobi-json": ("solvers/gurobi.json", SOLVED),
+    "scip": ("solvers/scip.sol", SOLVED),
+    "highs-raw": ("solvers/highs_raw.sol", SOLVED),
+    "highs-pretty": ("solvers/highs_pretty.sol", SOLVED),
+    "gams-listing": ("solvers/gams.lst", SPREAD),
+    "gdxdump": (FIXTURES.parent / "F.csv", SOLVED),
+}
+
+for name, (sample, options) in CASES.items():
+    members = {"format": name, "sample": SAMPLES / sample, "options": options}
+    globals()[f"Test-{name}"] = type(name, (FormatSuite,), members)
+
+
+def test_no_format_is_left_out():
+    assert CASES.keys() == installed().formats.keys()
