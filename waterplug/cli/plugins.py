@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from waterplug.cli import options as shared
+from waterplug.model.wording import aligned
 from waterplug.registry import installed, is_built_in
 
 
@@ -36,8 +37,10 @@ def command(as_json: bool) -> None:
         return
     for group, rows in listing.items():
         click.echo(group.capitalize())
+        lines = []
         for row in rows:
             read_only = group == "formats" and not registry.formats[row["name"]].writes
             notes = " (read-only)" if read_only else ""
             notes += "" if is_built_in(row["plugin"]) else f" [{row['plugin']}]"
-            click.echo(f"  {row['name']:<22} {row['description']}{notes}")
+            lines.append((f"  {row['name']}", f"{row['description']}{notes}"))
+        click.echo("\n".join(aligned("<<", lines)))

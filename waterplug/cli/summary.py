@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from waterplug.io.streams.changes import stream_changes
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
 from waterplug.model.topology import target
-from waterplug.model.wording import arrow, counted, figure, listed, percent
+from waterplug.model.wording import aligned, arrow, counted, listed, percent
+from waterplug.render.margins import number
 
 _WIDTH = 100
+_INDENT = "   "
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -24,7 +26,7 @@ def result_lines(result: Result) -> Iterator[str]:
     before, after = result.before, result.after
     unit = before.units.flow
     yield from _title(before)
-    yield from _table(
+    yield from aligned(
         "<>>",
         [
             ("", "Before", "After"),
@@ -37,12 +39,12 @@ def result_lines(result: Result) -> Iterator[str]:
     yield ""
     if not result.steps:
         yield "No simpler network was found within the allowance."
-    for number, step in enumerate(result.steps, 1):
+    for place, step in enumerate(result.steps, 1):
         removed = [f"removes {listed(map(arrow, step.removed))}"] if step.removed else []
         added = [f"adds {listed(map(arrow, step.added))}"] if step.added else []
-        heading = f"{number}. {step.strategy} {'; '.join(removed + added)}"
-        yield textwrap.fill(heading, _WIDTH, subsequent_indent="   ")
-        yield textwrap.indent(textwrap.fill(step.description, _WIDTH - 3), "   ")
+        heading = f"{place}. {step.strategy} {'; '.join(removed + added)}"
+        yield _wrapped(heading, "")
+        yield _wrapped(step.description, _INDENT)
     if result.changes:
         yield ""
         yield from _change_list(result)
@@ -53,7 +55,7 @@ def design_lines(result: Result) -> Iterator[str]:
     network = result.after
     yield from _title(network)
     rows = [(*c.pair, _flow(c.flow, network)) for c in network.connections]
-    yield from _table("<<>", [("From", "To", f"Flow ({network.units.flow})"), *rows])
+    yield from aligned("<<>", [("From", "To", f"Flow ({network.units.flow})"), *rows])
     yield ""
     yield (
         f"{counted(len(rows), 'connection')} (target {target(network)}), "
@@ -76,7 +78,7 @@ def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
         )
         for point in curve.points
     ]
-    yield from _table(">>>>", [heading, *rows])
+    yield from aligned(">>>>", [heading, *rows])
     yield ""
     yield (
         f"The input has {counted(len(before.connections), 'connection')} and takes "
@@ -88,8 +90,21 @@ def _title(network: Network) -> list[str]:
     return [network.name, ""] if network.name else []
 
 
+def _wrapped(text: str, first_indent: str) -> str:
+    """No line ends inside ``A -> B``, or at the hyphen of a name such as T-101."""
+    lines = textwrap.fill(
+        text.replace(" -> ", "\0->\0"),
+        _WIDTH,
+        initial_indent=first_indent,
+        subsequent_indent=_INDENT,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return lines.replace("\0->\0", " -> ")
+
+
 def _flow(value: float, network: Network) -> str:
-    return figure(network.units.from_model(value, "flow"), 6)
+    return number(value, network.units, digits=6)
 
 
 def _change_list(result: Result) -> Iterator[str]:
@@ -104,9 +119,9 @@ def _change_list(result: Result) -> Iterator[str]:
             (c.action, c.stream, c.from_block or "", c.to_block or "", *rates(c.before, c.after))
             for c in by_stream
         ]
-        return _table("<<<<>>", [("Change", "Stream", "From", "To", *flows), *rows])
+        return aligned("<<<<>>", [("Change", "Stream", "From", "To", *flows), *rows])
     rows = [(c.action, *c.pair, *rates(c.before, c.after)) for c in result.changes]
-    return _table("<<<>>", [("Change", "From", "To", *flows), *rows])
+    return aligned("<<<>>", [("Change", "From", "To", *flows), *rows])
 
 
 def _outlook(result: Result) -> Iterator[str]:
@@ -130,10 +145,3 @@ def _outlook(result: Result) -> Iterator[str]:
         f"{after.units.show(extra)}{share} more freshwater: {len(fewer.connections)} connections "
         f"at {after.units.show(fewer.freshwater, digits=6)}."
     )
-
-
-def _table(alignments: str, rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = zip(row, alignments, widths, strict=True)
-        yield "  ".join(f"{text:{align}{width}}" for text, align, width in cells).rstrip()

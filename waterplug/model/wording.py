@@ -1,9 +1,9 @@
-"""Numbers and lists as an engineer would write them in a sentence."""
+"""Numbers, lists and tables as an engineer would write them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -40,3 +40,11 @@ def listed(items: Iterable[str], most: int = 6) -> str:
 
 def arrow(pair: tuple[str, str]) -> str:
     return f"{pair[0]} -> {pair[1]}"
+
+
+def aligned(alignments: str, rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Rows as lines of text, with each column to the left (``<``) or the right (``>``)."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, alignments, widths, strict=True)
+        yield "  ".join(f"{text:{align}{width}}" for text, align, width in cells).rstrip()
