@@ -12,7 +12,7 @@ from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.render.dot import to_dot
-from waterplug.render.export import PICTURE_FORMATS, encode, format_of
+from waterplug.render.export import PICTURE_FORMATS, encode, format_to_draw
 from waterplug.render.layout import lay_out
 from waterplug.render.page import before_and_after_page, flowsheet_page
 from waterplug.render.sheet import before_and_after, changes_sheet, focused, sheet_of
@@ -46,7 +46,7 @@ def draw(
     node's concentrations and limits inside it. ``direction`` is the way the water runs.
     ``focus`` names the nodes whose connections to draw. Labels are in the network's own units.
     """
-    format = None if path is None else format_of(Path(path), (*PICTURE_FORMATS, "dot"))
+    format = None if path is None else format_to_draw(Path(path), (*PICTURE_FORMATS, "dot"))
     if direction not in ("right", "down"):
         raise UsageError(f"the direction must be 'right' or 'down', not '{direction}'")
     if separate and against is None:

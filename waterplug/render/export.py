@@ -35,7 +35,7 @@ _SPARE_WIDTH = 20  # points, for a wide font; less than the margin of the page
 _UNASSIGNED = "\u0378\U0003fff0"  # no font has these, so they measure as an empty box does
 
 
-def format_of(path: Path, formats: Sequence[str]) -> str:
+def format_to_draw(path: Path, formats: Sequence[str]) -> str:
     format = path.suffix.lower().removeprefix(".")
     if format not in formats:
         endings = ", ".join(f".{name}" for name in formats)

@@ -12,7 +12,7 @@ from waterplug.io.atomic import write_files
 from waterplug.model.network import Network
 from waterplug.model.result import Tradeoff
 from waterplug.model.wording import counted, digits_to_tell_apart, figure, percent
-from waterplug.render.export import PICTURE_FORMATS, encode, format_of
+from waterplug.render.export import PICTURE_FORMATS, encode, format_to_draw
 from waterplug.render.page import card, heading, keys_in_rows
 from waterplug.render.picture import Group, Mark, Picture, Point, Stroke, Text, disc, stacked
 from waterplug.render.sheet import title_of
@@ -46,7 +46,7 @@ class _Axis:
 
 def write_plot(tradeoff: Tradeoff, path: str | Path) -> None:
     """Plot freshwater against connections, to a .svg, .png or .pdf file."""
-    format = format_of(Path(path), PICTURE_FORMATS)
+    format = format_to_draw(Path(path), PICTURE_FORMATS)
     write_files({Path(path): encode(plot_page(tradeoff), format)})
 
 
@@ -66,7 +66,7 @@ def change_from(old: float, new: float) -> str:
 
 def plot(tradeoff: Tradeoff) -> Picture:
     before, units = tradeoff.before, tradeoff.before.units
-    networks = [*tradeoff.points, before] if before.connections else list(tradeoff.points)
+    networks = [*tradeoff.points, before]
     counts = [float(len(network.connections)) for network in networks]
     amounts = [units.from_model(network.freshwater, "flow") for network in networks]
     across = _Axis.over(counts, 1, _LEFT, _RIGHT)
@@ -75,11 +75,11 @@ def plot(tradeoff: Tradeoff) -> Picture:
     curve = places[: len(tradeoff.points)]
     room = min((abs(a[0] - b[0]) for a, b in pairwise(curve)), default=_WIDTH)
 
-    marks = [*_axes(across, up, units.flow), Stroke(curve, BLUE, 1.5)]
-    keys = [([disc((0, 0), 4, BLUE, BLUE)], "a network found")]
-    if before.connections:
-        marks.append(_diamond(places[-1]))
-        keys.append(([_diamond((0, 0))], f"the input: {_summary(before)}"))
+    marks = [*_axes(across, up, units.flow), Stroke(curve, BLUE, 1.5), _diamond(places[-1])]
+    keys = [
+        ([disc((0, 0), 4, BLUE, BLUE)], "a network found"),
+        ([_diamond((0, 0))], f"the input: {_summary(before)}"),
+    ]
     for number, ((x, y), network) in enumerate(zip(curve, tradeoff.points, strict=True)):
         if room >= _LABEL_ROOM:  # up and to the right is clear, as the curve only falls
             extra = change_from(before.freshwater, network.freshwater)

@@ -94,7 +94,8 @@ def _result_values(result: Result) -> dict[str, Any]:
 
 def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     before, points = tradeoff.before, tradeoff.points
-    sheets = [sheet_of(point, largest=largest_flow(*points)) for point in points]
+    largest = largest_flow(*points)
+    sheets = [sheet_of(point, largest=largest) for point in points]
     # Nodes stay in their places from point to point, while all the lines fit on one small sheet.
     pairs = {pair for point in points for pair in point.flows}
     shared = lay_out(sheets) if len(pairs) <= SMALL else None
@@ -102,14 +103,7 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     def panel(point: Network, picture: Picture) -> str:
         changes, margins = change_list(before, point), margin_table(point)
         figure = _figure(picture)
-        return html_page(
-            "point.html",
-            point,
-            figure=figure,
-            changes=changes,
-            margins=margins,
-            new_build=not before.connections,
-        )
+        return html_page("point.html", point, figure=figure, changes=changes, margins=margins)
 
     pictures = (flowsheet_page(sheet, shared or lay_out([sheet])) for sheet in sheets)
     pages = list(map(panel, points, pictures))
