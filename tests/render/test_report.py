@@ -67,6 +67,7 @@ def test_a_report_stands_alone_with_its_nodes_in_the_same_places(result, page_of
         ({"proof": Proof(6, False)}, "can have fewer than 6"),
         ({"interrupted": True}, "stopped early"),
         ({"settings": {"time_limit": 10}}, "can end differently"),
+        ({"settings": {"margin": 0.1}}, "every load and source concentration 10% higher"),
     ],
 )
 def test_a_report_says_how_far_to_trust_it(changes, expected, result, page_of):
@@ -77,6 +78,26 @@ def test_a_report_says_how_far_to_trust_it(changes, expected, result, page_of):
 def test_a_report_gives_the_cost_of_one_more_removal(result, table8, table9, page_of):
     text = words(page_of(replace(result, after=table8, one_fewer=table9)))
     assert "with 7 connections needs 108.33 t/h (+2.5%)" in text
+    assert "No network with fewer" not in text
+    assert "No network with fewer connections was found" in words(page_of(result))
+
+
+def test_settings_have_their_units(result, page_of):
+    settings = {
+        "extra_freshwater": "2.5", "min_flow": "40 gpm", "tolerance": 0.001, "margin": "0",
+        "time_limit": 1.0, "repair": False, "seed": 3,
+    }  # fmt: skip
+    assert (
+        "extra freshwater 2.5 t/h min flow 40 gpm tolerance 0.1% margin 0% time limit 1 s "
+        "repair no seed 3"
+    ) in words(page_of(replace(result, settings=settings)))
+
+
+def test_the_limits_file_is_named_among_the_inputs(page_of):
+    network = waterplug.read(SAMPLES / "example1.csv")
+    text = words(page_of(Result(network, network, (), network.freshwater)))
+    for name in ("example1.csv", "example1.limits.csv"):
+        assert f"{name} SHA-256 {hashlib.sha256((SAMPLES / name).read_bytes()).hexdigest()}" in text
 
 
 def test_a_design_has_no_before(result, table7, page_of):

@@ -30,6 +30,10 @@ class Cell:
     limit: Cell | None = None
     order: int | None = None
 
+    @property
+    def with_limit(self) -> str:
+        return f"{self.text}/{self.limit.text}" if self.limit else self.text
+
 
 Row = tuple[Cell, ...]
 

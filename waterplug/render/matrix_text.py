@@ -43,11 +43,7 @@ def _text_lines(matrix: Matrix) -> Iterator[str]:
 
 
 def _flagged(cell: Cell) -> str:
-    return printable(_FLAGS.get(cell.state, "") + _with_limit(cell))
-
-
-def _with_limit(cell: Cell) -> str:
-    return f"{cell.text}/{cell.limit.text}" if cell.limit else cell.text
+    return printable(_FLAGS.get(cell.state, "") + cell.with_limit)
 
 
 def _columns(text: str) -> int:
@@ -60,7 +56,7 @@ def markdown_text(text: str) -> str:
 
 def as_markdown(matrix: Matrix) -> str:
     def line(row: Row) -> str:
-        texts = (_emphasised(cell, markdown_text(_with_limit(cell)), "**{}**") for cell in row)
+        texts = (_emphasised(cell, markdown_text(cell.with_limit), "**{}**") for cell in row)
         return f"| {' | '.join(texts)} |"
 
     rule = "|:--|" + "--:|" * (len(matrix.head) - 1)
@@ -76,9 +72,7 @@ def as_latex(matrix: Matrix) -> str:
 
     def lines(rows: tuple[Row, ...]) -> Iterator[str]:
         for row in rows:
-            texts = (
-                "".join(_LATEX.get(c, c) for c in printable(_with_limit(cell))) for cell in row
-            )
+            texts = ("".join(_LATEX.get(c, c) for c in printable(cell.with_limit)) for cell in row)
             bold = (
                 _emphasised(c, text, "\\textbf{{{}}}") for c, text in zip(row, texts, strict=True)
             )
@@ -97,7 +91,7 @@ def as_latex(matrix: Matrix) -> str:
 
 
 def as_csv(matrix: Matrix, concentration_unit: str) -> bytes:
-    """Whole numbers, not rounded ones, and each limit in a row or column of its own."""
+    """Numbers to ten digits, and each limit in a row or column of its own."""
     margin = matrix.columns + 1  # the concentrations come after the total
 
     def value(cell: Cell | None) -> str | float | None:

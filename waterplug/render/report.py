@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from waterplug.io.atomic import write_files
+from waterplug.io.files import InputFile
 from waterplug.io.reading import origin_of
+from waterplug.model.amounts import margin_from
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
 from waterplug.model.topology import target
@@ -22,7 +24,7 @@ from waterplug.render.page import flowsheet_page
 from waterplug.render.paper import Paper, paper_for
 from waterplug.render.picture import Picture
 from waterplug.render.plot import plot
-from waterplug.render.report_tables import change_list, margin_table
+from waterplug.render.report_tables import change_list, margin_table, setting_texts
 from waterplug.render.sheet import before_and_after, largest_flow, sheet_of
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
@@ -56,18 +58,28 @@ def write_report(
         function = "simplify" if outcome.before.connections else "design"
         template, values = "result.html", _result_values(outcome)
     arguments = ["network", *(f"{key}={value!r}" for key, value in outcome.settings.items())]
-    origin = origin_of(outcome.before)
     page = html_page(
         template,
         outcome.before,
         outcome=outcome,
         before=outcome.before,
         command=command or f"waterplug.{function}({', '.join(arguments)})",
-        source=origin and origin.file.path.name,
-        digest=origin and hashlib.sha256(origin.file.data).hexdigest(),
+        inputs=[(f.path.name, hashlib.sha256(f.data).hexdigest()) for f in _files(outcome.before)],
+        settings=setting_texts(outcome.settings, outcome.before.units),
         **values,
     )
     write_files({Path(path): page.encode(errors="replace")})
+
+
+def _files(network: Network) -> list[InputFile]:
+    """Every file that went into a network, its own first."""
+    origin = origin_of(network)
+    if origin is None:
+        return []
+    context = origin.context
+    limits = None if origin.own_limits else context.limits
+    own = filter(None, [origin.file, *context.more_files, context.topology])
+    return [*own, *(_files(limits) if limits else ())]
 
 
 def _figure(picture: Picture) -> Figure:
@@ -86,6 +98,7 @@ def _result_values(result: Result) -> dict[str, Any]:
         "after": after,
         "target": target(before if before.connections else after),
         "figures": list(map(_figure, pages)),
+        "has_load_margin": margin_from(result.settings.get("margin", 0)) > 0,
         "changes": change_list(before, after),
         "margins": margin_table(after),
         "steps": [(step, step_matrix(step)) for step in result.steps],

@@ -1,13 +1,16 @@
-"""The rows of a report's change list and of its table of margins."""
+"""The rows of a report's change list, margins and settings."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+from waterplug.io.numbers import format_number, parse_number
 from waterplug.io.streams.changes import StreamChange, stream_changes
 from waterplug.model.balance import Balance
 from waterplug.model.changes import Change, changes_between
 from waterplug.model.network import Network, Node
+from waterplug.model.units import Units, tidy
 from waterplug.model.wording import percent
 from waterplug.render.margins import Reading, limits_of, number
 
@@ -65,3 +68,20 @@ def margin_table(network: Network) -> MarginTable:
             by_node.append((node, margins))
     names = dict.fromkeys(name for _, margins in by_node for name in margins)
     return MarginTable(list(names), by_node)
+
+
+def setting_texts(settings: Mapping[str, Any], units: Units) -> dict[str, str]:
+    """The settings that have a value, with each bare number given its unit of measure."""
+    unit_of = {"extra_freshwater": units.flow, "min_flow": units.flow, "time_limit": "s"}
+
+    def text(name: str, value: object) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        bare = parse_number(str(value))
+        if bare is not None and name in ("margin", "tolerance"):
+            return f"{format_number(tidy(100 * bare))}%"
+        if bare is not None and name in unit_of:
+            return f"{format_number(bare)} {unit_of[name]}"
+        return str(value)
+
+    return {name: text(name, value) for name, value in settings.items() if value is not None}

@@ -59,6 +59,6 @@ def html_page(template: str, network: Network, **values: Any) -> str:
 
 def _matrix_parts(network: Network) -> list[Matrix]:
     def width(cell: Cell) -> float:
-        return 7 + text_width(cell.text + (f"/{cell.limit.text}" if cell.limit else ""), 7.2)
+        return 7 + text_width(cell.with_limit, 7.2)
 
     return matching_matrix(network).in_parts(_PAGE_WIDTH, width)
