@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from waterplug.checks.settings_file import SettingsFinder
 from waterplug.cli import options as shared
 from waterplug.io.atomic import write_files
 from waterplug.io.detection import format_named, format_of
@@ -22,15 +23,19 @@ from waterplug.model.notices import muted
 @shared.files_argument
 @click.option("-o", "--output", type=shared.FILE, help="[default: NAME.limits.yaml beside FILE]")
 @shared.reading_options
-def command(
-    files: tuple[Path, ...], output: Path | None, format: str | None, **options: Any
-) -> None:
+def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> None:
     """Write a starter limits file for a stream table, connection list or matrix.
 
     Node kinds are guessed. From a stream table, loads and present concentrations are filled in.
     A limits file given with --limits lends only its molar masses.
     """
     file = InputFile.load(files[0])
+    settings = SettingsFinder().settings_for(file.path).reading
+    if settings["limits"] and not Path(settings["limits"]).exists():  # it is yet to be written
+        missing, settings["limits"] = Path(settings["limits"]), None
+        output = output or missing
+    options = {key: options[key] or value for key, value in settings.items()}
+    format = options.pop("format")
     if output is None:
         output = limits_beside(file.path) or file.path.with_name(f"{file.path.stem}.limits.yaml")
     if output.exists():

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from waterplug.checks.settings_file import SettingsFinder
 from waterplug.cli import options as shared
 from waterplug.io.detection import format_named, format_of
 from waterplug.io.files import InputFile
@@ -22,13 +23,16 @@ _MOST_COMPONENTS = 4
 @shared.files_argument
 @shared.reading_options
 @shared.json_option
-def command(files: tuple[Path, ...], format: str | None, as_json: bool, **options: Any) -> None:
+def command(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
     """List the streams of a simulator's table, as read.
 
     Flows are total mass flows in t/h, and ppm are mass fractions. For any other file, the
     connections are listed.
     """
     file = InputFile.load(files[0])
+    settings = SettingsFinder().settings_for(file.path)
+    options = {key: options[key] or value for key, value in settings.reading.items()}
+    format = options.pop("format")
     chosen = format_named(format) if format else format_of(file)
     context = context_for(file, files[1:], **options)
     streams = listed_streams(file, chosen, context, own_limits=options["limits"] is None)
