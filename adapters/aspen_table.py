@@ -15,6 +15,7 @@ from waterplug.io.streams.panel import SUMS, Panel, labels_like
 from waterplug.io.streams.table import MolarMasses, StreamTable, water_among
 from waterplug.io.tables.creation import Rows
 from waterplug.io.tables.sheet import Sheet, Value
+from waterplug.io.tables.spelling import spelled_number
 from waterplug.model.notices import notice
 
 _ANCHOR = re.compile(r"(?i)(component\s+)?(mass|mole)\s+flows?:?(\s+\S+/\S+)?|total\s+flow\s+\S+")
@@ -97,7 +98,7 @@ def _tables(sheet: Sheet) -> Iterator[Panel]:
         panel.lay_out(header, next(with_values, line))
         panel.find_ends()
         panel.lasting = {n for n in panel.lines if panel.key(n) in ("description", "stream class")}
-        end = max(panel.lines, default=line)
+        end = max(panel.lines, default=line) + 1
         yield panel
 
 
@@ -148,7 +149,10 @@ def _is_component(panel: Panel, line: int, measure: Measure, section_unit: str) 
     if measure in (Measure.MASS, Measure.MOLES):
         previous = panel.unit(max(panel.series, default=line))
         return unit == section_unit or bool(_RATE.fullmatch(unit.lower())) or not (unit or previous)
-    return not unit and is_first_list
+    # pH has no unit and may follow the fractions, but PH may also be phenol.
+    numbers = (spelled_number(panel.text(line, slot)) for slot in panel.slots)
+    is_ph = key in ("ph", "ph25") and any(number[0] > 1 for number in numbers if number)
+    return not unit and is_first_list and not is_ph
 
 
 def _components(panel: Panel) -> dict[str, str]:

@@ -36,6 +36,7 @@ _OWN_LABEL = re.compile(
     r"(?i)(\(')?(flow_(mass|mol|vol)|conc_mass|(total\s+)?(mass|molar|volumetric)\s+flowrate"
     r"|mass\s+concentration|(kilogram|mole) / second).*"
 )
+_MOLAR_CONCENTRATION = re.compile(r"(?i)(\(')?(conc_mol|molar\s+concentration)")
 _HEADER_WITHIN = 20
 
 
@@ -57,6 +58,8 @@ class Idaes(PanelFormat):
         if panel and not any(panel.unit(line) or "/" in panel.label(line) for line in panel.series):
             place = panel.location(panel.header, panel.label_slot)
             notice("the table states no units, so its flows are taken as SI", place)
+        if panel:
+            _tell_of_molar_concentrations(panel)
         return [panel] if panel else []
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
@@ -74,6 +77,14 @@ class Idaes(PanelFormat):
         for name in table.components:
             rows.append([f"flow_mass_comp {name}", unit, *table.flows(name, unit)])
         return {"Streams": rows}
+
+
+def _tell_of_molar_concentrations(panel: Panel) -> None:
+    """With nothing else to go by, the streams would pass for clean water."""
+    lines = [line for line in panel.lines if _MOLAR_CONCENTRATION.match(panel.label(line))]
+    if lines and all(s.measure is not Measure.MOLES for s in panel.series.values() if s.component):
+        place = panel.location(lines[0], panel.label_slot)
+        notice("molar concentrations are not read; export mass concentrations or flows", place)
 
 
 def _printed(file: InputFile) -> Sheet | None:

@@ -15,7 +15,7 @@ from waterplug.io.streams.measures import Measure, flow_measure
 from waterplug.io.streams.panel import Panel
 from waterplug.io.streams.table import StreamTable, water_among
 from waterplug.io.tables.creation import Rows
-from waterplug.io.tables.headers import split_header
+from waterplug.io.tables.headers import heading, is_unit, split_header
 from waterplug.io.tables.sheet import Sheet
 from waterplug.model.notices import notice
 from waterplug.model.units import size_of
@@ -25,7 +25,9 @@ _TOTAL = re.compile(
     r"(total )?(mass |molar |mole |volume |volumetric )?flow( ?rate)?|total( mass)?"
 )
 _FRACTION = re.compile(r"(?i)\b(mass|mole)[ _]frac(?:tion)?\b")
-_FILLER = re.compile(r"(?i)\s+(mass flow|mole flow|flow( ?rate)?|conc\.?|concentration)$")
+_FILLER = re.compile(r"(?i)\s+(mass flow|mole flow|flow( ?rate)?|conc\.?|concentration|load)$")
+# What a stream may carry is not what it does carry.
+_RATING = re.compile(r"\b(max|min|maximum|minimum|limit|capacity|design|rated|target|allowed)\b")
 # Other numbers may follow from the flow, and are emptied when it changes.
 _LASTING = re.compile(r"\b(length|distance|diameter|size|elevation|number|no|id|tag|line|year)\b")
 
@@ -54,7 +56,12 @@ class StreamList(PanelFormat):
         known = {panel.header, *(panel.ends or ()), *panel.series}
         others = [line for line in panel.lines if line not in known]
         numeric = [n for n in others if any(panel.holds_number(n, slot) for slot in panel.slots)]
-        numeric = [line for line in numeric if not _LASTING.search(panel.key(line))]
+        numeric = [
+            n for n in numeric if not (_LASTING.search(panel.key(n)) or _is_rating(panel, n))
+        ]
+        if ratings := [panel.label(line) for line in others if _is_rating(panel, line)]:
+            place = panel.location(panel.header, panel.label_slot)
+            notice(f"{listed(ratings)}: not read, since limits belong in the limits file", place)
         panel.lasting = set(others) - set(numeric)
         if numeric:
             notice(
@@ -78,14 +85,21 @@ def _table(sheet: Sheet) -> Panel | None:
     if not (panel := listed_panel(sheet)):
         return None
     for line in panel.lines:
-        if line not in (panel.header, *(panel.ends or ())):
+        if line not in (panel.header, *(panel.ends or ())) and not _is_rating(panel, line):
             _note_series(panel, line)
     _settle_basis(panel)
     return panel
 
 
+def _is_rating(panel: Panel, line: int) -> bool:
+    return bool(_RATING.search(folded(heading(panel.label(line)).label.replace("_", " "))))
+
+
 def _note_series(panel: Panel, line: int) -> None:
-    label, unit = split_header(normalize("NFKC", panel.label(line)))
+    text = normalize("NFKC", panel.label(line))
+    label, unit = split_header(text)
+    if not unit and is_unit(heading(text).unit or ""):  # as in 'COD mg/L'
+        label, unit = heading(text)
     if not unit and panel.unit(line).strip("-()[]"):
         label, unit = panel.label(line), panel.unit(line).strip("()[]")
     unit, name = unit or "", _FILLER.sub("", label)
