@@ -5,7 +5,7 @@ from __future__ import annotations
 from waterplug.hookspecs import hookimpl
 from waterplug.io.document import Document
 from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
+from waterplug.io.format import Edit, Format, ReadContext
 from waterplug.io.tables.creation import create_book
 from waterplug.io.tables.table_format import TableFormat
 from waterplug.model.network import Network
@@ -32,6 +32,16 @@ class Workbook(TableFormat):
 
         limits = {"Limits": limit_rows(network)} if network.has_limits else {}
         return create_book({**limits, "Connections": list_rows(network)}, extension)
+
+    def edit(self, file: InputFile, edit: Edit) -> bytes:
+        from waterplug.io.tables.connection_list import list_rows
+        from waterplug.io.tables.editor import BookEditor
+
+        if edit.document.state is not None:
+            return super().edit(file, edit)
+        editor = BookEditor(file)
+        editor.new_sheets["Connections"] = list_rows(edit.new)
+        return editor.to_bytes()
 
 
 @hookimpl

@@ -53,6 +53,11 @@ def output_format(network: Network, path: Path, name: str | None) -> Format:
         format = origin.format
     else:
         format = format_for(path)
+        if origin and _is_in_place(origin, path) and format.name == "connection-list":
+            raise UsageError(
+                f"{path} holds the limits, and has no room for connections too; "
+                "write them to another file with -o"
+            )
     if not format.writes:
         format.create(network, path.suffix.lower())
     return format
@@ -73,7 +78,8 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
     context = replace(context, more_files=tuple(files[1:]))
     limits = replace(network, connections=()) if network.has_limits else None
     written = read_back(files[0], format, context, network, limits)
-    if written.own_limits or not network.has_limits or _is_in_place(origin, path):
+    limits_stay = origin and not origin.own_limits and _is_in_place(origin, path)
+    if written.own_limits or not network.has_limits or limits_stay:
         return contents
     beside = limits_beside(path)
     with muted():
@@ -97,7 +103,7 @@ def _drafts(
     """The new files, and the context to read them in. Only a joined result has several."""
     paths, context = [path], ReadContext()
     with blamed_on("format", format.name):
-        if origin and format is origin.format and _is_editable(origin, network, path):
+        if origin and _takes_over(format, origin) and _is_editable(origin, network, path):
             edit, context = plan_edit(origin, network), origin.context
             old = [origin.file, *context.more_files]
             paths += [
@@ -139,6 +145,14 @@ def _can_stay(origin: Origin, network: Network, path: Path) -> bool:
     if _is_limits_name(path):
         return origin.own_limits
     return origin.format.holds_connections or not network.connections
+
+
+def _takes_over(format: Format, origin: Origin) -> bool:
+    """Whether ``format`` can edit the input. A workbook of limits gains a sheet of connections."""
+    if (origin.format.name, format.name) == ("limits-table", "workbook"):
+        # Without such a name or --from, its tables might not be found again.
+        return not _is_limits_name(origin.file.path) and bool(origin.format.recognise(origin.file))
+    return format is origin.format
 
 
 def _is_editable(origin: Origin, network: Network, path: Path) -> bool:

@@ -8,6 +8,7 @@ from collections import defaultdict
 from waterplug.io.files import InputFile
 from waterplug.io.numbers import format_number
 from waterplug.io.tables.changes import SheetChanges
+from waterplug.io.tables.creation import Rows
 from waterplug.io.tables.delimited import Delimited, guarded, quoted
 from waterplug.io.tables.grid import read_book
 from waterplug.io.tables.sheet import Sheet, Value
@@ -27,6 +28,7 @@ class BookEditor:
                 f"{file.path} is an .xls workbook, which is read-only; save it as .xlsx"
             )
         self._changes = {sheet: SheetChanges(sheet) for sheet in self._book.sheets}
+        self.new_sheets: dict[str, Rows] = {}
 
     def __getitem__(self, sheet: Sheet) -> SheetChanges:
         return self._changes[sheet]
@@ -37,7 +39,7 @@ class BookEditor:
             return self._file.encode(_edited_text(table, self[table.sheet], line_end))
         from waterplug.io.tables.workbook_editing import edited_workbook
 
-        return edited_workbook(self._file, list(self._changes.values()))
+        return edited_workbook(self._file, list(self._changes.values()), self.new_sheets)
 
 
 def _edited_text(table: Delimited, changes: SheetChanges, usual_end: str) -> str:

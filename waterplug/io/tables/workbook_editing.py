@@ -15,11 +15,12 @@ from openpyxl.worksheet.table import TableColumn
 from waterplug.io.files import InputFile
 from waterplug.io.tables.archive import open_archive, packed
 from waterplug.io.tables.changes import SheetChanges
+from waterplug.io.tables.creation import Rows
 from waterplug.io.tables.formulas import copied_formula, settle_formulas
 from waterplug.io.tables.references import moved
 from waterplug.io.tables.sheet import Value
 from waterplug.io.tables.workbook_cells import opening
-from waterplug.io.tables.workbook_saving import put, saved_members
+from waterplug.io.tables.workbook_saving import add_sheets, put, saved_members
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 
@@ -35,7 +36,7 @@ _FRAGILE_PARTS = {
 }
 
 
-def edited_workbook(file: InputFile, sheets: list[SheetChanges]) -> bytes:
+def edited_workbook(file: InputFile, sheets: list[SheetChanges], new: Mapping[str, Rows]) -> bytes:
     changes = {str(each.sheet.name): each for each in sheets}
     before = open_archive(file).namelist()
     with opening(file):
@@ -50,6 +51,7 @@ def edited_workbook(file: InputFile, sheets: list[SheetChanges]) -> bytes:
         name.attr_text = moved(name.attr_text or "", "", changes)
     for worksheet in workbook.worksheets:
         _edit_sheet(worksheet, changes)
+    add_sheets(workbook, new)
     workbook.calculation.fullCalcOnLoad = True
     members = saved_members(workbook, results)
     lost = [

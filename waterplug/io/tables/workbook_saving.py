@@ -41,6 +41,11 @@ def new_workbook(sheets: Mapping[str, Sequence[Sequence[Value]]]) -> bytes:
     workbook.remove(workbook.worksheets[0])
     workbook.properties.creator = "waterplug"
     workbook.properties.created = workbook.properties.modified = datetime(2000, 1, 1)
+    add_sheets(workbook, sheets)
+    return packed(saved_members(workbook, {}))
+
+
+def add_sheets(workbook: Workbook, sheets: Mapping[str, Sequence[Sequence[Value]]]) -> None:
     for name, rows in sheets.items():
         if max(map(len, rows), default=0) > _MAX_COLUMNS:
             raise UsageError(f"a sheet holds at most {_MAX_COLUMNS:,} columns; write a .csv file")
@@ -55,7 +60,6 @@ def new_workbook(sheets: Mapping[str, Sequence[Sequence[Value]]]) -> bytes:
             worksheet.cell(1, column).font = Font(name="Calibri", size=11, bold=True)
             worksheet.column_dimensions[get_column_letter(column)].width = min(width, 40) + 2
         worksheet.freeze_panes = "A2"
-    return packed(saved_members(workbook, {}))
 
 
 def saved_members(
