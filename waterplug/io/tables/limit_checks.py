@@ -11,7 +11,7 @@ from waterplug.io.tables.spelling import spelled_number
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
 from waterplug.model.notices import notice
-from waterplug.model.units import Quantity
+from waterplug.model.units import Quantity, Units, size_of
 
 _QUANTITY: dict[str, Quantity | None] = NODE_KEYS | {"fixed_flow": "flow", "bare": "concentration"}
 _OWN_UNITS = {
@@ -63,9 +63,28 @@ def _scale(reader: TableReader, block: Block, column: Column) -> float:
     if not (quantity := _QUANTITY.get(column.key or "")):
         return 1.0
     unit = column.heading.unit
-    if not unit and not any(other.heading.measures(quantity) for other in block.columns):
+    # kg/d is a flow as well as a load, so only columns of the same quantity count.
+    alike = (other for other in block.columns if _QUANTITY.get(other.key or "") == quantity)
+    if not unit and not any(other.heading.measures(quantity) for other in alike):
         unit = unit_mentioned(titles_above(block.sheet, block.header), quantity)
+        if not unit and _invites_doubt(block, column, quantity):
+            usual = getattr(Units(), quantity)
+            message = f"the column '{column.heading.label}' names no unit; the default is {usual}"
+            notice(message, block.sheet.location(block.header, column.index))
     return reader.scale(unit, quantity, block.sheet.location(block.header, column.index))
+
+
+def _invites_doubt(block: Block, column: Column, quantity: Quantity) -> bool:
+    """Beside flows in m3/d, a load with no unit may well be meant as kg/d."""
+    unusual = any(
+        other.heading.measures(kind)
+        and size_of(other.heading.unit or "", kind) != size_of(getattr(Units(), kind), kind)
+        for other in block.known
+        for kind in [_QUANTITY.get(other.key or "")]
+        if kind
+    )
+    filled = any(block.sheet.text(row, column.index) for row in block.rows)
+    return unusual and filled and quantity != "concentration"
 
 
 def _check_ignored(block: Block, column: Column) -> None:

@@ -30,6 +30,8 @@ LABELS = {
     "forbidden": "Forbidden to",
 }
 PER_CONTAMINANT = ("load", "concentration", "max_in", "max_out", "removal")
+# The keys by which a table is known to hold limits.
+TELLING = ("limiting_flow", "max_in", "max_out", "load", "removal")
 
 KINDS = {
     **{squashed(word): kind for section, kind in SECTIONS.items() for word in (section, kind)},
@@ -153,9 +155,10 @@ def _split(column: Column) -> Column:
     for quantity, rest in sorted(parts, key=lambda part: -len(squashed(part[0]))):
         key, name = _key_of(quantity), rest.strip(_SEPARATORS)
         name = name[1:-1] if name[:1] + name[-1:] in ("()", "[]") else name
-        # 'Inlet pressure' is no limit on a contaminant named pressure.
+        # 'Inlet pressure' is no limit on a contaminant named pressure, nor is 'Flow in'.
         vague = squashed(quantity) in ("in", "inlet", "out", "outlet", "c", "m")
-        if key in PER_CONTAMINANT and name and (column.has_our_unit or not vague):
+        is_clear = not vague or (column.has_our_unit and _key_of(name) != "flow")
+        if key in PER_CONTAMINANT and name and is_clear:
             return replace(column, key=key, contaminant=name.removeprefix("of "))
     if is_concentration and label and not column.likely_meant:
         return replace(column, key="bare", contaminant=label)

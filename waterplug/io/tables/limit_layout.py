@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from waterplug.io.tables.headers import header_rows, heading, squashed, with_units_row
-from waterplug.io.tables.limit_columns import KINDS, PER_CONTAMINANT, Column, columns_of
+from waterplug.io.tables.limit_columns import KINDS, PER_CONTAMINANT, TELLING, Column, columns_of
 from waterplug.io.tables.sheet import Sheet
 from waterplug.io.tables.spelling import spelled_number
+from waterplug.io.tables.turning import turned
 from waterplug.model.errors import InputError
 from waterplug.model.network import Kind
 
-_TELLING = ("limiting_flow", "max_in", "max_out", "load", "removal")
 _WIDEST = 3000
 
 
@@ -45,6 +45,12 @@ def find_blocks(sheet: Sheet, lenient: bool) -> list[Block]:
 
     ``lenient`` is for a file that is known to hold limits.
     """
+    if (other := turned(sheet)) and not _upright_blocks(sheet, lenient=False):
+        return _upright_blocks(other, lenient) or _upright_blocks(sheet, lenient)
+    return _upright_blocks(sheet, lenient)
+
+
+def _upright_blocks(sheet: Sheet, lenient: bool) -> list[Block]:
     first = next((row for row in header_rows(sheet) if _blocks_at(sheet, row, lenient)), None)
     if first is None:
         return []
@@ -78,7 +84,7 @@ def _blocks_at(sheet: Sheet, row: int, lenient: bool, further: bool = False) -> 
         # With 'Max inlet' above A, B and C, this row alone says too little.
         candidates.append(_stacked(sheet, row, _joined(above, texts)))
     usable = [
-        (blocks, sum(column.key in _TELLING for block in blocks for column in block.columns))
+        (blocks, sum(column.key in TELLING for block in blocks for column in block.columns))
         for headers, first in candidates
         if (blocks := _blocks(sheet, row, first, columns_of(headers), further))
         and _holds_limits(blocks, lenient)
@@ -167,11 +173,11 @@ def _holds_limits(blocks: list[Block], lenient: bool) -> bool:
     measured = [column for column in columns if column.key and column.has_our_unit]
     named = "name" in keys
     if lenient and named:
-        return bool(measured or keys & {*_TELLING, "kind", "flow"})
+        return bool(measured or keys & {*TELLING, "kind", "flow"})
     telling = [
         column
         for column in columns
-        if column.key in _TELLING
+        if column.key in TELLING
         and (
             column.has_our_unit or column.heading.key.startswith(("limiting", "max", "cin", "cout"))
         )
@@ -181,7 +187,7 @@ def _holds_limits(blocks: list[Block], lenient: bool) -> bool:
         return True
     if "kind" in keys:
         kinds = set(map(blocks[0].kind_in, blocks[0].rows[:20])) - {None}
-        return bool(kinds) and (bool(measured or keys & {*_TELLING}) or len(kinds) > 1)
+        return bool(kinds) and (bool(measured or keys & {*TELLING}) or len(kinds) > 1)
     if not named:
         return False
     first = blocks[0]

@@ -71,6 +71,15 @@ class NodeData:
                 self.locations["forbidden", len(bans)] = place
                 bans.append({"from": tail, "to": head})
         self._query_lone_contaminants()
+        self._query_twin_nodes()
+
+    def _query_twin_nodes(self) -> None:
+        """A slip of letter case splits one node's rows between two nodes."""
+        firsts: dict[str, str] = {}
+        for name, kind in self.kinds.items():
+            if (first := firsts.setdefault(folded(name), name)) != name:
+                message = f"'{name}' and '{first}' are two nodes; if they are one, spell them alike"
+                notice(message, self.locations.get((SECTION_OF[kind], name)))
 
     def _query_lone_contaminants(self) -> None:
         """A slip in a long table makes a new contaminant, and leaves the real one unlimited."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from waterplug.io.names import usual_kind
 from waterplug.io.tables.headers import (
     DASHES,
+    heading,
     is_remark,
     is_total,
     refuse_overlong,
@@ -18,9 +19,11 @@ from waterplug.io.tables.reader import TableReader, amount
 from waterplug.model.findings import suggest
 from waterplug.model.network import Kind
 from waterplug.model.notices import notice
-from waterplug.model.units import tidy
+from waterplug.model.units import size_of, tidy
 
 SOLE_CONTAMINANT = "C"
+_CEILINGS = ("max_in", "max_out", "max_flow")
+_NO_LIMIT = ("no limit", "unlimited", "∞")
 
 
 def read_limits_tables(reader: TableReader, blocks: list[Block]) -> None:
@@ -43,9 +46,17 @@ class _BlockReader:
 
     def read(self) -> None:
         self.scales = checked_scales(self.reader, self.block)
+        self._refuse_shifted_columns()
         for row in self.block.rows:
             with self.reader.gathering():
                 self._read_row(row)
+
+    def _refuse_shifted_columns(self) -> None:
+        """In a turned table, a stray separator hands each later value to the next node."""
+        source, top, _ = self.sheet.in_file(self.block.header, 0)
+        if source is not self.sheet:
+            for column in self.columns:
+                refuse_overlong(source, top + column.index, top)
 
     def _text(self, row: int, key: str) -> str:
         text = self.sheet.label(row, self.at.get(key, -1))
@@ -75,10 +86,23 @@ class _BlockReader:
             raise sheet.error(row, block.name, "this row has no name", rule="schema")
         if contaminant := self._text(row, "contaminant"):
             place = sheet.location(row, self.at["contaminant"])
+            self._refuse_own_unit(row, contaminant)
             contaminant = self.nodes.contaminant(contaminant, self.node, place)
         for column in self.columns:
             with self.reader.gathering():
                 self._read_cell(row, column, self.node, contaminant)
+
+    def _refuse_own_unit(self, row: int, contaminant: str) -> None:
+        """'TDS (g/L)' must not be read in the mg/L of its columns."""
+        own = heading(contaminant).unit or ""
+        if size := size_of(own, "concentration"):
+            for column in self.columns:
+                is_concentration = column.key in ("concentration", "max_in", "max_out")
+                unit = column.heading.unit or "ppm"
+                if is_concentration and size_of(unit, "concentration") != size:
+                    message = f"'{contaminant}' has its own unit, but each column has only one"
+                    hint = "convert this row to the unit in the headers, and drop its own"
+                    raise self.sheet.error(row, self.at["contaminant"], message, hint, "unit")
 
     def _is_total(self, row: int, name: str) -> bool:
         """'Total reflux condenser' is a node if it has limits, where 'Total flow' has none."""
@@ -124,6 +148,8 @@ class _BlockReader:
             return
         nodes, kind = self.nodes, self.nodes.kinds[node]
         key = self._key_for(column, kind, row)
+        if key in _CEILINGS and text.casefold() in _NO_LIMIT:
+            return
         keys: tuple[str, ...] = (SECTION_OF[kind], node, key)
         if key == "forbidden":
             nodes.bans.append((node, text, place))
@@ -158,6 +184,8 @@ class _BlockReader:
         key = column.key or ""
         if key in ("bare", "concentration") and not (kind.has_inlet and kind.has_outlet):
             return "max_in" if kind.has_inlet else "concentration"
+        if key == "max_out" and not kind.has_inlet:  # what a supply gives out is its quality
+            return "concentration"
         if key == "bare":
             hint = "head it 'Max inlet Salt (ppm)', say, or start its header with # to ignore it"
             raise self.block.error(column, f"unknown column '{column.heading.label}'", hint)

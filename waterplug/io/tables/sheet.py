@@ -88,6 +88,10 @@ class Sheet:
         line = self.lines[row] if 0 <= row < len(self.lines) else row + 1
         return Location(self.file, line, column + 1, self.name)
 
+    def in_file(self, row: int, column: int) -> tuple[Sheet, int, int]:
+        """The file's own sheet, row and column for a cell. They differ if this sheet is turned."""
+        return self, row, column
+
     def error(
         self, row: int, column: int, message: str, hint: str | None = None, rule: str = "syntax"
     ) -> InputError:

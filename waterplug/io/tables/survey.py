@@ -25,7 +25,9 @@ def survey(file: InputFile) -> Survey:
             found.matrices.append(matrix)
     # Beside a sheet that surely holds limits, a sheet named Demands does too.
     if found.limits and not named_limits:
-        taken = {table.sheet for table in found.flows} | {block.sheet for block in found.limits}
+        taken = {table.sheet for table in found.flows} | {
+            block.sheet.in_file(0, 0)[0] for block in found.limits
+        }
         for sheet in file.parsed(read_book).sheets:
             if sheet not in taken:
                 found.limits += [block for block in find_blocks(sheet, True) if block.kind]

@@ -87,7 +87,8 @@ class TableFormat(Format):
             edit_list(table, editor[table.sheet], edit)
         for block in self.tables_in(file).limits:  # a limit may be worked out from a flow
             for row, column in product(block.rows, block.known):
-                editor[block.sheet].pin(row, column.index)
+                sheet, *cell = block.sheet.in_file(row, column.index)
+                editor[sheet].pin(*cell)
         for other in self.tables_in(file).flows:
             if other.sheet is not table.sheet:
                 notice("the flows on this sheet are not updated", other.sheet.location(0))
