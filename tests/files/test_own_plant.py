@@ -117,3 +117,20 @@ def test_a_flow_in_is_no_contaminant(refusal):
 def test_likely_slips_get_a_notice(load, caplog, text, said):
     load("a.csv", text)
     assert said in caplog.text
+
+
+def test_a_unit_in_windows_1252_needs_no_notice(load, caplog):
+    text = "Process;Limiting flow (m³/d);Cin (µg/L);Cout (µg/L)\nA;48,0;0;9\n"
+    assert load("a.csv", text.encode("cp1252")).by_name["A"].limiting_flow == pytest.approx(2)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("rest", "message"),
+    [
+        ("\nName,C,D\nWater loss (t/h),1,2\n", "a.csv:5:1: error schema: this row seems to start"),
+        ("Load (kg/h),1,2\n", "rows 2 and 4 both give 'Load'"),
+    ],
+)
+def test_a_turned_table_gives_no_node_the_values_of_another(refusal, rest, message):
+    assert message in refusal("a.csv", "Process,A,B\nLoad (kg/h),2,4\nCout (ppm),9,9\n" + rest)

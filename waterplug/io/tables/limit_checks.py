@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 from waterplug.io.plain import NODE_KEYS
-from waterplug.io.tables.headers import DASHES, is_remark, is_unit, titles_above, unit_mentioned
+from waterplug.io.tables.headers import (
+    DASHES,
+    is_remark,
+    is_unit,
+    refuse_overlong,
+    titles_above,
+    unit_mentioned,
+)
 from waterplug.io.tables.limit_columns import LABELS, PER_CONTAMINANT, Column
 from waterplug.io.tables.limit_layout import Block
 from waterplug.io.tables.reader import TableReader
 from waterplug.io.tables.spelling import spelled_number
+from waterplug.io.tables.turning import TurnedSheet
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
 from waterplug.model.notices import notice
@@ -26,6 +34,8 @@ def checked_scales(reader: TableReader, block: Block) -> dict[int, float]:
     if block.name < 0:
         hint = "head it Name or Operation"
         raise block.error(block.columns[0], "the table has no column of names", hint)
+    if isinstance(block.sheet, TurnedSheet):
+        _check_turned(block, block.sheet)
     scales: dict[int, float] = {}
     findings: list[Finding] = []
     seen: dict[tuple[str | None, str | None], Column] = {}
@@ -45,10 +55,29 @@ def checked_scales(reader: TableReader, block: Block) -> dict[int, float]:
     return scales
 
 
+def _check_turned(block: Block, sheet: TurnedSheet) -> None:
+    """A stray separator, or a second row of names, would hand values to the wrong nodes."""
+    for column in block.known:
+        refuse_overlong(sheet.source, sheet.top + column.index, sheet.top)
+    names = [sheet.text(row, block.name) for row in block.rows]
+    for column in block.columns:
+        if block.name < column.index < block.known[-1].index and column.key in (None, "name"):
+            cells = [sheet.text(row, column.index) for row in block.rows]
+            after_gap = not sheet.source.rows[sheet.top + column.index - 1]
+            if after_gap and any(cells) and cells != names and not column.is_note:
+                message = "this row seems to start a table of other nodes"
+                hint = "head it Operation or Source, say, or move that table to its own sheet"
+                raise block.error(column, message, hint)
+
+
 def _check_known(block: Block, column: Column, first: Column) -> None:
     label, unit = column.heading
     if first is not column:
-        message = f"columns {first.index + 1} and {column.index + 1} both give '{label}'"
+        places = f"columns {first.index + 1} and {column.index + 1}"
+        if isinstance(block.sheet, TurnedSheet):
+            lines = (block.sheet.location(block.header, c.index).line for c in (first, column))
+            places = "rows {} and {}".format(*lines)
+        message = f"{places} both give '{label}'"
         raise block.error(column, message, "keep one", "repeated-name")
     unnamed = column.key in PER_CONTAMINANT and not column.contaminant
     if unnamed and any(other.contaminant for other in block.columns):

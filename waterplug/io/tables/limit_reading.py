@@ -46,17 +46,9 @@ class _BlockReader:
 
     def read(self) -> None:
         self.scales = checked_scales(self.reader, self.block)
-        self._refuse_shifted_columns()
         for row in self.block.rows:
             with self.reader.gathering():
                 self._read_row(row)
-
-    def _refuse_shifted_columns(self) -> None:
-        """In a turned table, a stray separator hands each later value to the next node."""
-        source, top, _ = self.sheet.in_file(self.block.header, 0)
-        if source is not self.sheet:
-            for column in self.columns:
-                refuse_overlong(source, top + column.index, top)
 
     def _text(self, row: int, key: str) -> str:
         text = self.sheet.label(row, self.at.get(key, -1))
