@@ -57,7 +57,9 @@ def test_a_least_flow_that_costs_too_much_says_so(example2, method):
 
 
 def test_a_least_flow_that_cannot_be_met_names_the_connection(washer):
-    with pytest.raises(InfeasibleError, match=r"FW -> Wash carries .* 40 t/h"):
+    with pytest.raises(
+        InfeasibleError, match=r"FW -> Wash carries .* 40 t/h\s+hint: Wash has at most 30 t/h"
+    ):
         waterplug.simplify(washer, min_flow=40, extra_freshwater="500%")
     with pytest.raises(InfeasibleError, match="FW -> Wash is locked at 20 t/h"):
         waterplug.simplify(locking(washer, ("FW", "Wash")), min_flow=25)

@@ -1,5 +1,6 @@
 """The search, the trade-off and design, against counts that SCIP proves and published targets."""
 
+import json
 import signal
 from dataclasses import replace
 
@@ -8,8 +9,9 @@ from support import SAMPLES, random_network, run
 
 import waterplug
 from waterplug import Kind, Network, Node
-from waterplug.evolve import exact
+from waterplug.evolve import designing, exact
 from waterplug.evolve.search import annealing, workers
+from waterplug.model.arrays import Flows
 
 
 def test_example_2s_tradeoff(example2):
@@ -136,3 +138,25 @@ def test_the_exact_method_names_its_extra(example2, monkeypatch):
     monkeypatch.setattr(exact, "find_spec", lambda name: None)
     with pytest.raises(waterplug.UsageError, match=r"\[exact\]"):
         waterplug.simplify(example2, method="exact")
+
+
+def test_design_takes_less_freshwater_even_at_more_connections(example2, monkeypatch):
+    once_through = {
+        ("FW", "Distillation"): 45,
+        ("FW", "Hydrodesulfurization"): 34,
+        ("FW", "Desalter"): 56,
+    }
+    once_through |= {(name, "WW"): flow for (_, name), flow in once_through.items()}
+    start = Flows.of(example2.with_flows(once_through))
+    monkeypatch.setattr(designing, "first_network", lambda *_: start)
+    after = waterplug.design(example2).after
+    assert (len(after.connections), after.freshwater) == (9, pytest.approx(105.604, rel=1e-4))
+
+
+def test_the_design_command_reports_the_designs_target():
+    data = json.loads(run("design", SAMPLES / "example1.limits.csv", "--json").stdout)
+    assert (data["before"]["connections"], data["after"]["connections"], data["target"]) == (
+        0,
+        7,
+        9,
+    )

@@ -25,7 +25,7 @@ INTERNAL = {
     "Format": {"writes"},
     "InputFile": {"at_offset", "check_encoding", "decoded", "line_starts", "load", "parsed"},
     "Network": {"origin", "reading_faults"},
-    "Node": {"given"},
+    "Node": {"flow_needed", "given"},
     "ReadContext": {"find_limits"},
 }
 

@@ -10,7 +10,7 @@ from waterplug.checks.ordering import upstream_first
 from waterplug.model.balance import Balance
 from waterplug.model.feasibility import Fault, feeds_of, judge
 from waterplug.model.findings import Finding
-from waterplug.model.network import Kind, Network, Node
+from waterplug.model.network import EQUIPMENT, Network, Node
 from waterplug.model.wording import arrow, listed
 
 _MOST_SWEEPS = 20  # stopping early only leaves an effect in a recycle unexplained
@@ -61,7 +61,7 @@ def _with_partner(fault: Fault, unbalanced: list[str], balance: Balance) -> Find
 
 def _with_suspects(fault: Fault, network: Network) -> Finding:
     """Where all other equipment balances, a wrong flow can only be to or from something else."""
-    equipment = {node.name for node in network.of_kind(Kind.OPERATION, Kind.TREATMENT)}
+    equipment = {node.name for node in network.of_kind(*EQUIPMENT)}
     outside = [p for p in network.flows if fault.node in p and not equipment.issuperset(p)]
     if not outside:
         return fault.finding

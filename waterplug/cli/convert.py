@@ -27,7 +27,7 @@ def command(
     With the same extension and no --to, the input's format is kept.
     """
     network = shared.read_network(files, options)
-    shared.protect_inputs(output, *shared.inputs_of(network)[in_place:])
+    shared.protect_inputs(output, *shared.inputs_of(network)[in_place:], hint=shared.OR_IN_PLACE)
     # Another format could not hold these faults, and would pass for a sound network.
     if faults := network.reading_faults(INPUT_TOLERANCE):
         raise InputError(*faults)

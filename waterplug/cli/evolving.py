@@ -87,7 +87,7 @@ class Outputs(NamedTuple):
         if options.pop("in_place"):
             outputs = outputs._replace(network=outputs.network or inputs[0])
             inputs = inputs[1:]
-        shared.protect_inputs(outputs.network, *inputs)
+        shared.protect_inputs(outputs.network, *inputs, hint=shared.OR_IN_PLACE)
         shared.protect_inputs(outputs.report, *shared.inputs_of(network))
         if outputs.format and not outputs.network:
             raise UsageError("--to needs -o to say where to write")

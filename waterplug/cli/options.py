@@ -18,6 +18,8 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
+OR_IN_PLACE = ", or use --in-place to overwrite the network's own file"
+
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
@@ -66,11 +68,11 @@ def command_line() -> list[str]:
     return ["waterplug", *click.get_current_context().meta["arguments"]]
 
 
-def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
+def protect_inputs(output: Path | None, *inputs: Path, hint: str = "") -> None:
     """Refuse to write over a file that the command reads."""
     for path in inputs:
-        if output and path and output.exists() and path.exists() and output.samefile(path):
-            raise UsageError(f"{output} is an input; choose another name, or use --in-place")
+        if output and output.exists() and path.exists() and output.samefile(path):
+            raise UsageError(f"{output} is an input; choose another name{hint}")
 
 
 def echo_json(data: Any) -> None:

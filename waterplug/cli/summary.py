@@ -58,7 +58,7 @@ def design_lines(result: Result) -> Iterator[str]:
     yield from aligned("<<>", [("From", "To", f"Flow ({network.units.flow})"), *rows])
     yield ""
     yield (
-        f"{counted(len(rows), 'connection')} (target {target(network)}), "
+        f"{counted(len(rows), 'connection')} (target {result.target}), "
         f"{network.units.show(network.freshwater, digits=6)} of freshwater, "
         f"{network.units.show(network.throughput, digits=6)} of throughput."
     )

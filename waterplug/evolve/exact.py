@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.settling import polished
@@ -41,6 +42,7 @@ class Exact(Strategy):
     def propose(self, network: Network, context: Context) -> Iterator[Move]:
         job = job_of(context)
         if context.stopped:
+            job.lower_bound = 0
             return
         if job.problem.plausible.sum() > MOST_CANDIDATES:
             notice(f"no proof was tried: the limit is {MOST_CANDIDATES:,} possible connections")
@@ -140,8 +142,7 @@ class Superstructure:
     def solve(self, job: Job, start: Flows) -> Flows | None:
         """A network better than ``start``, if any."""
         scip, effort = self._scip, job.effort
-        standing = job.standing(start)
-        meets_request = not any(standing[:2])
+        meets_request = not any(job.shortfall(start))
         # A solver that rejects a verified network cannot be trusted to rule out others.
         self._trusted = not meets_request or self._warm_start(start)
         if effort.seconds_left is None:
@@ -150,8 +151,8 @@ class Superstructure:
             scip.setParam("limits/time", max(effort.seconds_left, 0.01))
         scip.setParam("randomization/randomseedshift", job.request.seed % 2**31)
         scip.setObjIntegral()
+        self._heed(effort)
         scip.optimize()
-        effort.interrupted |= scip.getStatus() == "userinterrupt"
         if not scip.getNSols():
             return None
         best = scip.getBestSol()
@@ -172,6 +173,19 @@ class Superstructure:
         """After ``solve``: no network has fewer connections."""
         bound = self._scip.getDualbound()
         return max(math.ceil(bound - 1e-4), 0) if self._trusted and abs(bound) < 1e9 else 0
+
+    def _heed(self, effort: Effort) -> None:
+        """Stop at Ctrl-C. SCIP's own handler would print into the command's output."""
+        from pyscipopt import SCIP_EVENTTYPE as EVENTS
+
+        def look(scip: Any, _: Any) -> None:
+            if effort.interrupted:
+                scip.interruptSolve()
+
+        self._scip.setParam("misc/catchctrlc", False)
+        self._scip.attachEventHandlerCallback(
+            look, [EVENTS.NODESOLVED, EVENTS.LPSOLVED, EVENTS.ROWADDEDSEPA]
+        )
 
     def _warm_start(self, start: Flows) -> bool:
         scip, problem, unit = self._scip, self._problem, self._problem.flow_scale

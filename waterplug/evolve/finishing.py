@@ -12,7 +12,7 @@ from waterplug.model.arrays import Flows
 from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
-from waterplug.model.network import Network
+from waterplug.model.network import Connection, Network
 from waterplug.model.result import Proof, Result, Step
 from waterplug.model.wording import arrow, figure
 
@@ -52,8 +52,7 @@ def result_of(
 def refuse_shortfall(flows: Flows, job: Job) -> None:
     """Raise if the best network found does not meet the request, saying what stands in the way."""
     problem, units = job.problem, job.network.units
-    small = problem.too_small(flows)
-    if not small.any() and job.is_within(problem.freshwater(flows)):
+    if not any(job.shortfall(flows)):
         return
     if job.front.freshwater and job.base_freshwater is not None:
         needed = job.front.least_freshwater
@@ -70,11 +69,19 @@ def refuse_shortfall(flows: Flows, job: Job) -> None:
             f"{arrow(connection.pair)} carries {units.show(connection.flow)}, "
             f"and could be neither removed nor raised to {least}",
             connection.location,
+            _too_narrow(connection, job),
         )
-        for connection in flows.where(small).onto(job.network).connections
+        for connection in flows.where(problem.too_small(flows)).onto(job.network).connections
     )
     raise InfeasibleError(
         *stuck,
         f"no network was found with every connection at {least} or more; "
         "lower --min-flow, or allow more freshwater",
     )
+
+
+def _too_narrow(connection: Connection, job: Job) -> str | None:
+    for name in connection.pair:
+        if (most := job.problem.limits.max_flow[job.index[name]]) < job.problem.least_flow:
+            return f"{name} has at most {job.network.units.show(most)}, by its limits or its size"
+    return None

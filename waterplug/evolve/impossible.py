@@ -54,7 +54,7 @@ def _beyond_reach(network: Network, node: Node, name: str, cleanest: float) -> I
             return
     limit, most = node.max_out.get(name), node.flow if node.flow is not None else node.max_flow
     if limit is not None and most is not None and limit > cleanest:
-        needed = (1000 * node.pickup(name) + limit * node.water_loss) / (limit - cleanest)
+        needed = node.flow_needed(name, cleanest)
         if needed > most * (1 + EXACT):
             yield Finding(
                 "impossible-limit",

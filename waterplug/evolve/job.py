@@ -8,7 +8,7 @@ import numpy as np
 
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.front import Front
-from waterplug.evolve.problem import EXACT, Problem
+from waterplug.evolve.problem import EXACT, Problem, is_better
 from waterplug.evolve.request import Request
 from waterplug.model.arrays import Flows
 from waterplug.model.network import Network, Pair
@@ -43,12 +43,16 @@ class Job:
     def is_within(self, freshwater: float) -> bool:
         return freshwater <= self.budget * (1 + EXACT)
 
-    def standing(self, flows: Flows) -> tuple[float, ...]:
-        """Lower is better: first what falls short of the request, then what makes it simpler."""
-        problem = self.problem
-        freshwater = problem.freshwater(flows)
+    def shortfall(self, flows: Flows) -> tuple[float, int]:
+        """The freshwater beyond the budget, and the number of connections that are too small."""
+        freshwater = self.problem.freshwater(flows)
         excess = 0.0 if self.is_within(freshwater) else freshwater - self.budget
-        return excess, int(problem.too_small(flows).sum()), *problem.plainness(flows)
+        return excess, int(self.problem.too_small(flows).sum())
+
+    def prefers(self, new: Flows, old: Flows) -> bool:
+        """Whether ``new`` falls less short of the request, or as little and is simpler."""
+        first, second = (self.shortfall(f) + self.problem.plainness(f) for f in (new, old))
+        return is_better(first, second)
 
     def arrays(self, flows: Mapping[Pair, float]) -> Flows:
         """Flows by name as arrays, without those at 0."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from waterplug.evolve.job import Job
 from waterplug.evolve.linear import Prices
-from waterplug.evolve.problem import EXACT, is_better
+from waterplug.evolve.problem import EXACT
 from waterplug.evolve.region import Region
 from waterplug.evolve.settling import least_change
 from waterplug.evolve.strategy import Move
@@ -18,8 +18,6 @@ from waterplug.model.network import Network
 
 # A move that misses a limit by no more than this is kept if re-solving its flows makes it exact.
 _HAIR = 5e-3
-
-Standing = tuple[float, ...]
 
 
 class Verdict(NamedTuple):
@@ -35,11 +33,11 @@ class Judge:
     def __init__(self, job: Job) -> None:
         self._job = job
 
-    def verdict(self, network: Network, move: Move, to_beat: Standing) -> Verdict:
+    def verdict(self, network: Network, move: Move, to_beat: Flows) -> Verdict:
         job, problem = self._job, self._job.problem
         flows = job.arrays({**network.flows, **move.flows})
         job.effort.work += 150 + 1.2 * len(flows.rates)
-        better = is_better(job.standing(flows), to_beat)
+        better = job.prefers(flows, to_beat)
         # A move that is too dear still tells what one more removal would cost.
         if not (better or job.front.wants(len(flows.rates), problem.freshwater(flows))):
             return Verdict()
@@ -47,12 +45,12 @@ class Judge:
         resolved = None
         if EXACT < misses.max() <= _HAIR and (resolved := self._resolved(flows, misses, move)):
             flows, misses = resolved, problem.misses(resolved)
-            better = is_better(job.standing(flows), to_beat)
         if misses.max() > EXACT:
             broken = np.flatnonzero((misses > EXACT) & better)
             return Verdict(broken=tuple(network.nodes[at].name for at in broken))
         job.front.offer(flows)
-        if not better:
+        # In a design, what was just offered may have lowered the budget.
+        if not job.prefers(flows, to_beat):
             return Verdict()
         job.effort.work += 500 + 15 * len(flows.rates)
         moved = flows.onto(network)

@@ -58,9 +58,9 @@ class Pipeline:
     def single_moves(self) -> Iterator[Step]:
         """Every quick move that holds on the job's network as it stands."""
         network = self._job.network
-        standing = self._job.standing(self._job.arrays(network.flows))
+        present = self._job.arrays(network.flows)
         for proposal in self._proposer.proposals(self._quick, network):
-            verdict = self._judge.verdict(network, proposal.move, standing)
+            verdict = self._judge.verdict(network, proposal.move, present)
             if verdict.network:
                 yield _step(proposal, network, verdict)
 
@@ -100,10 +100,10 @@ class Pipeline:
 
     def _next_steps(self, network: Network, proposals: Iterable[Proposal]) -> list[Step]:
         """The first move that holds; or else the first that a second move mends."""
-        standing = self._job.standing(self._job.arrays(network.flows))
+        present = self._job.arrays(network.flows)
         mendable: list[tuple[Proposal, Verdict]] = []
         for proposal in proposals:
-            verdict = self._judge.verdict(network, proposal.move, standing)
+            verdict = self._judge.verdict(network, proposal.move, present)
             if verdict.network:
                 return [_step(proposal, network, verdict)]
             self._failed.add(proposal.shape)
@@ -116,7 +116,7 @@ class Pipeline:
             moved = network.with_flows({**network.flows, **first.move.flows})
             for second in islice(self._proposer.proposals(self._free, moved), _SECOND_MOVES):
                 if any(head in verdict.broken for _, head in second.move.flows):
-                    mended = self._judge.verdict(moved, second.move, standing)
+                    mended = self._judge.verdict(moved, second.move, present)
                     if mended.network:
                         broken = verdict._replace(network=moved)
                         return [_step(first, network, broken), _step(second, moved, mended)]

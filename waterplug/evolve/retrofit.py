@@ -10,23 +10,21 @@ from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
 from waterplug.model.arrays import Flows, Limits
 from waterplug.model.balance import Balance
-from waterplug.model.network import Kind, Network, Node
+from waterplug.model.network import EQUIPMENT, Kind, Network, Node
 
 
 def limiting_flow(node: Node) -> float | None:
     """The inflow at which an operation just carries its load from max_in to max_out, in t/h.
 
-    For each contaminant, flow = (load + water_loss × max_out) / (max_out − max_in). The largest
-    counts. None if the limits do not tell.
+    The most that any contaminant needs counts. None if the limits do not tell.
     """
     if node.limiting_flow is not None:
         return node.limiting_flow
     flows = []
     for name, max_out in node.max_out.items():
         max_in = node.max_in.get(name, 0.0)
-        rise = max_out - max_in if max_out > max_in else max_out
-        if rise > 0 and (node.pickup(name) or node.water_loss > 0):
-            flows.append((1000 * node.pickup(name) + node.water_loss * max_out) / rise)
+        if max_out > 0 and (node.pickup(name) or node.water_loss > 0):
+            flows.append(node.flow_needed(name, max_in if max_in < max_out else 0.0))
     return max(flows, default=None)
 
 
@@ -46,7 +44,7 @@ def sized(network: Network, stretch: float = 0.0) -> Network:
     balance = Balance(network)
 
     def size(node: Node) -> Node:
-        if node.kind not in (Kind.OPERATION, Kind.TREATMENT) or node.flow is not None:
+        if node.kind not in EQUIPMENT or node.flow is not None:
             return node
         present = balance.inflow[node.name]
         if present and not is_bounded_below(node, network.contaminants):

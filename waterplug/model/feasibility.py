@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from waterplug.model.balance import Balance
 from waterplug.model.findings import Finding
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.network import EQUIPMENT, Connection, Kind, Network, Node
 from waterplug.model.wording import arrow, digits_to_tell_apart, listed, percent
 
 INPUT_TOLERANCE = 1e-3
@@ -93,7 +93,7 @@ def _is_dry(node: Node, balance: Balance) -> bool:
 
 def _water_balances(balance: Balance, tolerance: float) -> Iterator[Fault]:
     show = balance.network.units.show
-    for node in balance.network.of_kind(Kind.OPERATION, Kind.TREATMENT):
+    for node in balance.network.of_kind(*EQUIPMENT):
         inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
         expected = inflow - node.water_loss
         if expected > 0 and outflow > 0:
@@ -122,7 +122,7 @@ def _build_ups(balance: Balance, tolerance: float) -> Iterator[Fault]:
     """A contaminant has no way out of a closed loop, or of a node that loses all its water."""
     network = balance.network
     trapped: dict[str, list[str]] = defaultdict(list)
-    for node in network.of_kind(Kind.OPERATION, Kind.TREATMENT):
+    for node in network.of_kind(*EQUIPMENT):
         inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
         boils_dry = outflow == 0 and 0 < inflow * (1 - tolerance) <= node.water_loss
         for name in network.contaminants:
@@ -218,11 +218,10 @@ def _inlet_hint(feeds: list[Connection], contaminant: str, limit: float, balance
 
 def _outlet_hint(node: Node, contaminant: str, balance: Balance) -> str:
     show = balance.network.units.show
-    limit, inflow = node.max_out[contaminant], balance.inflow[node.name]
-    kept = balance.inlet[node.name][contaminant] * (1 - node.removal.get(contaminant, 0.0))
-    if kept >= limit:
+    inflow = balance.inflow[node.name]
+    needed = node.flow_needed(contaminant, balance.inlet[node.name][contaminant])
+    if math.isinf(needed):
         return "no amount of this inlet water is enough; it needs cleaner water"
-    needed = (1000 * node.pickup(contaminant) + limit * node.water_loss) / (limit - kept)
     if needed <= inflow:
         return "less water leaves it than should; mend its water balance first"
     digits = digits_to_tell_apart(needed, inflow)

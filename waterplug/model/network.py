@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
@@ -37,6 +38,10 @@ class Kind(StrEnum):
     @property
     def has_outlet(self) -> bool:
         return self not in (Kind.DEMAND, Kind.DISCHARGE)
+
+
+# The kinds that water passes through.
+EQUIPMENT = (Kind.OPERATION, Kind.TREATMENT)
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,17 @@ class Node:
             return self.load.get(contaminant, 0.0)
         leaving = (self.limiting_flow - self.water_loss) * self.max_out.get(contaminant, 0.0)
         return (leaving - self.limiting_flow * self.max_in.get(contaminant, 0.0)) / 1000
+
+    def flow_needed(self, contaminant: str, inlet: float) -> float:
+        """The inflow in t/h that keeps a contaminant at its max_out, from an ``inlet`` in ppm.
+
+        flow = (load + water_loss × max_out) / (max_out − inlet × (1 − removal)), which is infinite
+        if that water is too dirty for any flow to do.
+        """
+        limit = self.max_out[contaminant]
+        rise = limit - inlet * (1 - self.removal.get(contaminant, 0.0))
+        carried = 1000 * self.pickup(contaminant) + self.water_loss * limit
+        return carried / rise if rise > 0 else math.inf
 
     def given(self) -> dict[str, Any]:
         """The values that the node sets or that its kind requires, as a network file has them."""
@@ -164,7 +180,7 @@ class Network(Displayable):
     @property
     def throughput(self) -> float:
         """Water entering all operations and treatments, in t/h."""
-        equipment = {node.name for node in self.of_kind(Kind.OPERATION, Kind.TREATMENT)}
+        equipment = {node.name for node in self.of_kind(*EQUIPMENT)}
         return float(sum(c.flow for c in self.connections if c.to_node in equipment))
 
     def of_kind(self, *kinds: Kind) -> tuple[Node, ...]:

@@ -91,6 +91,11 @@ class Result(Displayable):
     interrupted: bool = False
 
     @property
+    def target(self) -> int:
+        """Outlets + inlets − 1: of the input, or of a design."""
+        return target(self.before if self.before.connections else self.after)
+
+    @property
     def changes(self) -> list[Change]:
         """The connections to remove, add and re-rate."""
         return changes_between(self.before, self.after)
@@ -107,7 +112,7 @@ class Result(Displayable):
         return {
             "before": totals(self.before),
             "after": totals(self.after),
-            "target": target(self.before),
+            "target": self.target,
             "freshwater_limit": self.freshwater_limit,
             "steps": [step.to_dict() for step in self.steps],
             "changes": [

@@ -16,7 +16,6 @@ from waterplug.io.reading import origin_of
 from waterplug.model.amounts import margin_from
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
-from waterplug.model.topology import target
 from waterplug.render.columns import SMALL
 from waterplug.render.layout import lay_out
 from waterplug.render.matrix import step_matrix
@@ -96,7 +95,7 @@ def _result_values(result: Result) -> dict[str, Any]:
     pages = (flowsheet_page(s, layout, title) for s, title in zip(sheets, titles, strict=True))
     return {
         "after": after,
-        "target": target(before if before.connections else after),
+        "target": result.target,
         "figures": list(map(_figure, pages)),
         "has_load_margin": margin_from(result.settings.get("margin", 0)) > 0,
         "changes": change_list(before, after),

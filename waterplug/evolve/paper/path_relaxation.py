@@ -11,6 +11,8 @@ from waterplug.evolve.strategy import Context, Move, Strategy, job_of
 from waterplug.model.network import Kind, Network, Pair
 from waterplug.model.wording import arrow, listed
 
+_WORTH_SAVING = 5e-5
+
 
 class PathRelaxation(Strategy):
     name = "path-relaxation"
@@ -73,4 +75,4 @@ def _throughput_reduction(
         binding = np.isfinite(limit) & (limit > fresh)
         bounds.extend(water * (limit - present)[binding] / (limit - fresh)[binding])
     spare = float(min(bounds))
-    return (spare, drain.pair) if spare > 1e-6 * inflow else None
+    return (spare, drain.pair) if spare > _WORTH_SAVING * inflow else None

@@ -24,7 +24,8 @@ class Search(Strategy):
         if best and (finer := polished(job.problem, best, job.effort)):
             job.front.offer(finer)
         if best := job.front.best_for(job.budget):
-            yield Move(
-                job.changes_to(network, best),
-                "Rewire the network and re-solve its flows. These changes only hold together.",
-            )
+            changes = job.changes_to(network, best)
+            words = "Re-solve every flow for the least freshwater and throughput."
+            if changes.keys() != network.flows.keys() or not all(changes.values()):
+                words = "Rewire the network and re-solve its flows. The changes only hold together."
+            yield Move(changes, words)
