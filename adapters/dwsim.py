@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from waterplug.hookspecs import hookimpl
+from waterplug.io.decoding import ZIP
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format
 from waterplug.io.streams.format import StreamFormat
@@ -17,7 +18,7 @@ class Dwsim(StreamFormat):
     extensions = (".dwxmz", ".dwxml")
 
     def recognise(self, file: InputFile) -> float:
-        if not file.data.startswith(b"PK"):
+        if not file.data.startswith(ZIP):
             return float("<DWSIM_Simulation_Data" in file.text[:5000])
         # Inside, the simulation is named by a GUID.
         has_guid = re.search(rb"-[0-9a-f]{4}-[0-9a-f]{12}\.(xml|db)", file.data[:100])

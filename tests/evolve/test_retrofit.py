@@ -142,3 +142,11 @@ def test_a_bad_flag_is_refused_and_nothing_is_written(flags, tmp_path, monkeypat
     result = run("simplify", SAMPLES / "example2.yaml", *flags, exit_code=2)
     assert result.stderr.startswith("error: ")
     assert (result.stdout, list(tmp_path.iterdir())) == ("", [])
+
+
+def test_a_result_simplified_again_is_left_alone(example2, tmp_path):
+    waterplug.write(waterplug.simplify(example2, extra_freshwater="3%").after, tmp_path / "a.yaml")
+    printed = run("simplify", tmp_path / "a.yaml", "-o", tmp_path / "b.yaml")
+    assert "No simpler network was found" in printed.stdout
+    assert "notice" not in printed.stderr
+    assert (tmp_path / "b.yaml").read_bytes() == (tmp_path / "a.yaml").read_bytes()

@@ -13,7 +13,7 @@ from waterplug.checks.settings import Settings
 from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder
 from waterplug.io.detection import format_of
 from waterplug.io.files import MAX_FILE_BYTES, InputFile
-from waterplug.io.reading import LIMITS_ENDINGS
+from waterplug.io.reading import is_limits_name, limits_names
 from waterplug.model.errors import InputError, UnknownFormatError, UsageError, WaterplugError
 from waterplug.model.findings import Location
 from waterplug.model.notices import notice
@@ -22,10 +22,6 @@ from waterplug.registry import installed
 _HEAD_BYTES = 2**16
 # What reading gives for a solver's or a simulator's file, whatever its model is of.
 _OF_ANY_MODEL = {"flow-variable", "solver-status", "topology", "molar-mass"}
-
-
-def is_limits_file(path: Path) -> bool:
-    return path.name.endswith(LIMITS_ENDINGS)
 
 
 def candidates(paths: Iterable[Path], finder: SettingsFinder) -> list[Path]:
@@ -51,8 +47,8 @@ def candidates(paths: Iterable[Path], finder: SettingsFinder) -> list[Path]:
 def passes_over(path: Path, settings: Settings, error: WaterplugError) -> bool:
     """Whether a file that nobody named, and that could not be read, gives no sign of a network."""
     # If a network uses a limits file in no known layout, that network's check reports it.
-    if not is_limits_file(path) and (
-        any(settings.reading.values()) or any(map(os.path.isfile, _limits_names(path)))
+    if not is_limits_name(path) and (
+        any(settings.reading.values()) or any(map(os.path.isfile, limits_names(path)))
     ):
         return False
     rules = {finding.rule for finding in error.findings}
@@ -85,14 +81,14 @@ def _is_oversize_stranger(path: Path) -> bool:
 def users_of(changed: list[Path], finder: SettingsFinder, flags: Mapping[str, Any]) -> list[Path]:
     """The repository's files whose limits, topology, baseline or settings are in ``changed``."""
     wanted = set(map(absolute, changed))
-    limits = [path for path in changed if is_limits_file(path) and path.is_file()]
+    limits = [path for path in changed if is_limits_name(path) and path.is_file()]
     known = dict.fromkeys(map(absolute, tracked_files()))
     for path in map(absolute, limits):
         if path not in known:  # git does not know it, so it may not know its networks either
             known |= dict.fromkeys(sorted(path.parent.iterdir()))
 
     def uses_changed(path: Path) -> bool:
-        inputs: list[object] = [*_limits_names(path)] if limits else []
+        inputs: list[object] = [*limits_names(path)] if limits else []
         with suppress(UsageError):  # broken settings are reported for the files that changed
             found = finder.file_for(path)
             settings = finder.settings_for(path).updated(flags)
@@ -101,7 +97,3 @@ def users_of(changed: list[Path], finder: SettingsFinder, flags: Mapping[str, An
 
     networks = (path for path in candidates(known, finder) if path.name not in SETTINGS_NAMES)
     return [shown(path) for path in networks if uses_changed(path) and path.is_file()]
-
-
-def _limits_names(path: Path) -> Iterable[Path]:
-    return (path.with_name(path.stem + ending) for ending in LIMITS_ENDINGS)

@@ -19,6 +19,7 @@ from waterplug.io.files import InputFile
 from waterplug.io.reading import (
     PathLike,
     context_for,
+    is_limits_name,
     limits_beside,
     origin_of,
     read,
@@ -138,7 +139,7 @@ def check_files(
             else:
                 settings = finder.settings_for(path).updated(flags)
                 # The check of a network repeats whatever is worth saying of its limits file.
-                quiet = path not in named and discovery.is_limits_file(path)
+                quiet = path not in named and is_limits_name(path)
                 with muted() if quiet else nullcontext():
                     findings = _findings_in(_read(path, settings), settings)
         except WaterplugError as error:
@@ -161,7 +162,7 @@ def check_files(
 def _read(path: Path, settings: Settings) -> Network:
     given = settings.limits
     is_given = isinstance(given, Path) and absolute(given) == absolute(path)
-    if not (is_given or discovery.is_limits_file(path)):
+    if not (is_given or is_limits_name(path)):
         return read(*settings.together or (path,), **settings.reading)
     try:  # without the options that are meant for its networks
         return read(path)
@@ -194,7 +195,7 @@ def _holds_only_limits(network: Network) -> bool:
     if network.connections or origin is None:
         return not network.connections
     listed = "connections" in origin.document.data or not origin.document.has_nodes
-    return not listed or discovery.is_limits_file(origin.file.path)
+    return not listed or is_limits_name(origin.file.path)
 
 
 def _read_baseline(path: Path, network: Network) -> Network:

@@ -14,7 +14,7 @@ import click
 
 from waterplug.cli import options as shared
 from waterplug.evolve.effort import Progress
-from waterplug.io.reading import LIMITS_ENDINGS
+from waterplug.io.reading import is_limits_name, origin_of
 from waterplug.io.writing import output_format, write
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
@@ -87,19 +87,16 @@ class Outputs(NamedTuple):
         if options.pop("in_place"):
             outputs = outputs._replace(network=outputs.network or inputs[0])
             inputs = inputs[1:]
-        shared.protect_inputs(outputs.network, *inputs, hint=shared.OR_IN_PLACE)
-        shared.protect_inputs(outputs.report, *shared.inputs_of(network))
         if outputs.format and not outputs.network:
             raise UsageError("--to needs -o to say where to write")
         if outputs.report and outputs.report.suffix.lower() not in (".html", ".htm"):
             raise UsageError(f"a report is an HTML page, so {outputs.report} should end in .html")
-        if outputs.network:
-            if (
-                outputs.network.name.lower().endswith(LIMITS_ENDINGS)
-                or outputs.format == "limits-table"
-            ):
-                raise UsageError(f"{outputs.network} would hold only limits; choose another name")
-            output_format(network, outputs.network, outputs.format)
+        if path := outputs.network:
+            format = output_format(origin_of(network), path, outputs.format, connected=True)
+            if is_limits_name(path) or not format.holds_connections:
+                raise UsageError(f"{path} would hold only limits; choose another name or format")
+        shared.protect_inputs(outputs.network, *inputs, hint=shared.OR_IN_PLACE)
+        shared.protect_inputs(outputs.report, *shared.inputs_of(network))
         return outputs
 
     def save(self, network: Network, outcome: Result | Tradeoff) -> None:

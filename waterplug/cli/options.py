@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from waterplug.checks.settings_file import SettingsFinder
-from waterplug.io.reading import origin_of, read
+from waterplug.io.reading import files_behind, read
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 
@@ -42,25 +42,20 @@ in_place_option = click.option("--in-place", is_flag=True, help="Allow overwriti
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, with flows in t/h.")
 
 
-def read_network(files: tuple[Path, ...], options: dict[str, Any]) -> Network:
-    """Read by the ``reading_options`` or else the settings, and take those out of ``options``."""
-    settings = SettingsFinder().settings_for(files[0])
+def reading_for(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+    """Takes the ``reading_options`` out of ``options``, and fills the gaps from the settings."""
+    settings = SettingsFinder().settings_for(path)
     if "tolerance" in options and options["tolerance"] is None:
         options["tolerance"] = settings.tolerance
-    return read(
-        *files, **{key: options.pop(key) or value for key, value in settings.reading.items()}
-    )
+    return {key: options.pop(key) or value for key, value in settings.reading.items()}
+
+
+def read_network(files: tuple[Path, ...], options: dict[str, Any]) -> Network:
+    return read(*files, **reading_for(files[0], options))
 
 
 def inputs_of(network: Network) -> list[Path]:
-    """Every file that went into a network, its own first."""
-    origin = origin_of(network)
-    if origin is None:
-        return []
-    context = origin.context
-    files = [origin.file, *context.more_files, context.topology]
-    limits = None if origin.own_limits else context.limits
-    return [file.path for file in files if file] + (inputs_of(limits) if limits else [])
+    return [file.path for file in files_behind(network)]
 
 
 def command_line() -> list[str]:

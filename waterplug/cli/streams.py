@@ -7,14 +7,13 @@ from typing import Any
 
 import click
 
-from waterplug.checks.settings_file import SettingsFinder
 from waterplug.cli import options as shared
 from waterplug.io.detection import format_named, format_of
 from waterplug.io.files import InputFile
 from waterplug.io.reading import context_for
 from waterplug.io.streams.listing import listed_streams
 from waterplug.io.streams.table import water_among
-from waterplug.model.wording import figure
+from waterplug.model.wording import aligned, figure
 
 _MOST_COMPONENTS = 4
 
@@ -30,8 +29,7 @@ def command(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
     connections are listed.
     """
     file = InputFile.load(files[0])
-    settings = SettingsFinder().settings_for(file.path)
-    options = {key: options[key] or value for key, value in settings.reading.items()}
+    options = shared.reading_for(file.path, options)
     format = options.pop("format")
     chosen = format_named(format) if format else format_of(file)
     context = context_for(file, files[1:], **options)
@@ -40,10 +38,7 @@ def command(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
         shared.echo_json(streams)
         return
     rows = [("Stream", "From", "To", "t/h", "ppm, beside water"), *map(_cells, streams)]
-    widths = [max(len(row[column]) for row in rows) for column in range(4)]
-    for *names, flow, ppm in rows:
-        padded = (name.ljust(width) for name, width in zip(names, widths, strict=False))
-        click.echo("  ".join([*padded, flow.rjust(widths[3]), ppm]).rstrip())
+    click.echo("\n".join(aligned("<<<><", rows)))
 
 
 def _cells(stream: dict[str, Any]) -> tuple[str, str, str, str, str]:

@@ -133,7 +133,8 @@ def _outlook(result: Result) -> Iterator[str]:
         gap = len(after.connections) - proof.lower_bound
         yield f"Not proven: the lower bound is {proof.lower_bound} connections, a gap of {gap}."
     if fewer is None:
-        yield "No network with fewer connections was found, even with more freshwater."
+        tried = "The paper's moves" if result.settings["method"] == "paper" else "The search"
+        yield f"{tried} found no further removal, at any cost in freshwater."
         return
     extra, gone = (
         fewer.freshwater - after.freshwater,

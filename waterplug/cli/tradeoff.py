@@ -12,6 +12,8 @@ from waterplug.cli import options as shared
 from waterplug.cli.summary import tradeoff_lines
 from waterplug.evolve.tracing import tradeoff
 from waterplug.model.errors import UsageError
+from waterplug.render.export import PICTURE_FORMATS, format_to_draw
+from waterplug.render.plot import write_plot
 
 
 @click.command("tradeoff")
@@ -32,8 +34,8 @@ def command(
     outputs = evolving.Outputs.of(network, options)
     if (connections is None) != (outputs.network is None):
         raise UsageError("to write one point, give both --connections N and -o FILE")
-    if plot and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
-        raise UsageError(f"the plot {plot} should end in .svg, .png or .pdf")
+    if plot:
+        format_to_draw(plot, PICTURE_FORMATS)  # refuse a bad name before the search
     with evolving.progress_line(network) as progress:
         curve = tradeoff(network, progress=progress, **options)
     if outputs.as_json:
@@ -41,8 +43,6 @@ def command(
     else:
         click.echo("\n".join(tradeoff_lines(curve)))
     if plot:
-        from waterplug.render.plot import write_plot
-
         write_plot(curve, plot)
         click.echo(f"wrote {plot}", err=True)
     outputs.save(network if connections is None else curve.point(connections), curve)

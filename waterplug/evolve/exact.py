@@ -176,7 +176,7 @@ class Superstructure:
 
     def _heed(self, effort: Effort) -> None:
         """Stop at Ctrl-C. SCIP's own handler would print into the command's output."""
-        from pyscipopt import SCIP_EVENTTYPE as EVENTS
+        from pyscipopt.scip import PY_SCIP_EVENTTYPE as EVENTS
 
         def look(scip: Any, _: Any) -> None:
             if effort.interrupted:

@@ -9,6 +9,7 @@ from typing import Any
 from waterplug.evolve.job import Job
 from waterplug.evolve.rounding import rounded
 from waterplug.model.arrays import Flows
+from waterplug.model.changes import changes_between
 from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
@@ -39,7 +40,8 @@ def result_of(
     return Result(
         before=original,
         after=after,
-        steps=tuple(shown),
+        # What a step gained may be too little to outlast the rounding.
+        steps=tuple(step for step in shown if changes_between(step.before, step.after)),
         freshwater_limit=job.budget,
         settings=settings,
         one_fewer=finished(fewer, original, job) if fewer else None,

@@ -15,8 +15,7 @@ from waterplug.evolve.problem import EXACT
 from waterplug.evolve.repair import made_exact, meeting
 from waterplug.evolve.request import Request
 from waterplug.evolve.retrofit import problem_of, sized
-from waterplug.io.assembly import validate
-from waterplug.io.reading import origin_of
+from waterplug.io.reading import origin_of, validate_if_changed
 from waterplug.model.changes import changes_between
 from waterplug.model.errors import InfeasibleError, InputError, UsageError
 from waterplug.model.feasibility import faults
@@ -52,8 +51,7 @@ def require_limits(network: Network) -> None:
                 f"run 'waterplug init {name}' for a starter limits file, or give one with --limits",
             )
         )
-    if not origin or replace(network, origin=None) != origin.network:
-        validate(network)
+    validate_if_changed(network)
 
 
 def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, list[Step]]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
-from waterplug.io.document import SECTIONS, Document, Keys
+from waterplug.io.document import SECTION_OF, SECTIONS, Document, Keys
 from waterplug.io.names import NameIndex, folded, implied_kind, usual_kind
 from waterplug.io.plain import converted, network_data
 from waterplug.io.schema import schema_findings
@@ -116,7 +116,7 @@ class _Builder:
         for section, kind in SECTIONS.items():
             for name, values in self.data.get(section, {}).items():
                 if name in nodes:
-                    message = f"'{name}' is under {section}, and is already a {nodes[name].kind}"
+                    message = f"'{name}' is under both {SECTION_OF[nodes[name].kind]} and {section}"
                     self._report("repeated-name", (section, name), message, "rename one of them")
                 nodes[name] = self._node((section, name), kind, values or {}, places[section, name])
         return tuple(nodes.values())

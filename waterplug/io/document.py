@@ -18,6 +18,7 @@ SECTIONS = {
     "treatments": Kind.TREATMENT,
     "discharges": Kind.DISCHARGE,
 }
+SECTION_OF = {kind: section for section, kind in SECTIONS.items()}
 
 
 @dataclass

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from waterplug.io.assembly import assemble
 from waterplug.io.detection import format_of
-from waterplug.io.document import SECTIONS, Document
+from waterplug.io.document import SECTION_OF, Document
 from waterplug.io.files import InputFile
 from waterplug.io.format import ReadContext
 from waterplug.io.plain import NODE_KEYS
 from waterplug.io.reading import read_file, read_limits
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, suggest
-from waterplug.model.network import Network
+from waterplug.model.network import Kind, Network
 from waterplug.model.units import Units
 
 if TYPE_CHECKING:
@@ -55,12 +55,11 @@ def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = 
     if nodes is None and any("kind" in values for values in graph.nodes.values()):
         data |= _picked(graph.graph, "name", "contaminants", "molar_masses")
         data["forbidden"] = [{"from": a, "to": b} for a, b in graph.graph.get("forbidden", ())]
-        sections = {kind.value: section for section, kind in SECTIONS.items()}
         for name, values in graph.nodes(data=True):
-            if (kind := str(values.get("kind"))) not in sections:
+            if (kind := str(values.get("kind"))) not in SECTION_OF:
                 message = f"the kind of {name} cannot be '{kind}'"
-                raise InputError(Finding("schema", message, hint=suggest(kind, sections)))
-            data.setdefault(sections[kind], {})[str(name)] = _picked(values, *NODE_KEYS)
+                raise InputError(Finding("schema", message, hint=suggest(kind, SECTION_OF)))
+            data.setdefault(SECTION_OF[Kind(kind)], {})[str(name)] = _picked(values, *NODE_KEYS)
     network, _ = assemble(Document(data, exact_names=True), nodes and replace(nodes, units=Units()))
     return _shown_like(network, nodes)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from waterplug.io.assembly import assemble
+from waterplug.io.assembly import assemble, validate
 from waterplug.io.decoding import looks_garbled
 from waterplug.io.detection import format_named, format_of
 from waterplug.io.document import Document
@@ -44,6 +44,24 @@ class Origin:
 
 def origin_of(network: Network) -> Origin | None:
     return network.origin if isinstance(network.origin, Origin) else None
+
+
+def files_behind(network: Network) -> list[InputFile]:
+    """Every file that went into a network, its own first."""
+    origin = origin_of(network)
+    if origin is None:
+        return []
+    context = origin.context
+    limits = None if origin.own_limits else context.limits
+    own = filter(None, [origin.file, *context.more_files, context.topology])
+    return [*own, *(files_behind(limits) if limits else ())]
+
+
+def validate_if_changed(network: Network) -> None:
+    """A network that is still as it was read has been validated already."""
+    origin = origin_of(network)
+    if not origin or replace(network, origin=None) != origin.network:
+        validate(network)
 
 
 def read(
@@ -146,10 +164,18 @@ def read_limits(path: PathLike) -> Network:
     return replace(network, origin=Origin(file, format, context, document, network, [], True))
 
 
+def is_limits_name(path: Path) -> bool:
+    return path.name.lower().endswith(LIMITS_ENDINGS)
+
+
+def limits_names(path: Path) -> list[Path]:
+    """The names that the limits file of ``path`` may have."""
+    return [path.with_name(path.stem + ending) for ending in LIMITS_ENDINGS]
+
+
 def limits_beside(path: Path) -> Path | None:
     """``NAME.limits.yaml`` or its like, next to ``NAME.*``."""
-    candidates = (path.with_name(path.stem + ending) for ending in LIMITS_ENDINGS)
-    found = list(filter(os.path.isfile, candidates))  # Path.is_file raises on too long a name
+    found = list(filter(os.path.isfile, limits_names(path)))  # Path.is_file raises on a long name
     if len(found) > 1:
         message = f"it has several limits files: {listed(candidate.name for candidate in found)}"
         hint = "remove all but one, or choose with --limits"

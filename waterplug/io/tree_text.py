@@ -15,7 +15,7 @@ _KEYWORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 _HEADING = ("waterplug", "name", "units", "contaminants", "molar_masses")
 
 
-def inline(value: Any, as_json: bool) -> str:
+def inline(value: Any, as_json: bool = False) -> str:
     """A value on one line."""
     if isinstance(value, dict):
         pairs = (f"{inline(key, as_json)}: {inline(item, as_json)}" for key, item in value.items())
@@ -36,15 +36,15 @@ def yaml_text(data: dict[str, Any]) -> str:
     lines = []
     for key, value in data.items():
         if key in _HEADING:
-            lines.append(f"{key}: {inline(value, False)}")
+            lines.append(f"{key}: {inline(value)}")
             continue
         lines += ["", f"{key}:"]
         if key not in SECTIONS:
-            lines += [f"  - {inline(row, False)}" for row in value]
+            lines += [f"  - {inline(row)}" for row in value]
             continue
         for name, values in value.items():
-            lines.append(f"  {inline(name, False)}:" + ("" if values else " {}"))
-            lines += [f"    {k}: {inline(item, False)}" for k, item in values.items()]
+            lines.append(f"  {inline(name)}:" + ("" if values else " {}"))
+            lines += [f"    {k}: {inline(item)}" for k, item in values.items()]
     return "\n".join(lines) + "\n"
 
 

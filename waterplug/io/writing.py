@@ -6,7 +6,6 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from waterplug.io.assembly import validate
 from waterplug.io.atomic import write_files
 from waterplug.io.detection import format_for, format_named
 from waterplug.io.editing import plan_edit
@@ -14,12 +13,13 @@ from waterplug.io.files import InputFile
 from waterplug.io.format import Format, ReadContext
 from waterplug.io.proof import read_back, same_limits
 from waterplug.io.reading import (
-    LIMITS_ENDINGS,
     Origin,
     PathLike,
+    is_limits_name,
     limits_beside,
     origin_of,
     read_limits,
+    validate_if_changed,
 )
 from waterplug.model.errors import PluginError, UsageError
 from waterplug.model.network import Network
@@ -42,14 +42,13 @@ def write(network: Network, path: PathLike, *, format: str | None = None) -> lis
     return list(contents)
 
 
-def output_format(network: Network, path: Path, name: str | None) -> Format:
+def output_format(origin: Origin | None, path: Path, name: str | None, connected: bool) -> Format:
     """The format to write in. It fails early, before any long work, if that cannot be done."""
-    origin = origin_of(network)
     if path.suffix.lower() == ".xls":
         raise UsageError(f"cannot write {path}: .xls workbooks are read-only; write an .xlsx file")
     if name:
         format = format_named(name)
-    elif origin and _same_ending(origin.file.path, path) and _can_stay(origin, network, path):
+    elif origin and _same_ending(origin.file.path, path) and _can_stay(origin, connected, path):
         format = origin.format
     else:
         format = format_for(path)
@@ -59,16 +58,16 @@ def output_format(network: Network, path: Path, name: str | None) -> Format:
                 "write them to another file with -o"
             )
     if not format.writes:
-        format.create(network, path.suffix.lower())
+        format.create(Network((), ()), path.suffix.lower())  # it says why not
     return format
 
 
 def files_for(network: Network, path: Path, name: str | None = None) -> dict[Path, bytes]:
     """The bytes of the file, and of its limits file if it needs one."""
-    format, origin = output_format(network, path, name), origin_of(network)
-    if not origin or replace(network, origin=None) != origin.network:
-        validate(network)
-    if not format.holds_connections or (_is_limits_name(path) and not _is_copy(origin, path)):
+    origin = origin_of(network)
+    format = output_format(origin, path, name, bool(network.connections))
+    validate_if_changed(network)
+    if not format.holds_connections or (is_limits_name(path) and not _is_copy(origin, path)):
         if network.connections:
             notice(f"{path} holds only the limits, not the connections")
         network = replace(network, connections=())
@@ -132,26 +131,22 @@ def _same_ending(first: Path, second: Path) -> bool:
     return len({path.suffix.lower().replace(".yml", ".yaml") for path in (first, second)}) == 1
 
 
-def _is_limits_name(path: Path) -> bool:
-    return path.name.lower().endswith(LIMITS_ENDINGS)
-
-
 def _is_copy(origin: Origin | None, path: Path) -> bool:
-    return origin is not None and _is_limits_name(origin.file.path) == _is_limits_name(path)
+    return origin is not None and is_limits_name(origin.file.path) == is_limits_name(path)
 
 
-def _can_stay(origin: Origin, network: Network, path: Path) -> bool:
+def _can_stay(origin: Origin, connected: bool, path: Path) -> bool:
     """Whether the input's format can hold what this file is to hold."""
-    if _is_limits_name(path):
+    if is_limits_name(path):
         return origin.own_limits
-    return origin.format.holds_connections or not network.connections
+    return origin.format.holds_connections or not connected
 
 
 def _takes_over(format: Format, origin: Origin) -> bool:
     """Whether ``format`` can edit the input. A workbook of limits gains a sheet of connections."""
     if (origin.format.name, format.name) == ("limits-table", "workbook"):
         # Without such a name or --from, its tables might not be found again.
-        return not _is_limits_name(origin.file.path) and bool(origin.format.recognise(origin.file))
+        return not is_limits_name(origin.file.path) and bool(origin.format.recognise(origin.file))
     return format is origin.format
 
 

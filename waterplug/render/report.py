@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from waterplug.io.atomic import write_files
-from waterplug.io.files import InputFile
-from waterplug.io.reading import origin_of
+from waterplug.io.reading import files_behind
 from waterplug.model.amounts import margin_from
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
@@ -63,22 +62,13 @@ def write_report(
         outcome=outcome,
         before=outcome.before,
         command=command or f"waterplug.{function}({', '.join(arguments)})",
-        inputs=[(f.path.name, hashlib.sha256(f.data).hexdigest()) for f in _files(outcome.before)],
+        inputs=[
+            (f.path.name, hashlib.sha256(f.data).hexdigest()) for f in files_behind(outcome.before)
+        ],
         settings=setting_texts(outcome.settings, outcome.before.units),
         **values,
     )
     write_files({Path(path): page.encode(errors="replace")})
-
-
-def _files(network: Network) -> list[InputFile]:
-    """Every file that went into a network, its own first."""
-    origin = origin_of(network)
-    if origin is None:
-        return []
-    context = origin.context
-    limits = None if origin.own_limits else context.limits
-    own = filter(None, [origin.file, *context.more_files, context.topology])
-    return [*own, *(_files(limits) if limits else ())]
 
 
 def _figure(picture: Picture) -> Figure:

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
+from waterplug.io.decoding import ZIP
 from waterplug.io.files import InputFile
 from waterplug.io.numbers import parse_number
 from waterplug.io.streams.composition import Composition, table_of
@@ -63,7 +64,7 @@ def read_simulation(file: InputFile) -> StreamTable:
 
 def _root(file: InputFile) -> Element:
     try:
-        if not file.data.startswith(b"PK"):
+        if not file.data.startswith(ZIP):
             return _parsed(file.text)
         archive = open_archive(file)
         members = [name for name in archive.namelist() if name.lower().endswith(".xml")]

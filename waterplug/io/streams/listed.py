@@ -9,8 +9,8 @@ from waterplug.io.streams.panel import SUMS, Panel
 from waterplug.io.tables.sheet import Sheet
 
 _NAMES = (r"(stream|arc)s?( ?(name|id|no\.?|number|tag))?", r"name|id|tag")
-_FROM = r"(from|source|origin|src)( ?(block|unit|node))?"
-_TO = r"(to|sink|destination|dest|target)( ?(block|unit|node))?"
+_FROM = r"(from|source|origin|src|supplier|upstream)( ?(block|unit|node))?"
+_TO = r"(to|sink|destination|dest|target|receiver|downstream)( ?(block|unit|node))?"
 _HEADER_WITHIN = 50
 
 

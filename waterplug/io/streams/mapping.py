@@ -13,7 +13,7 @@ from waterplug.io.streams.table import FROM, TO
 from waterplug.model.errors import InputError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Finding
-from waterplug.model.network import Kind, Node, Pair
+from waterplug.model.network import EQUIPMENT, Kind, Node, Pair
 
 
 class StreamMap:
@@ -28,7 +28,7 @@ class StreamMap:
 
     def __init__(self, sheet: Flowsheet, nodes: Sequence[Node]) -> None:
         self.sheet, self.nodes = sheet, nodes
-        names = NameIndex(n.name for n in nodes if n.kind.has_inlet and n.kind.has_outlet)
+        names = NameIndex(n.name for n in nodes if n.kind in EQUIPMENT)
         self.equipment = {block: name for block in sheet.blocks if (name := names.find(block))}
         self.claims: tuple[dict[int, str], dict[int, str]] = ({}, {})
         self.block_nodes: dict[str, str] = {}
@@ -125,7 +125,7 @@ class StreamMap:
             return [index for index in alike if not sheet.ends[index][side]] or alike
 
         for node in (*self.nodes, *self._implied_nodes()):
-            if node.kind.has_inlet and node.kind.has_outlet:
+            if node.kind in EQUIPMENT:
                 continue
             side = TO if node.kind.has_inlet else FROM
             streams = [index for name in node.streams or [node.name] for index in named(name, side)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from waterplug.io.document import SECTIONS, Document
+from waterplug.io.document import SECTION_OF, Document
 from waterplug.io.names import NameIndex
 from waterplug.io.plain import network_data
 from waterplug.io.streams import faults
@@ -20,7 +20,7 @@ from waterplug.io.streams.topology import TOPOLOGY_HINT
 from waterplug.model.errors import InputError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Finding, Location
-from waterplug.model.network import Kind, Network
+from waterplug.model.network import EQUIPMENT, Network
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 
@@ -44,7 +44,7 @@ def to_document(table: StreamTable, limits: Network | None, place: Location) -> 
         raise InputError(Finding("topology", message, place, f"give --topology; {TOPOLOGY_HINT}"))
     joined = Flattened(list(table.streams), {}, [])
     if table.has_hierarchies:
-        equipment = limits.of_kind(Kind.OPERATION, Kind.TREATMENT) if limits else ()
+        equipment = limits.of_kind(*EQUIPMENT) if limits else ()
         joined = flattened(table.streams, NameIndex(node.name for node in equipment))
     flat = table._replace(streams=tuple(joined.streams))
     sheet = Flowsheet(flat)
@@ -114,11 +114,10 @@ def _guessed(sheet: Flowsheet, place: Location) -> tuple[Document, StreamMap]:
     document = _document(mapped, guess.contaminants)
     document.guessed, document.findings = True, out_of_balance
     document.data |= network_data(Network(guess.contaminants, tuple(guess.nodes)))
-    sections = {kind: section for section, kind in SECTIONS.items()}
     for node in guess.nodes:
         end = End(node.name, is_node=True)
         for index in (mapped.at[FROM][end] + mapped.at[TO][end])[:1]:
-            document.locations[sections[node.kind], node.name] = (
+            document.locations[SECTION_OF[node.kind], node.name] = (
                 sheet.streams[index].location or place
             )
     return document, mapped

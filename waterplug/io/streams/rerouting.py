@@ -13,7 +13,7 @@ from waterplug.io.streams.mapping import StreamMap
 from waterplug.io.streams.mixing import End, Shares
 from waterplug.io.streams.table import FROM, TO
 from waterplug.model.errors import UsageError
-from waterplug.model.network import Node, Pair
+from waterplug.model.network import EQUIPMENT, Node, Pair
 
 
 class Port(NamedTuple):
@@ -177,7 +177,7 @@ class _Router:
         legs, node = self._at[side][end], self._nodes[end.name]
         block = self._blocks.get(end.name)
         is_claimed = end.name in self._mapped.claims[side].values()
-        if (node.kind.has_inlet and node.kind.has_outlet) or (self._is_plain and not is_claimed):
+        if (node.kind in EQUIPMENT) or (self._is_plain and not is_claimed):
             block = block or end.name
         if block and (self._is_plain or len(legs) > 1):
             return Port(end, block), []

@@ -15,7 +15,7 @@ from waterplug.io.streams.table import FROM, REST, TO, FreshNames, Stream, Strea
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
-from waterplug.model.network import Kind, Network, Node
+from waterplug.model.network import EQUIPMENT, Kind, Network, Node
 from waterplug.model.wording import listed
 
 Masses = dict[str, float]
@@ -99,7 +99,7 @@ class _Rewriter:
         }
         if sheet.table.is_informal and not any(out or into for _, out, into in sides.values()):
             return  # this table's author leaves them out
-        for node in self._network.of_kind(Kind.OPERATION, Kind.TREATMENT):
+        for node in self._network.of_kind(*EQUIPMENT):
             block, *old = sides.get(node.name, (node.name, [], []))
             masses = [
                 [self._masses([index]) for index in side] or [self._masses([])] for side in old

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import math
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
@@ -13,7 +11,6 @@ from typing import Any
 from waterplug.io.document import SECTIONS, Document
 from waterplug.io.files import InputFile
 from waterplug.io.format import Format, ReadContext
-from waterplug.io.numbers import format_number
 from waterplug.io.plain import network_data
 from waterplug.io.reading import read_file
 from waterplug.io.streams.flowsheet import Flowsheet
@@ -21,6 +18,7 @@ from waterplug.io.streams.format import StreamFormat
 from waterplug.io.streams.guessing import Guess
 from waterplug.io.streams.mapping import StreamMap
 from waterplug.io.streams.reading import Reading, to_document
+from waterplug.io.tree_text import inline
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -49,7 +47,6 @@ _FROM_FLOWS = """\
 #     Washer: {load: {Salt: 2}, max_in: {Salt: 50}, max_out: {Salt: 400}}
 # Unless units says otherwise, flow is in t/h, concentration in ppm and load in kg/h."""
 _MISFIT = "no operation or treatment does what this block does, so its flows are fixed"
-_YAML_WORDS = ("true", "false", "yes", "no", "on", "off", "null", "y", "n")
 
 
 def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str:
@@ -69,18 +66,18 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
             raise UsageError(f"{file.path} has limits of its own")
     data = network_data(replace(network, connections=(), has_limits=True))
     lines = [
-        f"# Limits for {_inline(file.path.name)}, started by 'waterplug init'.",
+        f"# Limits for {inline(file.path.name)}, started by 'waterplug init'.",
         _FROM_STREAMS if network.contaminants else _FROM_FLOWS,
     ]
     for key, value in data.items():
         lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
-        lines += _section(key, value, misfits) if key in SECTIONS else [f"{key}: {_inline(value)}"]
+        lines += _section(key, value, misfits) if key in SECTIONS else [f"{key}: {inline(value)}"]
     if unweighed:
         lines += [
             "",
             "# These components are left out until they have a molar mass in g/mol. Fill that in,",
             "# and run init again with --limits and -o.",
-            f"# molar_masses: {_inline(dict.fromkeys(unweighed, 0))}",
+            f"# molar_masses: {inline(dict.fromkeys(unweighed, 0))}",
         ]
     return "\n".join(lines) + "\n"
 
@@ -146,18 +143,5 @@ def _section(key: str, nodes: Mapping[str, Any], misfits: list[str]) -> Iterator
     yield f"{key}:"
     for name, values in nodes.items():
         note = f"  # {_MISFIT}" if name in misfits else ""
-        yield f"  {_inline(name)}:{'' if values else ' {}'}{note}"
-        yield from (f"    {field}: {_inline(value)}" for field, value in values.items())
-
-
-def _inline(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_inline(k)}: {_inline(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_inline, value)) + "]"
-    if not isinstance(value, str):
-        return format_number(value)
-    is_plain = re.fullmatch(r"[^\W\d][\w./+-]*( [\w./+-]+)*", value)
-    if is_plain and value.lower() not in _YAML_WORDS:
-        return value
-    return json.dumps(value, ensure_ascii=not value.isprintable())
+        yield f"  {inline(name)}:{'' if values else ' {}'}{note}"
+        yield from (f"    {field}: {inline(value)}" for field, value in values.items())

@@ -95,6 +95,3 @@ class SheetChanges:
 
     def delete_row(self, row: int) -> None:
         self.rows.deleted.add(row)
-
-    def delete_column(self, column: int) -> None:
-        self.columns.deleted.add(column)

@@ -6,7 +6,7 @@ import re
 from difflib import get_close_matches
 from typing import Any
 
-from waterplug.io.document import SECTIONS
+from waterplug.io.document import SECTION_OF
 from waterplug.io.names import NameIndex, folded
 from waterplug.io.screening import MAX_CONTAMINANTS
 from waterplug.io.tables.reader import TableReader
@@ -16,8 +16,6 @@ from waterplug.model.network import Kind
 from waterplug.model.notices import notice
 
 Names = tuple[str, ...]
-
-SECTION_OF = {kind: section for section, kind in SECTIONS.items()}
 
 
 class NodeData:

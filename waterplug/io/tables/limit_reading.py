@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from waterplug.io.document import SECTION_OF
 from waterplug.io.names import usual_kind
 from waterplug.io.tables.headers import (
     DASHES,
@@ -14,7 +15,7 @@ from waterplug.io.tables.headers import (
 from waterplug.io.tables.limit_checks import checked_scales
 from waterplug.io.tables.limit_columns import KINDS, PER_CONTAMINANT, Column
 from waterplug.io.tables.limit_layout import Block
-from waterplug.io.tables.limit_nodes import SECTION_OF, NodeData
+from waterplug.io.tables.limit_nodes import NodeData
 from waterplug.io.tables.reader import TableReader, amount
 from waterplug.model.findings import suggest
 from waterplug.model.network import Kind

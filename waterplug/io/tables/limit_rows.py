@@ -9,7 +9,7 @@ from waterplug.io.plain import NODE_KEYS, node_data
 from waterplug.io.tables.limit_columns import LABELS, PER_CONTAMINANT
 from waterplug.io.tables.sheet import Value
 from waterplug.model.errors import UsageError
-from waterplug.model.network import Kind, Network, Node
+from waterplug.model.network import EQUIPMENT, Network, Node
 
 # A table with these columns can be filled in, even if none of them is needed yet.
 _ALWAYS = ("kind", "contaminant", "max_in", "max_out")
@@ -41,13 +41,13 @@ def limit_rows(network: Network) -> list[list[Value]]:
 
 
 def _has_contaminants(node: Node) -> bool:
-    is_equipment = node.kind in (Kind.OPERATION, Kind.TREATMENT)
+    is_equipment = node.kind in EQUIPMENT
     return is_equipment or any(getattr(node, key) for key in PER_CONTAMINANT)
 
 
 def _records(network: Network, node: Node, bans: list[str], listing: bool) -> list[dict[str, Any]]:
     values = node_data(node, network.units)
-    if node.kind in (Kind.OPERATION, Kind.TREATMENT) and "flow" in values:
+    if node.kind in EQUIPMENT and "flow" in values:
         values["fixed_flow"] = values.pop("flow")
     contaminants = network.contaminants if listing else ()
     downwards = {
