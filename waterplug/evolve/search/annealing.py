@@ -13,17 +13,18 @@ from waterplug.evolve.job import Job
 from waterplug.evolve.linear import Prices
 from waterplug.evolve.problem import EXACT
 from waterplug.evolve.search.crew import FIRST_PRICE, Crew
-from waterplug.evolve.search.tactics import Tactic, rebuild, thin, walk
+from waterplug.evolve.search.tactics import REGION_SIZES, Tactic, rebuild, thin, walk
 from waterplug.evolve.search.workers import Workers
 from waterplug.model.arrays import Flows
 
 # Each tactic's share of the work.
-_USUAL: dict[Tactic, float] = {walk: 0.6, thin: 0.3, rebuild: 0.1}
+_WHEN_LARGE: dict[Tactic, float] = {walk: 0.6, thin: 0.3, rebuild: 0.1}
+_WHEN_SMALL: dict[Tactic, float] = {walk: 0.65, thin: 0.1, rebuild: 0.25}
 _SAVING_WATER: dict[Tactic, float] = {thin: 0.45, rebuild: 0.45, walk: 0.1}
 _LEAST_PRICE, _MOST_PRICE = 2e-6, 10.0
 # Freshwater costs this many times more beyond the budget, and as many times less within it.
 _KINK, _RIGID_KINK = 2.0, 60.0
-_HOT, _COOL = 0.4, 0.13
+_HOT, _COOL = 0.6, 0.14
 _LARGEST_REGION = 110
 
 
@@ -59,6 +60,8 @@ class _Phases:
 
     def __init__(self, job: Job, crew: Crew, gauge: Callable[[], float]) -> None:
         self._job, self._crew, self._gauge, self._size = job, crew, gauge, job.problem.size
+        # A rebuild of a whole small network can find a basin of less freshwater.
+        self._shares = _WHEN_SMALL if self._size <= REGION_SIZES[rebuild][1] else _WHEN_LARGE
         # A round changes less of a large network, so its price moves more slowly.
         self._price_step = 1 + 0.3 * min(1, 30 / self._size)
 
@@ -85,7 +88,7 @@ class _Phases:
         """Cool down while crossing the budget."""
         for done in self._during(until):
             budget = budget_at(done)
-            self._crew.mixed_round(_prices(budget), _HOT * (_COOL / _HOT) ** done, _USUAL)
+            self._crew.mixed_round(_prices(budget), _HOT * (_COOL / _HOT) ** done, self._shares)
             self._adjust_prices(budget, self._price_step)
             self._recall(budget, patience=max(30, 1.5 * self._size))
 
@@ -94,7 +97,7 @@ class _Phases:
         for done in self._during(until):
             budget, rigidity = self._job.budget, min(3 * done, 1)
             beyond = _KINK * (_RIGID_KINK / _KINK) ** rigidity
-            self._crew.mixed_round(_prices(budget, beyond), _COOL, _USUAL)
+            self._crew.mixed_round(_prices(budget, beyond), _COOL, self._shares)
             self._adjust_prices(budget, self._price_step)
             if rigidity == 1:
                 self._recall(budget, patience=2)
