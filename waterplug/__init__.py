@@ -7,6 +7,7 @@ Flows are in t/h, concentrations in ppm and loads in kg/h.
 from __future__ import annotations
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from waterplug.model.display import Displayable
@@ -112,6 +113,11 @@ _HOMES = {
     "render.drawing": "draw",
     "render.report": "write_report",
 }
+
+# Python started in a checkout imports this folder, whatever is installed. There, adapters and
+# schemas lie beside the package and not in it.
+if not Path(__file__).with_name("adapters").is_dir():
+    __path__.append(str(Path(__file__).parent.parent))
 
 
 def __dir__() -> list[str]:

@@ -1,5 +1,6 @@
 import pytest
 
+import waterplug
 from waterplug.model.network import Kind, Node
 
 TWO = (
@@ -190,3 +191,12 @@ def test_rows_that_only_look_like_a_total_or_a_header(load):
     rows = "Well,freshwater,F\n,,Cl,5\nRiver,freshwater,F\n,,Cl,7\n"
     network = load("a.csv", "Name,Kind,Contaminant,Concentration (ppm)\n" + rows)
     assert [node.concentration for node in network.nodes] == [{"Cl": 5}, {"Cl": 7}]
+
+
+def test_the_units_of_removal_and_molar_mass_may_be_in_capitals(tmp_path):
+    path = tmp_path / "plant.limits.csv"
+    path.write_text(
+        "NAME,KIND,CONTAMINANT,REMOVAL (FRACTION),MW (G/MOL)\nRO,treatment,Salt,0.9,58.4\n"
+    )
+    network = waterplug.read(path)
+    assert (network.by_name["RO"].removal, network.molar_masses) == ({"Salt": 0.9}, {"Salt": 58.4})

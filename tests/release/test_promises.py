@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 import click
@@ -134,3 +135,8 @@ def test_format_1_opens_whole(name):
         ("Tower", "River", 20, False),
     ]
     assert waterplug.check(network) == []
+
+
+def test_a_checkout_finds_its_adapters_without_an_editable_install():
+    for name in ("waterplug.adapters", "waterplug.schemas"):
+        assert PathFinder.find_spec(name, waterplug.__path__)

@@ -40,3 +40,9 @@ def test_a_last_row_of_flows_starts_no_second_table(save):
 def test_molar_concentrations_are_not_dropped_silently(save):
     rows = "Volumetric Flowrate,meter ** 3 / second,1\nMolar Concentration NaOH,mole / liter,1\n"
     assert "molar concentrations" in run("streams", save("a.csv", ",Units,s1\n" + rows)).stderr
+
+
+def test_an_unknown_amount_of_a_component_is_pointed_out(tmp_path):
+    path = tmp_path / "plant.csv"
+    path.write_text("Stream,From,To,Water (t/h),Salt (kg/h)\nFW,,Wash,20,n/a\nWW,Wash,,20,2\n")
+    assert "plant.csv:2:5: notice: Salt in FW is 'n/a'" in run("streams", path).stderr

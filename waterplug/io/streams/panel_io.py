@@ -18,6 +18,8 @@ from waterplug.model.findings import Finding
 from waterplug.model.notices import notice
 from waterplug.model.wording import counted, listed
 
+_UNKNOWN = {"nan", "n/a", "na"}
+
 
 def read_panels(panels: Sequence[Panel], masses: MolarMasses) -> StreamTable:
     for panel in panels:
@@ -27,6 +29,7 @@ def read_panels(panels: Sequence[Panel], masses: MolarMasses) -> StreamTable:
             raise panel.error(panel.header, "the table has no streams")
         if not panel.series:
             raise panel.error(panel.header, "the table has no mass flows or mole flows")
+        _notice_unknowns(panel)
     table = table_of((_composition(panel, masses), _bare_streams(panel)) for panel in panels)
     return table._replace(has_topology=all(panel.ends for panel in panels))
 
@@ -68,6 +71,18 @@ def edit_panels(
     if not panels[0].ends:
         notice("the written table has From and To of its own, so it needs no --topology")
     return book.to_bytes()
+
+
+def _notice_unknowns(panel: Panel) -> None:
+    """An empty cell means that a component is absent, but NaN or n/a means that nobody knows."""
+    for line, series in panel.series.items():
+        for slot in panel.slots if series.component else ():
+            if (text := panel.text(line, slot)).casefold() in _UNKNOWN:
+                message = f"{series.component} in {panel.name(slot)} is '{text}'"
+                notice(
+                    f"{message}; a component with no value counts as 0", panel.location(line, slot)
+                )
+                return
 
 
 def _bare_streams(panel: Panel) -> list[Stream]:

@@ -83,7 +83,7 @@ def _check_known(block: Block, column: Column, first: Column) -> None:
     if unnamed and any(other.contaminant for other in block.columns):
         message = f"the column '{label}' names no contaminant, and other columns do"
         raise block.error(column, message, f"write '{label} Salt', say")
-    if (units := _OWN_UNITS.get(column.key or "")) and unit not in units:
+    if (units := _OWN_UNITS.get(column.key or "")) and (unit and unit.lower()) not in units:
         hint = f"use {units[-1]}, or no unit"
         raise block.error(column, f"'{unit}' is no unit of {label}", hint, "unit")
 
