@@ -83,10 +83,10 @@ class Outputs(NamedTuple):
     def of(cls, network: Network, options: dict[str, Any]) -> Outputs:
         """Takes the ``output_options`` out of ``options``, and refuses bad ones before any work."""
         outputs = cls(*(options.pop(key) for key in ("output", "to", "report", "as_json")))
-        inputs = shared.inputs_of(network)
+        inputs = protected = shared.inputs_of(network)
         if options.pop("in_place"):
             outputs = outputs._replace(network=outputs.network or inputs[0])
-            inputs = inputs[1:]
+            protected = inputs[1:]
         if outputs.format and not outputs.network:
             raise UsageError("--to needs -o to say where to write")
         if outputs.report and outputs.report.suffix.lower() not in (".html", ".htm"):
@@ -95,8 +95,8 @@ class Outputs(NamedTuple):
             format = output_format(origin_of(network), path, outputs.format, connected=True)
             if is_limits_name(path) or not format.holds_connections:
                 raise UsageError(f"{path} would hold only limits; choose another name or format")
-        shared.protect_inputs(outputs.network, *inputs, hint=shared.OR_IN_PLACE)
-        shared.protect_inputs(outputs.report, *shared.inputs_of(network))
+        shared.protect_inputs(outputs.network, *protected, hint=shared.OR_IN_PLACE)
+        shared.protect_inputs(outputs.report, *inputs)
         return outputs
 
     def save(self, network: Network, outcome: Result | Tradeoff) -> None:

@@ -12,8 +12,6 @@ from waterplug.cli import options as shared
 from waterplug.cli.summary import tradeoff_lines
 from waterplug.evolve.tracing import tradeoff
 from waterplug.model.errors import UsageError
-from waterplug.render.export import PICTURE_FORMATS, format_to_draw
-from waterplug.render.plot import write_plot
 
 
 @click.command("tradeoff")
@@ -35,6 +33,9 @@ def command(
     if (connections is None) != (outputs.network is None):
         raise UsageError("to write one point, give both --connections N and -o FILE")
     if plot:
+        from waterplug.render.export import PICTURE_FORMATS, format_to_draw
+        from waterplug.render.plot import write_plot
+
         format_to_draw(plot, PICTURE_FORMATS)  # refuse a bad name before the search
     with evolving.progress_line(network) as progress:
         curve = tradeoff(network, progress=progress, **options)

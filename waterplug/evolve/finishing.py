@@ -29,7 +29,7 @@ def finished(flows: Flows, original: Network, job: Job) -> Network:
 def result_of(
     original: Network, steps: list[Step], job: Job, settings: Mapping[str, Any]
 ) -> Result:
-    flows = job.arrays((steps[-1].after if steps else job.network).flows)
+    flows = job.arrays(job.reached(steps).flows)
     refuse_shortfall(flows, job)
     after = finished(flows, original, job)
     # The steps were taken under the job's stricter limits; show them under the user's.

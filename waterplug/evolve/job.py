@@ -12,6 +12,7 @@ from waterplug.evolve.problem import EXACT, Problem, is_better
 from waterplug.evolve.request import Request
 from waterplug.model.arrays import Flows
 from waterplug.model.network import Network, Pair
+from waterplug.model.result import Step
 
 
 class Job:
@@ -53,6 +54,10 @@ class Job:
         """Whether ``new`` falls less short of the request, or as little and is simpler."""
         first, second = (self.shortfall(f) + self.problem.plainness(f) for f in (new, old))
         return is_better(first, second)
+
+    def reached(self, steps: list[Step]) -> Network:
+        """The network that these steps lead to."""
+        return steps[-1].after if steps else self.network
 
     def arrays(self, flows: Mapping[Pair, float]) -> Flows:
         """Flows by name as arrays, without those at 0."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from waterplug.evolve.paper.routes import removable
+from waterplug.evolve.problem import lowest_allowed
 from waterplug.evolve.region import Region
 from waterplug.evolve.settling import settle
 from waterplug.evolve.strategy import Context, Move, Strategy, job_of
@@ -26,7 +27,7 @@ class LeastFlow(Strategy):
             return
         flows = job.arrays(network.flows)
         for small in removable(network):
-            if small.flow >= least * (1 - 1e-9):
+            if small.flow >= lowest_allowed(least):
                 return
             tail, head = (job.index[name] for name in small.pair)
             region = Region.around(problem, flows, np.isin(np.arange(len(problem)), [tail, head]))

@@ -28,11 +28,8 @@ _ALONE, _BESIDE_THOROUGH = (20e6, 1.0), (0.5e6, 0.08)
 
 
 class Pipeline:
-    def __init__(self, job: Job, strategies: Iterable[Strategy] | None = None) -> None:
-        if strategies is None:
-            strategies = (
-                s for s in installed().strategies.values() if job.request.method in s.methods
-            )
+    def __init__(self, job: Job) -> None:
+        strategies = (s for s in installed().strategies.values() if job.request.method in s.methods)
         ordered = sorted(strategies, key=lambda strategy: strategy.stage)
         self._job, self._proposer, self._judge = job, Proposer(job), Judge(job)
         self._quick = [strategy for strategy in ordered if not strategy.thorough]
@@ -43,15 +40,14 @@ class Pipeline:
     def run(self) -> list[Step]:
         """Each thorough strategy once, with the quick ones of earlier stages before it."""
         job, steps = self._job, list[Step]()
-
-        def latest() -> Network:
-            return steps[-1].after if steps else job.network
-
         job.front.offer(job.arrays(job.network.flows))
         for strategy in self._thorough:
-            steps += self._exhaust([s for s in self._quick if s.stage <= strategy.stage], latest())
-            steps += self._next_steps(latest(), self._proposer.proposals([strategy], latest()))
-        steps += self._exhaust(self._quick, latest())
+            steps += self._exhaust(
+                [s for s in self._quick if s.stage <= strategy.stage], job.reached(steps)
+            )
+            network = job.reached(steps)
+            steps += self._next_steps(network, self._proposer.proposals([strategy], network))
+        steps += self._exhaust(self._quick, job.reached(steps))
         self._proposer.report()
         return steps
 

@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 from waterplug.evolve.effort import Effort, Progress
 from waterplug.evolve.exact import require_scip
 from waterplug.evolve.job import Job
-from waterplug.evolve.problem import EXACT
+from waterplug.evolve.problem import EXACT, lowest_allowed
 from waterplug.evolve.repair import made_exact, meeting
 from waterplug.evolve.request import Request
-from waterplug.evolve.retrofit import problem_of, sized
+from waterplug.evolve.retrofit import built, problem_of, sized
 from waterplug.io.reading import origin_of, validate_if_changed
 from waterplug.model.changes import changes_between
 from waterplug.model.errors import InfeasibleError, InputError, UsageError
@@ -79,7 +79,7 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
             notice(f"made the rounded flows meet the limits exactly: {cost}")
 
     limited = with_margin(sized(exact), request.margin)
-    problem = replace(problem_of(limited, request), existing=problem_of(network, request).existing)
+    problem = replace(problem_of(limited, request), existing=built(network))
     if request.margin and faults(limited, EXACT):
         margin = f"a margin of {percent(request.margin)}"
         safe = meeting(exact, request, f"no network was found with {margin}")
@@ -99,7 +99,7 @@ def _refuse_small_locks(network: Network, request: Request) -> None:
             "unlock it, or lower --min-flow",
         )
         for c in network.connections
-        if c.locked and c.flow < request.least_flow * (1 - 1e-9)
+        if c.locked and c.flow < lowest_allowed(request.least_flow)
     ]
     if small:
         raise InfeasibleError(*small)

@@ -16,6 +16,11 @@ EXACT = 5e-7
 SETTLED = 2e-8
 
 
+def lowest_allowed(least_flow: float) -> float:
+    """The flow below which a connection is too small, allowing for arithmetic."""
+    return least_flow * (1 - 1e-9)
+
+
 def is_better(new: tuple[float, ...], old: tuple[float, ...]) -> bool:
     """Whether the first figure that really differs is lower."""
     for first, second in zip(new, old, strict=True):
@@ -216,7 +221,7 @@ class Problem:
         return bool(self.misses(flows).max(initial=0) <= EXACT)
 
     def too_small(self, flows: Flows) -> Mask:
-        return flows.rates < self.least_flow * (1 - 1e-9)
+        return flows.rates < lowest_allowed(self.least_flow)
 
     def permits(self, flows: Flows) -> bool:
         """Whether every connection is allowed, and every locked one is at its flow."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
-from waterplug.model.arrays import Flows, Limits
+from waterplug.model.arrays import Flows, Limits, Mask
 from waterplug.model.balance import Balance
 from waterplug.model.network import EQUIPMENT, Kind, Network, Node
 
@@ -60,11 +60,18 @@ def sized(network: Network, stretch: float = 0.0) -> Network:
     return replace(network, nodes=tuple(map(size, network.nodes)))
 
 
+def built(network: Network) -> Mask:
+    """For each pair of nodes, whether the network connects them."""
+    flows = Flows.of(network)
+    existing = np.zeros((len(network.nodes), len(network.nodes)), dtype=bool)
+    existing[flows.tails, flows.heads] = True
+    return existing
+
+
 def problem_of(network: Network, request: Request) -> Problem:
     limits, flows = Limits.of(network), Flows.of(network)
     index = {node.name: i for i, node in enumerate(network.nodes)}
-    existing = np.zeros((len(limits), len(limits)), dtype=bool)
-    existing[flows.tails, flows.heads] = True
+    existing = built(network)
 
     allowed = limits.has_outlet[:, None] & limits.has_inlet & request.new_connections
     discharges = np.array([node.kind is Kind.DISCHARGE for node in network.nodes], dtype=bool)

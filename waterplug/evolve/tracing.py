@@ -46,6 +46,6 @@ def tradeoff(
             flows for flows in job.front.points() if job.is_within(job.problem.freshwater(flows))
         ]
         if not points:
-            refuse_shortfall(job.arrays((steps[-1].after if steps else job.network).flows), job)
+            refuse_shortfall(job.arrays(job.reached(steps).flows), job)
         networks = tuple(finished(flows, network, job) for flows in reversed(points))
     return Tradeoff(network, networks, settings, effort.interrupted)
