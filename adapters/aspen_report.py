@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
+from waterplug.formats.format import Format
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.streams.format import StreamFormat
+from waterplug.formats.streams.table import MolarMasses, StreamTable
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format
-from waterplug.io.streams.format import StreamFormat
-from waterplug.io.streams.table import MolarMasses, StreamTable
 
 
 class AspenReport(StreamFormat):
@@ -23,7 +23,7 @@ class AspenReport(StreamFormat):
         return 0.9 if "ASPEN PLUS   PLAT:" in text else 0.0
 
     def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
-        from waterplug.io.streams.aspen_report import read_report
+        from waterplug.formats.streams.aspen_report import read_report
 
         return read_report(file, masses)
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from waterplug.formats.format import Format
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.names import folded
+from waterplug.formats.streams.format import PanelFormat
+from waterplug.formats.streams.measures import Measure, flow_measure
+from waterplug.formats.streams.panel import SUMS, Panel, labels_like
+from waterplug.formats.streams.table import MolarMasses, StreamTable, water_among
+from waterplug.formats.tables.creation import Rows
+from waterplug.formats.tables.sheet import Sheet, Value
+from waterplug.formats.tables.spelling import spelled_number
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format
-from waterplug.io.names import folded
-from waterplug.io.streams.format import PanelFormat
-from waterplug.io.streams.measures import Measure, flow_measure
-from waterplug.io.streams.panel import SUMS, Panel, labels_like
-from waterplug.io.streams.table import MolarMasses, StreamTable, water_among
-from waterplug.io.tables.creation import Rows
-from waterplug.io.tables.sheet import Sheet, Value
-from waterplug.io.tables.spelling import spelled_number
 from waterplug.model.notices import notice
 
 _ANCHOR = re.compile(r"(?i)(component\s+)?(mass|mole)\s+flows?:?(\s+\S+/\S+)?|total\s+flow\s+\S+")

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from waterplug.formats.format import Format
+from waterplug.formats.streams.format import PanelFormat
+from waterplug.formats.streams.measures import Measure, flow_measure
+from waterplug.formats.streams.panel import SUMS, Panel, labels_like
+from waterplug.formats.streams.table import StreamTable
+from waterplug.formats.tables.creation import Rows
+from waterplug.formats.tables.headers import split_header
+from waterplug.formats.tables.sheet import Sheet, Value
 from waterplug.hookspecs import hookimpl
-from waterplug.io.format import Format
-from waterplug.io.streams.format import PanelFormat
-from waterplug.io.streams.measures import Measure, flow_measure
-from waterplug.io.streams.panel import SUMS, Panel, labels_like
-from waterplug.io.streams.table import StreamTable
-from waterplug.io.tables.creation import Rows
-from waterplug.io.tables.headers import split_header
-from waterplug.io.tables.sheet import Sheet, Value
 from waterplug.model.notices import notice
 
 _FLOW = re.compile(r"(?i)flow\s*[(\[].*[)\]]")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from waterplug.formats.document import Document
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.creation import create_book
+from waterplug.formats.tables.table_format import TableFormat
 from waterplug.hookspecs import hookimpl
-from waterplug.io.document import Document
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.tables.creation import create_book
-from waterplug.io.tables.table_format import TableFormat
 from waterplug.model.network import Network
 
 
@@ -25,7 +25,7 @@ class ConnectionListFormat(TableFormat):
         return self.read_tables(file, context, [], self.tables_in(file).lists)
 
     def create(self, network: Network, extension: str) -> bytes:
-        from waterplug.io.tables.connection_list import list_rows
+        from waterplug.formats.tables.connection_list import list_rows
 
         return create_book({"Connections": list_rows(network)}, extension)
 

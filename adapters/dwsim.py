@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
+from waterplug.formats.decoding import ZIP
+from waterplug.formats.format import Format
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.streams.format import StreamFormat
+from waterplug.formats.streams.table import MolarMasses, StreamTable
 from waterplug.hookspecs import hookimpl
-from waterplug.io.decoding import ZIP
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format
-from waterplug.io.streams.format import StreamFormat
-from waterplug.io.streams.table import MolarMasses, StreamTable
 
 
 class Dwsim(StreamFormat):
@@ -25,7 +25,7 @@ class Dwsim(StreamFormat):
         return 0.95 if has_guid or file.path.suffix.lower() == ".dwxmz" else 0.0
 
     def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
-        from waterplug.io.streams.dwsim import read_simulation
+        from waterplug.formats.streams.dwsim import read_simulation
 
         return read_simulation(file)
 

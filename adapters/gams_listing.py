@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.solvers.format import SolverFormat
+from waterplug.formats.solvers.variables import Solution
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.solvers.format import SolverFormat
-from waterplug.io.solvers.variables import Solution
 
 _SIGNS = re.compile(r"---- (?:VAR \w| +\d+ (?:VARIABLE|PARAMETER) \w)")
 
@@ -22,7 +22,7 @@ class GamsListing(SolverFormat):
         return 0.95 * bool("**** MODEL STATUS" in file.text or _SIGNS.search(file.text))
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
-        from waterplug.io.solvers.gams import listed_solves
+        from waterplug.formats.solvers.gams import listed_solves
 
         return listed_solves(file)
 

@@ -6,13 +6,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from waterplug.formats.format import Edit, Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.solvers.format import SolverFormat
+from waterplug.formats.solvers.variables import Solution, Variable
+from waterplug.formats.tables.grid import read_book
+from waterplug.formats.tables.sheet import Sheet, Value
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Edit, Format, ReadContext
-from waterplug.io.solvers.format import SolverFormat
-from waterplug.io.solvers.variables import Solution, Variable
-from waterplug.io.tables.grid import read_book
-from waterplug.io.tables.sheet import Sheet, Value
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.findings import Finding
 from waterplug.model.notices import notice
@@ -65,8 +65,8 @@ class Gdxdump(SolverFormat):
         return self.edit_joined([file], edit)[0]
 
     def edit_joined(self, files: Sequence[InputFile], edit: Edit) -> list[bytes]:
-        from waterplug.io.solvers.updates import plan_updates
-        from waterplug.io.tables.editor import BookEditor
+        from waterplug.formats.solvers.updates import plan_updates
+        from waterplug.formats.tables.editor import BookEditor
 
         changed, added = plan_updates(edit)
         editors, tables = list(map(BookEditor, files)), list(map(_table, files))
@@ -109,7 +109,7 @@ def _find_table(file: InputFile) -> _Table | None:
 
 def _single_column(file: InputFile) -> tuple[Sheet, ...]:
     """A scalar's file has no separator, and so passes for no table."""
-    from waterplug.io.tables.delimited import split_text
+    from waterplug.formats.tables.delimited import split_text
 
     return (split_text(file).sheet,) if re.match(r'"Val"\s', file.text) else ()
 
@@ -126,7 +126,7 @@ def _variable(name: str, table: _Table, file_number: int, row: int) -> Variable:
 
 def _names(files: Sequence[InputFile], context: ReadContext) -> list[str]:
     """The variable in each file. Only the file's name tells, and ``--flow`` may give its end."""
-    from waterplug.io.solvers.routes import parse_flow_options
+    from waterplug.formats.solvers.routes import parse_flow_options
 
     stems = [file.path.stem for file in files]
     if len({stem.lower() for stem in stems}) < len(stems):

@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import re
 
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.solvers.format import SolverTextFormat
+from waterplug.formats.solvers.text import before, has_line, lines_of, named_value, number_text
+from waterplug.formats.solvers.variables import Solution, Variable
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.solvers.format import SolverTextFormat
-from waterplug.io.solvers.text import before, has_line, lines_of, named_value, number_text
-from waterplug.io.solvers.variables import Solution, Variable
 from waterplug.io.splicing import Splice
 
 _FAILURES = {"3": "infeasible", "4": "infeasible or unbounded", "5": "unbounded"}
@@ -55,8 +55,8 @@ class GurobiJson(SolverTextFormat):
         return 0.95 * bool(re.search(r'"SolutionInfo"\s*:\s*\{', file.text))
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
+        from waterplug.formats.solvers.trees import child, items, statuses, variable_at
         from waterplug.io.json_text import read_json
-        from waterplug.io.solvers.trees import child, items, statuses, variable_at
 
         root = read_json(file).state
         solution = Solution(file.at(), dependents=["the objective value", "the status"])
@@ -74,7 +74,7 @@ class GurobiJson(SolverTextFormat):
         return [solution]
 
     def additions(self, file: InputFile, added: list[Variable]) -> list[Splice]:
-        from waterplug.io.solvers.trees import gap_before
+        from waterplug.formats.solvers.trees import gap_before
 
         def entry(new: Variable) -> str:
             gap = gap_before(file.text, new.slot.entry)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from itertools import pairwise, takewhile
 
-from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.numbers import parse_number
-from waterplug.io.solvers.format import SolverTextFormat
-from waterplug.io.solvers.text import (
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.numbers import parse_number
+from waterplug.formats.solvers.format import SolverTextFormat
+from waterplug.formats.solvers.text import (
     Line,
     Slot,
     before,
@@ -20,7 +19,8 @@ from waterplug.io.solvers.text import (
     number_text,
     syntax_error,
 )
-from waterplug.io.solvers.variables import Solution, Status, Variable
+from waterplug.formats.solvers.variables import Solution, Status, Variable
+from waterplug.hookspecs import hookimpl
 from waterplug.io.splicing import Splice
 from waterplug.model.errors import UsageError
 

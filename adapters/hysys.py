@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from waterplug.formats.format import Format
+from waterplug.formats.names import folded
+from waterplug.formats.streams.format import PanelFormat
+from waterplug.formats.streams.measures import Measure
+from waterplug.formats.streams.panel import Panel, labels_like
+from waterplug.formats.streams.table import StreamTable
+from waterplug.formats.tables.creation import Rows
+from waterplug.formats.tables.sheet import Sheet
 from waterplug.hookspecs import hookimpl
-from waterplug.io.format import Format
-from waterplug.io.names import folded
-from waterplug.io.streams.format import PanelFormat
-from waterplug.io.streams.measures import Measure
-from waterplug.io.streams.panel import Panel, labels_like
-from waterplug.io.streams.table import StreamTable
-from waterplug.io.tables.creation import Rows
-from waterplug.io.tables.sheet import Sheet
 
 _UNIT = r"(?:\s*[(\[](?P<unit>[^()\[\]]*/[^()\[\]]*)[)\]])?"
 _TOTAL = re.compile(rf"(?i)(?P<basis>mass|molar)\s+flow{_UNIT}")

@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from waterplug.formats.format import Edit, Format
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.streams.format import PanelFormat
+from waterplug.formats.streams.measures import Measure
+from waterplug.formats.streams.panel import Panel, labels_like
+from waterplug.formats.streams.table import StreamTable
+from waterplug.formats.tables.creation import Rows
+from waterplug.formats.tables.headers import split_header
+from waterplug.formats.tables.sheet import Sheet, Value
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Edit, Format
-from waterplug.io.streams.format import PanelFormat
-from waterplug.io.streams.measures import Measure
-from waterplug.io.streams.panel import Panel, labels_like
-from waterplug.io.streams.table import StreamTable
-from waterplug.io.tables.creation import Rows
-from waterplug.io.tables.headers import split_header
-from waterplug.io.tables.sheet import Sheet, Value
 from waterplug.model.errors import UsageError
 from waterplug.model.notices import notice
 
@@ -90,7 +90,7 @@ def _tell_of_molar_concentrations(panel: Panel) -> None:
 def _printed(file: InputFile) -> Sheet | None:
     if not re.search(r"(?im)^ *(flow_|(total )?\w+ flow).*  ", file.text[:20_000]):
         return None
-    from waterplug.io.streams.printed import printed_sheet
+    from waterplug.formats.streams.printed import printed_sheet
 
     return printed_sheet(file, _LABEL)
 

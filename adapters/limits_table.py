@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from waterplug.formats.document import Document
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.creation import create_book
+from waterplug.formats.tables.grid import read_book
+from waterplug.formats.tables.table_format import TableFormat
 from waterplug.hookspecs import hookimpl
-from waterplug.io.document import Document
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.tables.creation import create_book
-from waterplug.io.tables.grid import read_book
-from waterplug.io.tables.table_format import TableFormat
 from waterplug.model.network import Network
 
 
@@ -23,7 +23,7 @@ class LimitsTable(TableFormat):
         return 0.75 if self.tables_in(file).limits else 0
 
     def read(self, file: InputFile, context: ReadContext) -> Document:
-        from waterplug.io.tables.limit_layout import find_blocks
+        from waterplug.formats.tables.limit_layout import find_blocks
 
         blocks = self.tables_in(file).limits or [
             block for sheet in file.parsed(read_book).sheets for block in find_blocks(sheet, True)
@@ -31,7 +31,7 @@ class LimitsTable(TableFormat):
         return self.read_tables(file, context, blocks, [])
 
     def create(self, network: Network, extension: str) -> bytes:
-        from waterplug.io.tables.limit_rows import limit_rows
+        from waterplug.formats.tables.limit_rows import limit_rows
 
         return create_book({"Limits": limit_rows(network)}, extension)
 

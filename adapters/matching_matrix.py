@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from waterplug.formats.document import Document
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.creation import create_book
+from waterplug.formats.tables.grid import read_book
+from waterplug.formats.tables.table_format import TableFormat
 from waterplug.hookspecs import hookimpl
-from waterplug.io.document import Document
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.tables.creation import create_book
-from waterplug.io.tables.grid import read_book
-from waterplug.io.tables.table_format import TableFormat
 from waterplug.model.network import Network
 
 
@@ -21,7 +21,7 @@ class MatchingMatrix(TableFormat):
         return 0.6 if self.tables_in(file).matrices else 0
 
     def read(self, file: InputFile, context: ReadContext) -> Document:
-        from waterplug.io.tables.matrix import find_matrix
+        from waterplug.formats.tables.matrix import find_matrix
 
         matrices = self.tables_in(file).matrices or [
             matrix
@@ -31,7 +31,7 @@ class MatchingMatrix(TableFormat):
         return self.read_tables(file, context, [], matrices)
 
     def create(self, network: Network, extension: str) -> bytes:
-        from waterplug.io.tables.matrix import matrix_rows
+        from waterplug.formats.tables.matrix import matrix_rows
 
         return create_book({"Connections": matrix_rows(network)}, extension)
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.numbers import parse_number
+from waterplug.formats.solvers.format import SolverFormat, SolverTextFormat
+from waterplug.formats.solvers.text import Slot, before, lines_of, number_text, syntax_error
+from waterplug.formats.solvers.variables import Solution, Variable
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.numbers import parse_number
-from waterplug.io.solvers.format import SolverFormat, SolverTextFormat
-from waterplug.io.solvers.text import Slot, before, lines_of, number_text, syntax_error
-from waterplug.io.solvers.variables import Solution, Variable
 from waterplug.io.splicing import Splice, start
 
 if TYPE_CHECKING:
@@ -33,8 +33,8 @@ class PyomoResults(SolverTextFormat):
         return 0.95 * (found >= 2)
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
+        from waterplug.formats.solvers.trees import child, entries, items, place, statuses, text_of
         from waterplug.io.json_text import read_json
-        from waterplug.io.solvers.trees import child, entries, items, place, statuses, text_of
         from waterplug.io.yaml_text import read_yaml
 
         root = (read_json if _is_json(file) else read_yaml)(file).state
@@ -60,7 +60,7 @@ class PyomoResults(SolverTextFormat):
         return solutions or [Solution(file.at(), statuses=verdicts)]
 
     def additions(self, file: InputFile, added: list[Variable]) -> list[Splice]:
-        from waterplug.io.solvers.trees import gap_before
+        from waterplug.formats.solvers.trees import gap_before
         from waterplug.io.tree_text import inline
 
         def entry(new: Variable) -> str:
@@ -74,7 +74,14 @@ class PyomoResults(SolverTextFormat):
 
 
 def _variable(file: InputFile, key: yaml.Node, values: yaml.Node) -> Variable:
-    from waterplug.io.solvers.trees import child, entries, gap_before, place, text_of, variable_at
+    from waterplug.formats.solvers.trees import (
+        child,
+        entries,
+        gap_before,
+        place,
+        text_of,
+        variable_at,
+    )
 
     value = child(values, "Value")
     if value or not entries(values):

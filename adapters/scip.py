@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.solvers.format import SolverTextFormat
+from waterplug.formats.solvers.text import before, has_line, lines_of, named_value, number_text
+from waterplug.formats.solvers.variables import Solution, Status, Variable
 from waterplug.hookspecs import hookimpl
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.solvers.format import SolverTextFormat
-from waterplug.io.solvers.text import before, has_line, lines_of, named_value, number_text
-from waterplug.io.solvers.variables import Solution, Status, Variable
 from waterplug.io.splicing import Splice
 
 _HEADER = r"solution status:|objective value:|no solution available"

@@ -6,17 +6,17 @@ import re
 from collections.abc import Mapping, Sequence
 from unicodedata import normalize
 
+from waterplug.formats.format import Format
+from waterplug.formats.names import folded
+from waterplug.formats.streams.format import PanelFormat
+from waterplug.formats.streams.listed import listed_panel
+from waterplug.formats.streams.measures import Measure, flow_measure
+from waterplug.formats.streams.panel import Panel
+from waterplug.formats.streams.table import StreamTable, water_among
+from waterplug.formats.tables.creation import Rows
+from waterplug.formats.tables.headers import heading, is_unit, split_header
+from waterplug.formats.tables.sheet import Sheet
 from waterplug.hookspecs import hookimpl
-from waterplug.io.format import Format
-from waterplug.io.names import folded
-from waterplug.io.streams.format import PanelFormat
-from waterplug.io.streams.listed import listed_panel
-from waterplug.io.streams.measures import Measure, flow_measure
-from waterplug.io.streams.panel import Panel
-from waterplug.io.streams.table import StreamTable, water_among
-from waterplug.io.tables.creation import Rows
-from waterplug.io.tables.headers import heading, is_unit, split_header
-from waterplug.io.tables.sheet import Sheet
 from waterplug.model.notices import notice
 from waterplug.model.units import size_of
 from waterplug.model.wording import listed

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from waterplug.formats.document import Document
+from waterplug.formats.format import Edit, Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.creation import create_book
+from waterplug.formats.tables.table_format import TableFormat
 from waterplug.hookspecs import hookimpl
-from waterplug.io.document import Document
-from waterplug.io.files import InputFile
-from waterplug.io.format import Edit, Format, ReadContext
-from waterplug.io.tables.creation import create_book
-from waterplug.io.tables.table_format import TableFormat
 from waterplug.model.network import Network
 
 
@@ -27,15 +27,15 @@ class Workbook(TableFormat):
         return self.read_tables(file, context, found.limits, found.flows)
 
     def create(self, network: Network, extension: str) -> bytes:
-        from waterplug.io.tables.connection_list import list_rows
-        from waterplug.io.tables.limit_rows import limit_rows
+        from waterplug.formats.tables.connection_list import list_rows
+        from waterplug.formats.tables.limit_rows import limit_rows
 
         limits = {"Limits": limit_rows(network)} if network.has_limits else {}
         return create_book({**limits, "Connections": list_rows(network)}, extension)
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
-        from waterplug.io.tables.connection_list import list_rows
-        from waterplug.io.tables.editor import BookEditor
+        from waterplug.formats.tables.connection_list import list_rows
+        from waterplug.formats.tables.editor import BookEditor
 
         if edit.document.state is not None:
             return super().edit(file, edit)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from waterplug.formats.document import Document
+from waterplug.formats.format import Edit, Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.network_data import network_data
 from waterplug.hookspecs import hookimpl
-from waterplug.io.document import Document
-from waterplug.io.files import InputFile
-from waterplug.io.format import Edit, Format, ReadContext
-from waterplug.io.plain import network_data
 from waterplug.io.tree_recognition import is_json, network_sureness
 from waterplug.io.tree_text import yaml_text
 from waterplug.io.yaml_text import read_yaml

@@ -8,7 +8,8 @@ from click.testing import CliRunner
 
 from waterplug.cli import main
 from waterplug.model.balance import Balance
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Node
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"

@@ -13,17 +13,15 @@ from typing import TYPE_CHECKING, Any
 from waterplug.model.display import Displayable
 
 if TYPE_CHECKING:
-    from waterplug.checks.rule import Rule, RuleContext
-    from waterplug.checks.running import check
-    from waterplug.evolve.designing import design
-    from waterplug.evolve.simplifying import simplify
-    from waterplug.evolve.strategy import Context, Move, Strategy
-    from waterplug.evolve.tracing import tradeoff
+    from waterplug.checks.checker import check
+    from waterplug.evolve.design import design
+    from waterplug.evolve.simplify import simplify
+    from waterplug.evolve.tradeoff import tradeoff
+    from waterplug.formats.document import Document
+    from waterplug.formats.format import Edit, Format, ReadContext
+    from waterplug.formats.input_file import InputFile
     from waterplug.hookspecs import hookimpl
-    from waterplug.io.document import Document
-    from waterplug.io.files import InputFile
-    from waterplug.io.format import Edit, Format, ReadContext
-    from waterplug.io.objects import from_dataframe, from_networkx
+    from waterplug.io.frames_and_graphs import from_dataframe, from_networkx
     from waterplug.io.reading import read
     from waterplug.io.writing import write
     from waterplug.model.balance import Balance
@@ -37,11 +35,14 @@ if TYPE_CHECKING:
         WaterplugError,
     )
     from waterplug.model.findings import Finding, Location
-    from waterplug.model.network import Connection, Kind, Network, Node
+    from waterplug.model.kinds import Kind
+    from waterplug.model.network import Connection, Network, Node
     from waterplug.model.result import Proof, Result, Step, Tradeoff
     from waterplug.model.units import Units
     from waterplug.render.drawing import draw
     from waterplug.render.report import write_report
+    from waterplug.rule import Rule, RuleContext
+    from waterplug.strategy import Context, Move, Strategy
 
 __all__ = [
     "Balance",
@@ -88,17 +89,17 @@ __all__ = [
 
 # Each name loads on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "checks.rule": "Rule RuleContext",
-    "checks.running": "check",
-    "evolve.designing": "design",
-    "evolve.simplifying": "simplify",
-    "evolve.strategy": "Context Move Strategy",
-    "evolve.tracing": "tradeoff",
+    "rule": "Rule RuleContext",
+    "checks.checker": "check",
+    "evolve.design": "design",
+    "evolve.simplify": "simplify",
+    "strategy": "Context Move Strategy",
+    "evolve.tradeoff": "tradeoff",
     "hookspecs": "hookimpl",
-    "io.document": "Document",
-    "io.files": "InputFile",
-    "io.format": "Edit Format ReadContext",
-    "io.objects": "from_dataframe from_networkx",
+    "formats.document": "Document",
+    "formats.input_file": "InputFile",
+    "formats.format": "Edit Format ReadContext",
+    "io.frames_and_graphs": "from_dataframe from_networkx",
     "io.reading": "read",
     "io.writing": "write",
     "model.balance": "Balance",
@@ -107,7 +108,8 @@ _HOMES = {
         "InfeasibleError InputError PluginError UnknownFormatError UsageError WaterplugError"
     ),
     "model.findings": "Finding Location",
-    "model.network": "Connection Kind Network Node",
+    "model.kinds": "Kind",
+    "model.network": "Connection Network Node",
     "model.result": "Proof Result Step Tradeoff",
     "model.units": "Units",
     "render.drawing": "draw",

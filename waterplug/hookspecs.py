@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from waterplug.checks.rule import Rule
-    from waterplug.evolve.strategy import Strategy
-    from waterplug.io.format import Format
+    from waterplug.formats.format import Format
+    from waterplug.rule import Rule
+    from waterplug.strategy import Strategy
 
 hookspec = pluggy.HookspecMarker("waterplug")
 hookimpl = pluggy.HookimplMarker("waterplug")

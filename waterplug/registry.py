@@ -15,9 +15,9 @@ from waterplug.model.errors import PluginError, WaterplugError
 from waterplug.model.notices import notice
 
 if TYPE_CHECKING:
-    from waterplug.checks.rule import Rule
-    from waterplug.evolve.strategy import Strategy
-    from waterplug.io.format import Format
+    from waterplug.formats.format import Format
+    from waterplug.rule import Rule
+    from waterplug.strategy import Strategy
 
 
 class Registry:

@@ -16,10 +16,10 @@ from typing import Any, ClassVar
 
 import pytest
 
-from waterplug.evolve.simplifying import simplify
+from waterplug.evolve.simplify import simplify
+from waterplug.formats.format import Format
+from waterplug.formats.input_file import InputFile
 from waterplug.io.detection import format_named, format_of
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format
 from waterplug.io.reading import limits_beside, read
 from waterplug.io.writing import write
 from waterplug.model.errors import InfeasibleError, InputError, UsageError

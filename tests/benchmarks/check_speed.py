@@ -19,7 +19,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 from support import SAMPLES, random_network
 from threadpoolctl import threadpool_limits
 
-from waterplug.checks.running import check
+from waterplug.checks.checker import check
 from waterplug.registry import installed
 
 IMPORTS = [sys.executable, "-c", "import yaml, jsonschema, pluggy, click, numpy"]

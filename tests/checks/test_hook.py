@@ -12,7 +12,7 @@ import pytest
 import yaml
 from support import ROOT, SAMPLES, run
 
-from waterplug.io.files import MAX_FILE_BYTES
+from waterplug.formats.input_file import MAX_FILE_BYTES
 from waterplug.registry import installed
 
 MANIFEST = ROOT / ".pre-commit-hooks.yaml"

@@ -9,11 +9,11 @@ import pytest
 from support import run
 
 from waterplug import registry
-from waterplug.checks.rule import Rule
-from waterplug.checks.running import check
+from waterplug.checks.checker import check
 from waterplug.hookspecs import hookimpl
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location
+from waterplug.rule import Rule
 
 
 @pytest.fixture

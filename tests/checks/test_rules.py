@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from support import ROOT, SAMPLES
 
-from waterplug.checks.running import check
+from waterplug.checks.checker import check
 from waterplug.io.reading import read
 from waterplug.model.errors import UsageError
 from waterplug.model.findings import Finding, Location

@@ -7,7 +7,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from support import ROOT, SAMPLES, run
 
-from waterplug.checks.running import check
+from waterplug.checks.checker import check
 from waterplug.checks.settings_file import SettingsFinder
 from waterplug.model.errors import UsageError
 

@@ -7,11 +7,11 @@ from support import SAMPLES, run
 
 import waterplug
 from waterplug import Balance, Connection, Kind, Network, Node
+from waterplug.evolve.acceptance import Judge
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
-from waterplug.evolve.judge import Judge
 from waterplug.evolve.request import Request
-from waterplug.evolve.retrofit import problem_of, sized
+from waterplug.evolve.sizing import problem_of, sized
 from waterplug.registry import installed
 
 HDS = "Hydrodesulfurization"

@@ -7,8 +7,8 @@ from support import random_network
 
 import waterplug
 from waterplug import Kind, Units
-from waterplug.evolve.retrofit import limiting_flow
 from waterplug.evolve.search import annealing
+from waterplug.evolve.sizing import limiting_flow
 
 
 @pytest.fixture(autouse=True)

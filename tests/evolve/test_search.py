@@ -9,7 +9,8 @@ from support import SAMPLES, random_network, run
 
 import waterplug
 from waterplug import Kind, Network, Node
-from waterplug.evolve import designing, exact
+from waterplug.evolve import design
+from waterplug.evolve.exact import minlp
 from waterplug.evolve.search import annealing, workers
 from waterplug.model.arrays import Flows
 
@@ -130,12 +131,12 @@ def test_scip_improves_on_a_poor_start(example2, with_limits, monkeypatch):
 
 def test_a_bound_that_a_known_network_beats_is_no_proof(example2, monkeypatch):
     pytest.importorskip("pyscipopt")
-    monkeypatch.setattr(exact.Superstructure, "lower_bound", 12)
+    monkeypatch.setattr(minlp.Superstructure, "lower_bound", 12)
     assert waterplug.simplify(example2, method="exact").proof is None
 
 
 def test_the_exact_method_names_its_extra(example2, monkeypatch):
-    monkeypatch.setattr(exact, "find_spec", lambda name: None)
+    monkeypatch.setattr(minlp, "find_spec", lambda name: None)
     with pytest.raises(waterplug.UsageError, match=r"\[exact\]"):
         waterplug.simplify(example2, method="exact")
 
@@ -148,7 +149,7 @@ def test_design_takes_less_freshwater_even_at_more_connections(example2, monkeyp
     }
     once_through |= {(name, "WW"): flow for (_, name), flow in once_through.items()}
     start = Flows.of(example2.with_flows(once_through))
-    monkeypatch.setattr(designing, "first_network", lambda *_: start)
+    monkeypatch.setattr(design, "first_network", lambda *_: start)
     after = waterplug.design(example2).after
     assert (len(after.connections), after.freshwater) == (9, pytest.approx(105.604, rel=1e-4))
 

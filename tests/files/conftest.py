@@ -8,7 +8,8 @@ from support import SAMPLES
 
 import waterplug
 from waterplug.model.errors import InputError
-from waterplug.model.network import Kind, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Node
 
 
 @pytest.fixture(autouse=True)

@@ -11,9 +11,9 @@ import pytest
 from support import SAMPLES, run
 
 import waterplug
+from waterplug.formats.input_file import MAX_FILE_BYTES
+from waterplug.formats.tables.archive import MAX_UNZIPPED_BYTES
 from waterplug.io.atomic import write_files
-from waterplug.io.files import MAX_FILE_BYTES
-from waterplug.io.tables.archive import MAX_UNZIPPED_BYTES
 from waterplug.model.errors import InputError, UsageError
 
 EXAMPLE = (SAMPLES / "example1.yaml").read_text()

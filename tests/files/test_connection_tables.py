@@ -2,8 +2,8 @@ import pytest
 from support import SAMPLES
 
 import waterplug
+from waterplug.formats.input_file import InputFile
 from waterplug.io.detection import format_of
-from waterplug.io.files import InputFile
 from waterplug.model.errors import UnknownFormatError, UsageError
 
 FLOWS = {("FW", "A"): 1234.5, ("A", "WW"): 6.125}

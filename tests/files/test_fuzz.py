@@ -11,10 +11,10 @@ import pytest
 from support import SAMPLES, random_network
 
 import waterplug
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.archive import packed
 from waterplug.io.detection import format_of
-from waterplug.io.files import InputFile
 from waterplug.io.reading import context_for, read_file
-from waterplug.io.tables.archive import packed
 from waterplug.io.writing import files_for
 from waterplug.model.errors import PluginError, WaterplugError
 from waterplug.registry import installed

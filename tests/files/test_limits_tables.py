@@ -1,7 +1,8 @@
 import pytest
 
 import waterplug
-from waterplug.model.network import Kind, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Node
 
 TWO = (
     Node(

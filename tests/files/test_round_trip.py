@@ -6,9 +6,10 @@ import pytest
 from support import SAMPLES, random_network, run
 
 import waterplug
-from waterplug.io.plain import network_data
+from waterplug.formats.network_data import network_data
 from waterplug.model.errors import UsageError
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Node
 from waterplug.model.units import Units
 
 LAYOUTS = [

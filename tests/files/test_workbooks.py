@@ -14,11 +14,11 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.table import Table
 
 import waterplug
-from waterplug.io.files import InputFile
-from waterplug.io.tables.archive import packed
-from waterplug.io.tables.editor import BookEditor
-from waterplug.io.tables.grid import read_book
-from waterplug.io.tables.workbook_saving import saved_members
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.archive import packed
+from waterplug.formats.tables.editor import BookEditor
+from waterplug.formats.tables.grid import read_book
+from waterplug.formats.tables.workbook_saving import saved_members
 from waterplug.model.errors import UsageError
 
 HEADER = ["From", "To", "Flow (t/h)"]

@@ -6,8 +6,8 @@ import yaml
 from support import SAMPLES, random_network
 
 import waterplug
+from waterplug.formats.input_file import InputFile
 from waterplug.io.detection import format_of
-from waterplug.io.files import InputFile
 from waterplug.model.errors import UnknownFormatError
 
 EXAMPLE = (SAMPLES / "example1.yaml").read_text()

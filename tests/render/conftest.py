@@ -7,7 +7,8 @@ from support import SAMPLES
 
 import waterplug
 from waterplug.model.errors import UsageError
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Node
 from waterplug.model.result import Result, Step, Tradeoff
 from waterplug.render.drawing import draw
 

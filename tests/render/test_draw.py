@@ -13,7 +13,8 @@ from support import SAMPLES, random_network, run
 
 import waterplug
 from waterplug.model.errors import UsageError
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Node
 from waterplug.model.units import Units
 from waterplug.render import style
 from waterplug.render.drawing import draw

@@ -7,11 +7,12 @@ from itertools import combinations, pairwise
 import pytest
 from support import random_network
 
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Node
+from waterplug.render.diagram import before_and_after, changes_diagram, diagram_of
 from waterplug.render.layout import lay_out
 from waterplug.render.page import flowsheet_page
 from waterplug.render.picture import Text, flattened, text_width
-from waterplug.render.sheet import before_and_after, changes_sheet, sheet_of
 
 
 def chain(length):
@@ -24,18 +25,18 @@ def chain(length):
 def sheet_for(seed):
     network = random_network(seed, operations=(2, 3, 5, 14)[seed % 4])
     if seed % 5:
-        return sheet_of(network, concentrations=seed % 3 == 0)
+        return diagram_of(network, concentrations=seed % 3 == 0)
     kept = {pair: 1.5 * flow for pair, flow in list(network.flows.items())[3:]}
-    return changes_sheet(network, network.with_flows(kept | {network.forbidden[0]: 1}))
+    return changes_diagram(network, network.with_flows(kept | {network.forbidden[0]: 1}))
 
 
 SHEETS = {
     **{f"seed {seed}": sheet_for(seed) for seed in range(12)},
-    "short chain": sheet_of(chain(5)),
-    "chain too long for a row": sheet_of(chain(14)),
-    "long chain": sheet_of(chain(40)),
-    "no connections": sheet_of(replace(chain(30), connections=())),
-    "nothing": sheet_of(Network((), ())),
+    "short chain": diagram_of(chain(5)),
+    "chain too long for a row": diagram_of(chain(14)),
+    "long chain": diagram_of(chain(40)),
+    "no connections": diagram_of(replace(chain(30), connections=())),
+    "nothing": diagram_of(Network((), ())),
 }
 
 
@@ -66,28 +67,28 @@ def text_boxes(picture):
 
 
 @pytest.fixture(scope="module", params=SHEETS)
-def sheet(request):
+def diagram(request):
     return SHEETS[request.param]
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["right", "down"])
-def layout(request, sheet):
-    return lay_out([sheet], down=request.param)
+def layout(request, diagram):
+    return lay_out([diagram], down=request.param)
 
 
-def test_no_text_collides_or_is_cut_off(sheet, layout):
-    page = flowsheet_page(sheet, layout)
+def test_no_text_collides_or_is_cut_off(diagram, layout):
+    page = flowsheet_page(diagram, layout)
     boxes = list(text_boxes(page))
     assert not any(overlap(*two) for two in combinations(boxes, 2))
     assert all(min(x, y, page.width - right, page.height - foot) > 5 for x, y, right, foot in boxes)
 
 
-def test_each_connection_is_one_line_or_two_stubs_that_name_each_other(sheet, layout):
+def test_each_connection_is_one_line_or_two_stubs_that_name_each_other(diagram, layout):
     def touches(point, name):
         centre, length, breadth = layout.frames[name]
         return overlap(around(point, 1, 1), around(centre, length, breadth))
 
-    for tail, head in sheet.pipes:
+    for tail, head in diagram.pipes:
         runs = layout.runs[tail, head]
         assert runs and all(run.labels for run in runs)
         for points, _, tag in runs:
@@ -119,7 +120,7 @@ def test_lines_are_square_and_clear_of_nodes_tags_labels_and_each_other(layout):
 
 
 def test_water_runs_from_supplies_to_discharges(table7):
-    layout = lay_out([sheet_of(table7)])
+    layout = lay_out([diagram_of(table7)])
     along = {name: frame.centre[0] for name, frame in layout.frames.items()}
     assert sorted(along, key=along.get) == [
         "FW", "Distillation", "Desalter", "Hydrodesulfurization", "WW",
@@ -129,7 +130,7 @@ def test_water_runs_from_supplies_to_discharges(table7):
 
 def test_a_large_network_has_stubs_in_place_of_lines_to_its_hubs():
     network = random_network(1, operations=30)
-    layout = lay_out([sheet_of(network)])
+    layout = lay_out([diagram_of(network)])
     for pair in network.flows:
         if pair[0] == "FW" or pair[1] == "WW":
             assert all(run.tag for run in layout.runs[pair])

@@ -11,10 +11,10 @@ import pytest
 from support import SAMPLES, random_network
 
 import waterplug
-from waterplug.io.streams.changes import stream_changes
+from waterplug.io.stream_changes import stream_changes
 from waterplug.model.result import Proof, Result, Step, Tradeoff
 from waterplug.render import report
-from waterplug.render.paper import paper_for
+from waterplug.render.paper_sizes import paper_for
 from waterplug.render.report import write_report
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)

@@ -8,7 +8,8 @@ import pytest
 from support import SAMPLES, random_network, run
 
 import waterplug
-from waterplug.model.network import Connection, Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Node
 from waterplug.model.units import Units
 from waterplug.render.drawing import draw
 from waterplug.render.matrix import matching_matrix, step_matrix

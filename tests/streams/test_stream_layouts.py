@@ -10,7 +10,7 @@ from pytest import approx
 from support import SAMPLES, run
 
 import waterplug
-from waterplug.io.streams.molar_masses import built_in_mass
+from waterplug.formats.streams.molar_masses import built_in_mass
 from waterplug.model.errors import InputError, UsageError
 
 FOLDER = SAMPLES / "streams"

@@ -11,8 +11,8 @@ from pytest import approx
 from support import SAMPLES, random_network, run
 
 import waterplug
-from waterplug.io.streams.changes import stream_changes
-from waterplug.model.network import Kind
+from waterplug.io.stream_changes import stream_changes
+from waterplug.model.kinds import Kind
 
 FOLDER = SAMPLES / "streams"
 LIMITS, TOPOLOGY = FOLDER / "plant.limits.yaml", FOLDER / "topology.csv"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from waterplug.checks.rule import Rule, RuleContext
 from waterplug.hookspecs import hookimpl
 from waterplug.model.findings import Finding
+from waterplug.rule import Rule, RuleContext
 
 STREAM_RULES = {
     "mass-balance": "A block's streams, or a stream's components, do not add up",
@@ -40,7 +40,7 @@ def _judged(name: str, description: str) -> Rule:
 @hookimpl
 def waterplug_rules() -> list[Rule]:
     # Every command imports this module, and few of them ask for the rules.
-    from waterplug.checks import advice, goals, stated
+    from waterplug.checks import opt_in_rules, stated_concentrations, warning_rules
     from waterplug.checks.settings import READING_RULES
 
     return [
@@ -49,59 +49,59 @@ def waterplug_rules() -> list[Rule]:
         Rule(
             "stated-concentration",
             "A concentration stated in the file contradicts the flows",
-            stated.stated_concentration,
+            stated_concentrations.stated_concentration,
         ),
         Rule(
             "no-limits",
             "There is no limits file, so only the mass balance is checked",
-            advice.no_limits,
+            warning_rules.no_limits,
             "warning",
             needs_limits=False,
         ),
         Rule(
             "trickle-connection",
             "A connection carries very little water",
-            advice.trickle_connection,
+            warning_rules.trickle_connection,
             "warning",
         ),
         Rule(
             "self-recycle",
             "A node recycles to itself, and no limit needs that",
-            advice.self_recycle,
+            warning_rules.self_recycle,
             "warning",
         ),
-        Rule("unused-node", "A node has no connection", advice.unused_node, "warning"),
+        Rule("unused-node", "A node has no connection", warning_rules.unused_node, "warning"),
         Rule(
             "freshwater-to-discharge",
             "Freshwater goes straight to a discharge",
-            advice.freshwater_to_discharge,
+            warning_rules.freshwater_to_discharge,
             "warning",
         ),
         Rule(
             "removable-connection",
             "A connection can go at no cost in freshwater",
-            goals.removable_connection,
+            opt_in_rules.removable_connection,
             opt_in=True,
         ),
         Rule(
             "connection-budget",
             "There are more connections than max-connections",
-            goals.connection_budget,
+            opt_in_rules.connection_budget,
             opt_in=True,
             needs_limits=False,
         ),
         Rule(
             "freshwater-budget",
             "More freshwater is used than max-freshwater",
-            goals.freshwater_budget,
+            opt_in_rules.freshwater_budget,
             opt_in=True,
             needs_limits=False,
         ),
-        Rule("margin", "A limit has less margin than min-margin", goals.margin, opt_in=True),
+        Rule("margin", "A limit has less margin than min-margin", opt_in_rules.margin, opt_in=True),
         Rule(
             "baseline",
             "Connections or freshwater rose from the baseline network",
-            goals.baseline,
+            opt_in_rules.baseline,
             opt_in=True,
             needs_limits=False,
         ),

@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from waterplug.checks.listing import absolute, shown, tracked_files
+from waterplug.checks.paths import absolute, shown, tracked_files
 from waterplug.checks.settings import Settings
 from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder
+from waterplug.formats.input_file import MAX_FILE_BYTES, InputFile
 from waterplug.io.detection import format_of
-from waterplug.io.files import MAX_FILE_BYTES, InputFile
 from waterplug.io.reading import is_limits_name, limits_names
 from waterplug.model.errors import InputError, UnknownFormatError, UsageError, WaterplugError
 from waterplug.model.findings import Location

@@ -11,8 +11,8 @@ from urllib.parse import quote
 
 import click
 
-from waterplug.checks.listing import shown
-from waterplug.checks.running import Report
+from waterplug.checks.checker import Report
+from waterplug.checks.paths import shown
 from waterplug.model.findings import Finding, Location
 from waterplug.model.wording import counted, listed
 from waterplug.registry import installed

@@ -11,10 +11,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from waterplug.checks.listing import absolute, files_under, shown
+from waterplug.checks.paths import absolute, files_under, shown
 from waterplug.checks.settings import Settings, parsed
-from waterplug.io.document import Document, Keys
-from waterplug.io.files import InputFile
+from waterplug.formats.document import Document, Keys
+from waterplug.formats.input_file import InputFile
 from waterplug.io.schema import schema_findings
 from waterplug.model.errors import UsageError
 from waterplug.model.findings import Finding, Location

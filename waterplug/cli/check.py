@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
+from waterplug.checks.checker import check_files
 from waterplug.checks.reporters import REPORTERS, coloured, summary
-from waterplug.checks.running import check_files
 from waterplug.checks.settings import parsed
 from waterplug.cli import options as shared
 

@@ -9,11 +9,11 @@ import click
 
 from waterplug.checks.settings_file import SettingsFinder
 from waterplug.cli import options as shared
+from waterplug.formats.input_file import InputFile
 from waterplug.io.atomic import write_files
 from waterplug.io.detection import format_named, format_of
-from waterplug.io.files import InputFile
 from waterplug.io.reading import context_for, limits_beside, read
-from waterplug.io.streams.starter import starter_limits
+from waterplug.io.starter_limits import starter_limits
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE, faults
 from waterplug.model.notices import muted

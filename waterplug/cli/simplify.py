@@ -7,19 +7,19 @@ from typing import Any
 
 import click
 
-from waterplug.cli import evolving
+from waterplug.cli import evolve_options
 from waterplug.cli import options as shared
 from waterplug.cli.summary import result_data, result_lines
-from waterplug.evolve.simplifying import simplify
+from waterplug.evolve.simplify import simplify
 
 
 @click.command("simplify")
 @shared.files_argument
-@evolving.allowance_option("0", "the input's freshwater")
-@evolving.method_option("search", "paper", "exact")
-@evolving.output_options
-@evolving.search_options
-@evolving.input_options
+@evolve_options.allowance_option("0", "the input's freshwater")
+@evolve_options.method_option("search", "paper", "exact")
+@evolve_options.output_options
+@evolve_options.search_options
+@evolve_options.input_options
 @shared.reading_options
 def command(files: tuple[Path, ...], **options: Any) -> None:
     """Evolve a network to fewer connections.
@@ -27,8 +27,8 @@ def command(files: tuple[Path, ...], **options: Any) -> None:
     Without -o or --in-place it only reports. Several files may make one solver result.
     """
     network = shared.read_network(files, options)
-    outputs = evolving.Outputs.of(network, options)
-    with evolving.progress_line(network) as progress:
+    outputs = evolve_options.Outputs.of(network, options)
+    with evolve_options.progress_line(network) as progress:
         result = simplify(network, progress=progress, **options)
     if outputs.as_json:
         shared.echo_json(result_data(result))

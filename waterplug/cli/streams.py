@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from waterplug.cli import options as shared
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.streams.table import water_among
 from waterplug.io.detection import format_named, format_of
-from waterplug.io.files import InputFile
 from waterplug.io.reading import context_for
-from waterplug.io.streams.listing import listed_streams
-from waterplug.io.streams.table import water_among
+from waterplug.io.stream_listing import listed_streams
 from waterplug.model.wording import aligned, figure
 
 _MOST_COMPONENTS = 4

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from waterplug.io.streams.changes import stream_changes
+from waterplug.io.stream_changes import stream_changes
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
 from waterplug.model.topology import target

@@ -7,29 +7,29 @@ from typing import Any
 
 import click
 
-from waterplug.cli import evolving
+from waterplug.cli import evolve_options
 from waterplug.cli import options as shared
 from waterplug.cli.summary import tradeoff_lines
-from waterplug.evolve.tracing import tradeoff
+from waterplug.evolve.tradeoff import tradeoff
 from waterplug.model.errors import UsageError
 
 
 @click.command("tradeoff")
 @shared.files_argument
-@evolving.allowance_option("100%", "the input's freshwater")
-@evolving.method_option("search", "paper")
+@evolve_options.allowance_option("100%", "the input's freshwater")
+@evolve_options.method_option("search", "paper")
 @click.option("--connections", metavar="N", type=int, help="The point that -o writes.")
 @click.option("--plot", type=shared.FILE, help="Write the curve as .svg, .png or .pdf.")
-@evolving.output_options
-@evolving.search_options
-@evolving.input_options
+@evolve_options.output_options
+@evolve_options.search_options
+@evolve_options.input_options
 @shared.reading_options
 def command(
     files: tuple[Path, ...], connections: int | None, plot: Path | None, **options: Any
 ) -> None:
     """Find the least freshwater for each connection count."""
     network = shared.read_network(files, options)
-    outputs = evolving.Outputs.of(network, options)
+    outputs = evolve_options.Outputs.of(network, options)
     if (connections is None) != (outputs.network is None):
         raise UsageError("to write one point, give both --connections N and -o FILE")
     if plot:
@@ -37,7 +37,7 @@ def command(
         from waterplug.render.plot import write_plot
 
         format_to_draw(plot, PICTURE_FORMATS)  # refuse a bad name before the search
-    with evolving.progress_line(network) as progress:
+    with evolve_options.progress_line(network) as progress:
         curve = tradeoff(network, progress=progress, **options)
     if outputs.as_json:
         shared.echo_json(curve.to_dict())

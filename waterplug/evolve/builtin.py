@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 from waterplug.hookspecs import hookimpl
 
 if TYPE_CHECKING:
-    from waterplug.evolve.strategy import Strategy
+    from waterplug.strategy import Strategy
 
 
 @hookimpl
 def waterplug_strategies() -> list[Strategy]:
     # Imported here, so that commands which evolve nothing never load the solver.
-    from waterplug.evolve.exact import Exact
-    from waterplug.evolve.least_flow import LeastFlow
+    from waterplug.evolve.exact.minlp import Exact
+    from waterplug.evolve.min_flow import LeastFlow
     from waterplug.evolve.paper.loop_breakage import LoopBreakage
     from waterplug.evolve.paper.path_relaxation import PathRelaxation
     from waterplug.evolve.paper.two_source_shift import TwoSourceShift

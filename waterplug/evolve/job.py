@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.front import Front
+from waterplug.evolve.pareto import Front
 from waterplug.evolve.problem import EXACT, Problem, is_better
 from waterplug.evolve.request import Request
 from waterplug.model.arrays import Flows

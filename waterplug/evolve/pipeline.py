@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, islice, takewhile
 
+from waterplug.evolve.acceptance import Judge, Verdict
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
-from waterplug.evolve.judge import Judge, Verdict
-from waterplug.evolve.preparing import prepare
+from waterplug.evolve.preparation import prepare
 from waterplug.evolve.proposals import Proposal, Proposer
 from waterplug.evolve.request import Request
-from waterplug.evolve.strategy import Strategy
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
 from waterplug.model.result import Step
 from waterplug.model.wording import listed
 from waterplug.registry import installed
+from waterplug.strategy import Strategy
 
 # Looking ahead: how many moves that break limits get a second move, at how many broken nodes at
 # most, and how many second moves are looked at.

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from waterplug.evolve.job import Job
-from waterplug.evolve.strategy import Context, Move, Strategy
 from waterplug.model.errors import PluginError, WaterplugError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.wording import counted
 from waterplug.registry import blamed_on, is_built_in
+from waterplug.strategy import Context, Move, Strategy
 
 
 class Proposal(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.linear import Prices
+from waterplug.evolve.lp.model import Prices
+from waterplug.evolve.lp.multistart import candidates, first_network
+from waterplug.evolve.lp.slp import Settled, least_change
 from waterplug.evolve.problem import EXACT, Problem
 from waterplug.evolve.request import Request
-from waterplug.evolve.retrofit import problem_of, sized
-from waterplug.evolve.settling import Settled, least_change
-from waterplug.evolve.starting import candidates, first_network
+from waterplug.evolve.sizing import problem_of, sized
 from waterplug.model.arrays import Flows
 from waterplug.model.balance import Balance
 from waterplug.model.errors import InfeasibleError

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from waterplug.evolve.strategy import METHODS
 from waterplug.model.amounts import Flow, flow_from, margin_from, share_or_flow_from, tolerance_from
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.units import Units
+from waterplug.strategy import METHODS
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,15 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
-from waterplug.io.document import SECTION_OF, SECTIONS, Document, Keys
-from waterplug.io.names import NameIndex, folded, implied_kind, usual_kind
-from waterplug.io.plain import converted, network_data
+from waterplug.formats.document import SECTION_OF, SECTIONS, Document, Keys
+from waterplug.formats.names import NameIndex, folded, implied_kind, usual_kind
+from waterplug.formats.network_data import converted, network_data
 from waterplug.io.schema import schema_findings
 from waterplug.io.screening import refuse_oversize, screened
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location, suggest
-from waterplug.model.network import Connection, Kind, Network, Node, Pair
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Node, Pair
 from waterplug.model.notices import muted
 from waterplug.model.units import Units, factor
 from waterplug.model.wording import arrow

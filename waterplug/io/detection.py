@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format
-from waterplug.io.tables.grid import read_book
+from waterplug.formats.format import Format
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.grid import read_book
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, suggest
 from waterplug.model.notices import notice

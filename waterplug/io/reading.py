@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from waterplug.formats.decoding import looks_garbled
+from waterplug.formats.document import Document
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.grid import read_book
 from waterplug.io.assembly import assemble, validate
-from waterplug.io.decoding import looks_garbled
 from waterplug.io.detection import format_named, format_of
-from waterplug.io.document import Document
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.tables.grid import read_book
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
 from waterplug.model.network import Network, Pair

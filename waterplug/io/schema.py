@@ -10,8 +10,8 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
 
-from waterplug.io.document import Document, Keys
-from waterplug.io.numbers import parse_number
+from waterplug.formats.document import Document, Keys
+from waterplug.formats.numbers import parse_number
 from waterplug.model.findings import Finding, suggest
 from waterplug.model.wording import figure
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from waterplug.io.document import SECTIONS, Document
+from waterplug.formats.document import SECTIONS, Document
 from waterplug.io.schema import typed
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from waterplug.io.files import InputFile
+from waterplug.formats.input_file import InputFile
 
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
 _DASH = re.compile(r"(?<=[\r\n])[ \xa0]*-(?=\s)")

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from waterplug.io.document import Document, Keys
-from waterplug.io.files import InputFile
+from waterplug.formats.document import Document, Keys
+from waterplug.formats.input_file import InputFile
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import yaml
 
-from waterplug.io.document import Keys
-from waterplug.io.files import InputFile
-from waterplug.io.format import Edit
-from waterplug.io.numbers import format_number, parse_number
+from waterplug.formats.document import Keys
+from waterplug.formats.format import Edit
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.numbers import format_number, parse_number
 from waterplug.io.splicing import Splice, Text, end, spliced, start
 from waterplug.io.tree import AliasNode, TreeReader, is_merge
 from waterplug.io.tree_text import inline

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from waterplug.io.document import SECTIONS
-from waterplug.io.files import InputFile
+from waterplug.formats.document import SECTIONS
+from waterplug.formats.input_file import InputFile
 
 _PARTS = {*SECTIONS, "contaminants", "forbidden", "connections"}
 _OF_WATER = {"contaminants", "freshwater", "discharges"}

@@ -6,8 +6,8 @@ import json
 import re
 from typing import Any
 
-from waterplug.io.document import SECTIONS
-from waterplug.io.numbers import format_number
+from waterplug.formats.document import SECTIONS
+from waterplug.formats.numbers import format_number
 
 # Only what every YAML reader takes for text goes unquoted.
 _SAFE = re.compile(r"[^\W\d_][\w./()+-]*(?: [\w./()+-]+)*")

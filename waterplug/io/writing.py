@@ -6,12 +6,12 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
 from waterplug.io.atomic import write_files
 from waterplug.io.detection import format_for, format_named
-from waterplug.io.editing import plan_edit
-from waterplug.io.files import InputFile
-from waterplug.io.format import Format, ReadContext
-from waterplug.io.proof import read_back, same_limits
+from waterplug.io.edit_plan import plan_edit
+from waterplug.io.read_back import read_back, same_limits
 from waterplug.io.reading import (
     Origin,
     PathLike,

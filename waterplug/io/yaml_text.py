@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from waterplug.io.document import Document
-from waterplug.io.files import InputFile
+from waterplug.formats.document import Document
+from waterplug.formats.input_file import InputFile
 from waterplug.io.tree import MAX_DEPTH, AliasNode, document_of, place_of, too_deep
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding

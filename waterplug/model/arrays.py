@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from waterplug.model.network import Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Network, Node
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from waterplug.model.balance import Balance
 from waterplug.model.findings import Finding
-from waterplug.model.network import EQUIPMENT, Connection, Kind, Network, Node
+from waterplug.model.kinds import EQUIPMENT, Kind
+from waterplug.model.network import Connection, Network, Node
 from waterplug.model.wording import arrow, digits_to_tell_apart, listed, percent
 
 INPUT_TOLERANCE = 1e-3

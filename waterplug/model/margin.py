@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from waterplug.model.network import Kind, Network, Node
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Network, Node
 
 
 def with_margin(network: Network, margin: float) -> Network:

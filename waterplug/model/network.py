@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from waterplug.model.attributes import PER_CONTAMINANT
 from waterplug.model.display import Displayable
 from waterplug.model.findings import Finding, Location
 from waterplug.model.frozen import FrozenMap
+from waterplug.model.kinds import EQUIPMENT, Kind
 from waterplug.model.units import Units
 
 if TYPE_CHECKING:
@@ -19,29 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Pair = tuple[str, str]
-
-
-class Kind(StrEnum):
-    """What a node does with water."""
-
-    FRESHWATER = "freshwater"
-    OPERATION = "operation"
-    SOURCE = "source"
-    DEMAND = "demand"
-    TREATMENT = "treatment"
-    DISCHARGE = "discharge"
-
-    @property
-    def has_inlet(self) -> bool:
-        return self not in (Kind.FRESHWATER, Kind.SOURCE)
-
-    @property
-    def has_outlet(self) -> bool:
-        return self not in (Kind.DEMAND, Kind.DISCHARGE)
-
-
-# The kinds that water passes through.
-EQUIPMENT = (Kind.OPERATION, Kind.TREATMENT)
 
 
 @dataclass(frozen=True)
@@ -72,7 +50,7 @@ class Node:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", Kind(self.kind))
-        for name in ("concentration", "load", "removal", "max_in", "max_out"):
+        for name in PER_CONTAMINANT:
             object.__setattr__(self, name, FrozenMap(getattr(self, name)))
 
     def pickup(self, contaminant: str) -> float:

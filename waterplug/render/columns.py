@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 
 import networkx as nx
 
-from waterplug.model.network import Kind, Pair
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Pair
 from waterplug.render.alignment import Alignment
 from waterplug.render.ordering import Columns
 

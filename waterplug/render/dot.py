@@ -1,19 +1,21 @@
-"""A sheet as a plain DOT graph, for other programs: a node for a node, an edge for a connection."""
+"""A diagram as a plain DOT graph for other programs, with an edge for each connection."""
 
 from __future__ import annotations
 
 import graphviz
 
 from waterplug.render import style
-from waterplug.render.engine import label
-from waterplug.render.sheet import Sheet
+from waterplug.render.diagram import Diagram
+from waterplug.render.graphviz_engine import label
 from waterplug.render.style import Water
 
 
-def to_dot(sheet: Sheet, down: bool) -> str:
+def to_dot(diagram: Diagram, down: bool) -> str:
     legend = ", ".join(f"{water.name.lower()} {water.line_style}" for water in Water)
-    notes = (f"({number}) {note}" for number, note in enumerate(sheet.notes, 1))
-    caption = label(sheet.title, sheet.totals, f"Flows in {sheet.flow_unit}: {legend}", *notes)
+    notes = (f"({number}) {note}" for number, note in enumerate(diagram.notes, 1))
+    caption = label(
+        diagram.title, diagram.totals, f"Flows in {diagram.flow_unit}: {legend}", *notes
+    )
     font = {"fontname": "Helvetica"}
     graph = graphviz.Digraph(
         graph_attr={
@@ -27,8 +29,8 @@ def to_dot(sheet: Sheet, down: bool) -> str:
         edge_attr={**font, "fontsize": "10", "arrowsize": "0.6"},
     )
     # A name is never an id: DOT would read a colon in it as a port.
-    ids = {name: f"n{number}" for number, name in enumerate(sheet.boxes, 1)}
-    for name, box in sheet.boxes.items():
+    ids = {name: f"n{number}" for number, name in enumerate(diagram.boxes, 1)}
+    for name, box in diagram.boxes.items():
         colour, fill, shape = style.LOOKS[box.kind]
         rows = ("  ".join(cell.text for cell in row) for row in box.table)
         faults = [" ".join(f"({number})" for number in box.faults)] if box.faults else []
@@ -40,7 +42,7 @@ def to_dot(sheet: Sheet, down: bool) -> str:
             fillcolor=style.WHITE if box.faded else fill,
             penwidth="2.5" if box.faults else "1",
         )
-    for (tail, head), pipe in sheet.pipes.items():
+    for (tail, head), pipe in diagram.pipes.items():
         graph.edge(
             ids[tail],
             ids[head],

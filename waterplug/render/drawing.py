@@ -11,11 +11,11 @@ from waterplug.io.atomic import write_files
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
+from waterplug.render.diagram import before_and_after, changes_diagram, diagram_of, focused
 from waterplug.render.dot import to_dot
 from waterplug.render.export import PICTURE_FORMATS, encode, format_to_draw
 from waterplug.render.layout import lay_out
 from waterplug.render.page import before_and_after_page, flowsheet_page
-from waterplug.render.sheet import before_and_after, changes_sheet, focused, sheet_of
 from waterplug.render.svg import to_svg
 
 
@@ -57,18 +57,20 @@ def draw(
         notice("concentrations are left out: they need a limits file ('waterplug init' starts one)")
 
     if against is None:
-        sheets = [sheet_of(network, concentrations)]
+        diagrams = [diagram_of(network, concentrations)]
     elif separate:
-        sheets = before_and_after(against, network, concentrations)
+        diagrams = before_and_after(against, network, concentrations)
     else:
-        sheets = [changes_sheet(against, network, concentrations)]
+        diagrams = [changes_diagram(against, network, concentrations)]
     if names := [focus] if isinstance(focus, str) else list(focus):
-        sheets = focused(sheets, names)
+        diagrams = focused(diagrams, names)
 
     down = direction == "down"
-    layout = lay_out(sheets, down)
-    page = before_and_after_page(sheets, layout) if separate else flowsheet_page(sheets[0], layout)
+    layout = lay_out(diagrams, down)
+    page = (
+        before_and_after_page(diagrams, layout) if separate else flowsheet_page(diagrams[0], layout)
+    )
     if path is not None and format is not None:
-        content = to_dot(sheets[0], down).encode() if format == "dot" else encode(page, format)
+        content = to_dot(diagrams[0], down).encode() if format == "dot" else encode(page, format)
         write_files({Path(path): content})
     return Drawing(to_svg(page))

@@ -12,7 +12,7 @@ import graphviz
 from waterplug.model.errors import UsageError
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
-from waterplug.render import engine
+from waterplug.render import graphviz_engine
 from waterplug.render.picture import (
     FONTS,
     Picture,
@@ -63,7 +63,7 @@ def encode(picture: Picture, format: str) -> bytes:
     graph.attr(_background=" \\\n".join(operations))
     if format == "png":
         graph.attr(dpi=str(_resolution(picture)))
-    return engine.render(graph, format)
+    return graphviz_engine.render(graph, format)
 
 
 def _resolution(picture: Picture) -> int:
@@ -77,8 +77,8 @@ def _check_fonts(text: str) -> None:
     characters = sorted({*printable(text), "W", *_UNASSIGNED} - {" "})
     graph = graphviz.Graph(node_attr={"shape": "plain", "fontname": FONTS, "fontsize": "200"})
     for character in characters:
-        graph.node(str(ord(character)), engine.label(character))
-    size = {chr(int(code)): place[2:] for code, place in engine.placed(graph).items()}
+        graph.node(str(ord(character)), graphviz_engine.label(character))
+    size = {chr(int(code)): place[2:] for code, place in graphviz_engine.placed(graph).items()}
     boxes = {size.pop(character) for character in _UNASSIGNED}
     missing = sorted(character for character in size if size[character] in boxes)
     if "W" in missing:
@@ -95,7 +95,7 @@ def _pinned(text: Text, origin: Point) -> dict[str, str]:
     width = text_width(text.text, text.size, text.bold) + _SPARE_WIDTH
     shift, justify = {"start": (0.5, "\\l"), "middle": (0, ""), "end": (-0.5, "\\r")}[text.anchor]
     return {
-        "label": graphviz.nohtml(engine.label(text.text) + justify),
+        "label": graphviz.nohtml(graphviz_engine.label(text.text) + justify),
         "pos": f"{origin[0] + text.at[0] + shift * width:.2f},{origin[1] - text.at[1]:.2f}",
         "width": f"{width / 72:.4f}",
         "height": f"{text.size / 72:.4f}",

@@ -1,4 +1,4 @@
-"""Painting a sheet on its layout."""
+"""Painting a diagram on its layout."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from waterplug.render import sizes, style
+from waterplug.render.diagram import Box, Diagram, Pipe
 from waterplug.render.layout import Layout, Run
+from waterplug.render.layout_plan import ARROW
 from waterplug.render.picture import (
     INK,
     Group,
@@ -19,20 +21,18 @@ from waterplug.render.picture import (
     rectangle,
     towards,
 )
-from waterplug.render.plan import ARROW
-from waterplug.render.sheet import Box, Pipe, Sheet
 from waterplug.render.style import NAME_SIZE, SMALL_SIZE, WHITE, Water
 
 _BEND = 7.0
 _HALO = 3.5  # the gap that one line cuts in another where they cross
 
 
-def paint(sheet: Sheet, layout: Layout) -> Picture:
+def paint(diagram: Diagram, layout: Layout) -> Picture:
     """Thin lines go over thick ones, and nodes over the lines that start under them."""
-    pipes = sorted(sheet.pipes.values(), key=lambda pipe: -pipe.width)
+    pipes = sorted(diagram.pipes.values(), key=lambda pipe: -pipe.width)
     marks = [
-        *(_connection(pipe, layout, sheet.flow_unit) for pipe in pipes),
-        *(_node(box, layout) for box in sheet.boxes.values()),
+        *(_connection(pipe, layout, diagram.flow_unit) for pipe in pipes),
+        *(_node(box, layout) for box in diagram.boxes.values()),
     ]
     return Picture(*layout.on_page(layout.size), marks)
 

@@ -9,17 +9,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from waterplug.model.network import Pair
+from waterplug.render.diagram import Diagram
+from waterplug.render.layout_plan import ARROW, LEAD, ROW, PipeEnd, Plan, turned
 from waterplug.render.levels import FOOT, TOP, levels
-from waterplug.render.ordering import Lane
+from waterplug.render.ordering import Passage
 from waterplug.render.picture import Point
-from waterplug.render.plan import ARROW, LEAD, ROW, Plan, Port, turned
-from waterplug.render.routing import End, route
-from waterplug.render.sheet import Sheet
+from waterplug.render.routing import ChannelEnd, route
 
 Levels = Mapping[Hashable, float]
 
 
-class Frame(NamedTuple):
+class Extent(NamedTuple):
     """A centre, and a size along and across the flow."""
 
     centre: Point
@@ -32,14 +32,14 @@ class Run(NamedTuple):
 
     points: list[Point]
     labels: list[Point]
-    tag: tuple[str, Frame] | None = None
+    tag: tuple[str, Extent] | None = None
 
 
 @dataclass(frozen=True)
 class Layout:
     down: bool
     size: Point
-    frames: Mapping[str, Frame]
+    frames: Mapping[str, Extent]
     runs: Mapping[Pair, list[Run]]
     hubs: Sequence[str]
 
@@ -47,9 +47,9 @@ class Layout:
         return turned(point, self.down)
 
 
-def lay_out(sheets: Sequence[Sheet], down: bool = False) -> Layout:
-    """One layout with room for all of ``sheets``, so that a node is in the same place on each."""
-    plan = Plan(sheets, down)
+def lay_out(diagrams: Sequence[Diagram], down: bool = False) -> Layout:
+    """One layout with room for all of ``diagrams``, so that a node is in the same place on each."""
+    plan = Plan(diagrams, down)
     across = levels(plan)
     widths, corners = _channels(plan, across)
     frames, banks = _frames(plan, across, widths)
@@ -65,14 +65,14 @@ def _channels(
     plan: Plan, across: Levels
 ) -> tuple[dict[int, float], dict[Pair, list[tuple[int, Point]]]]:
     """The width of the channel before each column, and each line's corners in them."""
-    crossings: dict[int, dict[Pair, tuple[End, End]]] = defaultdict(dict)
+    crossings: dict[int, dict[Pair, tuple[ChannelEnd, ChannelEnd]]] = defaultdict(dict)
     for pair in plan.columns.lanes:
         chain, back = plan.chain(pair), plan.columns.runs_back(pair)
         for step, (one, other) in enumerate(pairwise(chain)):
             channel = plan.columns.column[pair[0]] + 1 + (-step if back else step)
-            starts_far = back and isinstance(one, Lane)
-            ends_far = not back or isinstance(other, Port)
-            ends = End(starts_far, across[one]), End(ends_far, across[other])
+            starts_far = back and isinstance(one, Passage)
+            ends_far = not back or isinstance(other, PipeEnd)
+            ends = ChannelEnd(starts_far, across[one]), ChannelEnd(ends_far, across[other])
             crossings[channel][pair] = ends
     widths: dict[int, float] = {}
     corners: dict[Pair, list[tuple[int, Point]]] = defaultdict(list)
@@ -86,7 +86,7 @@ def _channels(
 
 def _frames(
     plan: Plan, across: Levels, widths: Mapping[int, float]
-) -> tuple[dict[str, Frame], list[float]]:
+) -> tuple[dict[str, Extent], list[float]]:
     """Each node's frame, and how far along each channel starts."""
     frames, banks = {}, [0.0]
     for number, slots in enumerate(plan.columns.slots):
@@ -99,36 +99,36 @@ def _frames(
         start = banks[-1] + widths.get(number, ROW if number else 0) + before
         for name in names:
             top, foot = across[name, TOP], across[name, FOOT]
-            frames[name] = Frame((start + length / 2, (top + foot) / 2), length, foot - top)
+            frames[name] = Extent((start + length / 2, (top + foot) / 2), length, foot - top)
         banks.append(start + length + after)
     return frames, banks
 
 
 def _runs(
-    plan: Plan, across: Levels, frames: Mapping[str, Frame], bends: Mapping[Pair, list[Point]]
+    plan: Plan, across: Levels, frames: Mapping[str, Extent], bends: Mapping[Pair, list[Point]]
 ) -> dict[Pair, list[Run]]:
-    def beside(port: Port, distance: float) -> Point:
+    def beside(port: PipeEnd, distance: float) -> Point:
         centre, length, _ = frames[port.node]
         sign = -1 if port.is_inlet else 1
         return centre[0] + sign * (length / 2 + distance), across[port]
 
-    def end(port: Port) -> Point:
+    def end(port: PipeEnd) -> Point:
         """An outlet starts under its node, whose edge may slope."""
         return beside(port, 0 if port.is_inlet else -frames[port.node].length / 2)
 
-    def label(port: Port) -> Point:
+    def label(port: PipeEnd) -> Point:
         return beside(port, ARROW + LEAD / 2 + plan.label[port.pair][0] / 2)
 
     runs: dict[Pair, list[Run]] = defaultdict(list)
     for pair in plan.columns.lanes:
-        ports = Port(pair, False), Port(pair, True)
+        ports = PipeEnd(pair, False), PipeEnd(pair, True)
         labels = [label(port) for port in ports if plan.is_labelled(port)]
         runs[pair].append(Run([end(ports[0]), *bends[pair], end(ports[1])], labels))
     for side in plan.ports.values():
         for port in filter(plan.is_stub, side):
             reach = plan.stub_length(port)
             length, breadth = plan.tag[port.other]
-            tag = Frame(beside(port, reach + length / 2), length, breadth)
+            tag = Extent(beside(port, reach + length / 2), length, breadth)
             points = [end(port), beside(port, reach)][:: -1 if port.is_inlet else 1]
             runs[port.pair].append(Run(points, [label(port)], (port.other, tag)))
     return runs

@@ -1,16 +1,16 @@
-"""How far across the sheet everything lies, with as many lines straight as can be."""
+"""How far across the diagram everything lies, with as many lines straight as can be."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from itertools import pairwise
 
-from waterplug.model.network import Kind
+from waterplug.model.kinds import Kind
 from waterplug.render.alignment import Alignment
-from waterplug.render.ordering import Lane
-from waterplug.render.plan import ROW, Plan
+from waterplug.render.layout_plan import ROW, Plan
+from waterplug.render.ordering import Passage
 
-TOP, FOOT = object(), object()  # the two edges of the sheet; paired with a name, of a node
+TOP, FOOT = object(), object()  # the two edges of the diagram; paired with a name, of a node
 _STRETCH = 4 * ROW  # how much broader than it needs a node may grow
 
 
@@ -20,17 +20,17 @@ def levels(plan: Plan) -> dict[Hashable, float]:
     for slots in plan.columns.slots:
         edges = [TOP]
         for slot in slots:
-            edges += [slot, slot] if isinstance(slot, Lane) else [(slot, TOP), (slot, FOOT)]
+            edges += [slot, slot] if isinstance(slot, Passage) else [(slot, TOP), (slot, FOOT)]
         for above, below in zip(edges[::2], [*edges[1::2], FOOT], strict=True):
             line.keep_apart(above, below, 0 if above is TOP or below is FOOT else ROW)
     line.lower(TOP, 1)
-    # The more lines, the harder they pull the sheet open.
+    # The more lines, the harder they pull the diagram open.
     line.lower(FOOT, 0.3 + len(plan.columns.lanes) ** 2 / 1000)
     for name in plan.columns.column:
         _fit_ports(plan, name, line)
     for pair in plan.columns.lanes:
         for one, other in pairwise(plan.chain(pair)):
-            both_lanes = isinstance(one, Lane) and isinstance(other, Lane)
+            both_lanes = isinstance(one, Passage) and isinstance(other, Passage)
             line.pull(one, other, 4 if both_lanes else 1 + plan.pipes[pair].width / 10)
     for name in plan.hubs:
         edge = FOOT if plan.columns.column[name] else TOP

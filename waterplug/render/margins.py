@@ -17,7 +17,7 @@ NO_VALUE = "–"
 
 
 @dataclass(frozen=True)
-class Reading:
+class Measurement:
     """A concentration in ppm or a flow in t/h. ``margin`` is the share of its limit left free."""
 
     quantity: Quantity
@@ -51,12 +51,12 @@ def known_contaminants(network: Network) -> tuple[str, ...]:
     return network.contaminants if network.has_limits else ()
 
 
-def inlet_reading(balance: Balance, node: Node, contaminant: str) -> Reading:
+def inlet_reading(balance: Balance, node: Node, contaminant: str) -> Measurement:
     value = balance.inlet[node.name][contaminant] if balance.inflow[node.name] else None
     return _concentration(balance, contaminant, value, node.max_in.get(contaminant))
 
 
-def outlet_reading(balance: Balance, node: Node, contaminant: str) -> Reading:
+def outlet_reading(balance: Balance, node: Node, contaminant: str) -> Measurement:
     wet = balance.outflow[node.name] or not node.kind.has_inlet
     value = balance.outlet[node.name][contaminant] if wet else None
     return _concentration(balance, contaminant, value, node.max_out.get(contaminant))
@@ -64,15 +64,15 @@ def outlet_reading(balance: Balance, node: Node, contaminant: str) -> Reading:
 
 def _concentration(
     balance: Balance, contaminant: str, value: float | None, limit: float | None
-) -> Reading:
+) -> Measurement:
     if value is not None and abs(value) < 1e-12:  # the linear solve's rounding
         value = 0.0
     if value is None or limit is None:
-        return Reading("concentration", value, limit)
-    return Reading("concentration", value, limit, -balance.excess(contaminant, value, limit))
+        return Measurement("concentration", value, limit)
+    return Measurement("concentration", value, limit, -balance.excess(contaminant, value, limit))
 
 
-def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Reading]]:
+def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Measurement]]:
     """Each limit that leaves a node some choice, by name. A fixed flow leaves none."""
     for contaminant in node.max_in:
         yield f"{contaminant} in", inlet_reading(balance, node, contaminant)
@@ -81,7 +81,7 @@ def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Reading]]:
     flow = balance.through(node.name)
     for name, limit, sign in (("min flow", node.min_flow, -1), ("max flow", node.max_flow, 1)):
         if limit:
-            yield name, Reading("flow", flow, limit, sign * (limit - flow) / limit)
+            yield name, Measurement("flow", flow, limit, sign * (limit - flow) / limit)
 
 
 def faults_of(balance: Balance) -> list[tuple[str | None, Finding]]:

@@ -10,7 +10,7 @@ from waterplug.model.network import Network, Node
 from waterplug.model.result import Step
 from waterplug.model.topology import inlets, outlets
 from waterplug.render.margins import (
-    Reading,
+    Measurement,
     inlet_reading,
     known_contaminants,
     number,
@@ -87,7 +87,7 @@ def matching_matrix(network: Network) -> Matrix:
             return Cell()
         return Cell(number(value, units, digits=5), units.from_model(value, "flow"))
 
-    def concentration(reading: Reading) -> Cell:
+    def concentration(reading: Measurement) -> Cell:
         value, limit = (
             None if ppm is None else units.from_model(ppm, "concentration")
             for ppm in (reading.value, reading.limit)

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from waterplug.io.tables.creation import create_book
+from waterplug.formats.tables.creation import create_book
 from waterplug.render.matrix import Cell, Matrix, Row
 from waterplug.render.picture import is_wide, printable
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
+from waterplug.render.diagram import title_of, totals_of
 from waterplug.render.drawing import draw
 from waterplug.render.plot import plot_page
-from waterplug.render.sheet import title_of, totals_of
 from waterplug.render.svg import to_svg
 
 

@@ -10,18 +10,18 @@ from itertools import combinations, pairwise
 import graphviz
 
 from waterplug.model.network import Pair
-from waterplug.render import engine
+from waterplug.render import graphviz_engine
 
 
 @dataclass(frozen=True)
-class Lane:
+class Passage:
     """Room for a line to pass through a column."""
 
     pair: Pair
     column: int
 
 
-Slot = str | Lane  # a node, by name, or a lane
+Slot = str | Passage  # a node, by name, or a lane
 
 
 class Columns:
@@ -29,7 +29,9 @@ class Columns:
 
     def __init__(self, column: Mapping[str, int], lines: Iterable[Pair]) -> None:
         self.column = dict(column)
-        self.lanes = {pair: [Lane(pair, number) for number in self._passed(pair)] for pair in lines}
+        self.lanes = {
+            pair: [Passage(pair, number) for number in self._passed(pair)] for pair in lines
+        }
         self.slots: list[list[Slot]] = [[] for _ in range(max(column.values(), default=0) + 1)]
         for name, number in column.items():
             self.slots[number].append(name)
@@ -62,7 +64,7 @@ class Columns:
         start, end = self.column[pair[0]], self.column[pair[1]]
         return range(start, end - 1, -1) if self.runs_back(pair) else range(start + 1, end)
 
-    def _lanes_between(self, pair: Pair) -> list[Lane]:
+    def _lanes_between(self, pair: Pair) -> list[Passage]:
         """From left to right."""
         return self.lanes[pair][-2:0:-1] if self.runs_back(pair) else self.lanes[pair]
 
@@ -85,7 +87,7 @@ class Columns:
                     rank.node(member)
         graph.edges(pairwise(f"c{number}" for number in range(len(self.slots))))
         graph.edges((ids[a], ids[b]) for pair in self.lanes for a, b in pairwise(self._chain(pair)))
-        places = engine.placed(graph)
+        places = graphviz_engine.placed(graph)
         across = {slot: places[ids[slot]].x for slot in ids}
         for slots in self.slots:
             slots.sort(key=across.__getitem__)

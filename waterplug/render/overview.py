@@ -13,10 +13,10 @@ from waterplug.model.result import totals
 from waterplug.model.topology import inlets, loops, outlets, subsets, target
 from waterplug.model.wording import arrow, counted, listed
 from waterplug.render import matrix_text
+from waterplug.render.diagram import title_of, totals_of
 from waterplug.render.margins import faults_of, known_contaminants
 from waterplug.render.matrix import matching_matrix
 from waterplug.render.picture import printable
-from waterplug.render.sheet import title_of, totals_of
 
 _MOST_LISTED = 10
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from waterplug.model.network import Kind
+from waterplug.model.kinds import Kind
 from waterplug.model.wording import listed
 from waterplug.render import style
+from waterplug.render.diagram import Diagram
 from waterplug.render.flowsheet import arrow, badge, paint
 from waterplug.render.layout import Layout
 from waterplug.render.picture import (
@@ -20,7 +21,6 @@ from waterplug.render.picture import (
     stacked,
     text_width,
 )
-from waterplug.render.sheet import Sheet
 from waterplug.render.style import GREY, SMALL_SIZE, Water
 
 _MARGIN = 22.0
@@ -33,20 +33,20 @@ _NEUTRAL_WORDS = ("feed", "internal", "product")
 Key = tuple[Sequence[Mark], str]
 
 
-def flowsheet_page(sheet: Sheet, layout: Layout, title: str = "") -> Picture:
-    top = heading(title or sheet.title, sheet.totals)
+def flowsheet_page(diagram: Diagram, layout: Layout, title: str = "") -> Picture:
+    top = heading(title or diagram.title, diagram.totals)
     width = max(_LEAST_WIDTH, top.width, layout.on_page(layout.size)[0])
-    parts = [top, *_body(sheet, layout, width), _legend([sheet], layout, width)]
-    return card(stacked(parts, 18), f"{sheet.title}: {sheet.totals}")
+    parts = [top, *_body(diagram, layout, width), _legend([diagram], layout, width)]
+    return card(stacked(parts, 18), f"{diagram.title}: {diagram.totals}")
 
 
-def before_and_after_page(sheets: Sequence[Sheet], layout: Layout) -> Picture:
-    title = sheets[-1].title
+def before_and_after_page(diagrams: Sequence[Diagram], layout: Layout) -> Picture:
+    title = diagrams[-1].title
     width = max(_LEAST_WIDTH, layout.on_page(layout.size)[0])
     parts = [_line(title, 17, bold=True)]
-    for name, sheet in zip(("Before", "After"), sheets, strict=True):
-        parts += [_ruled(heading(name, sheet.totals, 13), width), *_body(sheet, layout, width)]
-    parts.append(_legend(sheets, layout, width))
+    for name, diagram in zip(("Before", "After"), diagrams, strict=True):
+        parts += [_ruled(heading(name, diagram.totals, 13), width), *_body(diagram, layout, width)]
+    parts.append(_legend(diagrams, layout, width))
     return card(stacked(parts, 16), f"{title}, before and after")
 
 
@@ -72,14 +72,14 @@ def _ruled(picture: Picture, width: float) -> Picture:
     return stacked([rule, picture], 10)
 
 
-def _body(sheet: Sheet, layout: Layout, width: float) -> list[Picture]:
-    picture = paint(sheet, layout)
+def _body(diagram: Diagram, layout: Layout, width: float) -> list[Picture]:
+    picture = paint(diagram, layout)
     centred = Group(picture.marks, ((width - picture.width) / 2, 0))
-    return [Picture(width, picture.height, [centred]), *_notes(sheet, width)]
+    return [Picture(width, picture.height, [centred]), *_notes(diagram, width)]
 
 
-def _notes(sheet: Sheet, width: float) -> list[Picture]:
-    notes = [(str(number), note) for number, note in enumerate(sheet.notes, 1)]
+def _notes(diagram: Diagram, width: float) -> list[Picture]:
+    notes = [(str(number), note) for number, note in enumerate(diagram.notes, 1)]
     if len(notes) > _MOST_NOTES:
         more = len(notes) - _MOST_NOTES + 1
         notes[_MOST_NOTES - 1 :] = [("…", f"and {more} more; 'waterplug check' lists them all")]
@@ -101,19 +101,19 @@ def _wrapped(text: str, size: float, width: float) -> list[str]:
     return lines
 
 
-def _legend(sheets: Sequence[Sheet], layout: Layout, width: float) -> Picture:
-    remarks = [f"Flows in {sheets[0].flow_unit}; the wider the line, the larger the flow."]
-    tones = {c.tone for s in sheets for box in s.boxes.values() for row in box.table for c in row}
+def _legend(diagrams: Sequence[Diagram], layout: Layout, width: float) -> Picture:
+    remarks = [f"Flows in {diagrams[0].flow_unit}; the wider the line, the larger the flow."]
+    tones = {c.tone for s in diagrams for box in s.boxes.values() for row in box.table for c in row}
     if tones:
         remarks.append("A concentration in bold is at its limit, and one with ! is over it.")
     if layout.hubs:
         remarks.append(f"Connections of {listed(layout.hubs)} are drawn as stubs.")
-    if not sheets[-1].has_limits:
+    if not diagrams[-1].has_limits:
         remarks.append("With no limits file, the kinds of node are guessed.")
     lines = (
         _line(line, SMALL_SIZE, GREY) for line in _wrapped(" ".join(remarks), SMALL_SIZE, width)
     )
-    keys = keys_in_rows([*_node_keys(sheets), *_line_keys(sheets, layout)], width)
+    keys = keys_in_rows([*_node_keys(diagrams), *_line_keys(diagrams, layout)], width)
     return _ruled(stacked([keys, *lines], 4), width)
 
 
@@ -131,20 +131,22 @@ def keys_in_rows(keys: Sequence[Key], width: float) -> Picture:
     return Picture(width, y + _KEY_HEIGHT / 2, marks)
 
 
-def _node_keys(sheets: Sequence[Sheet]) -> Iterator[Key]:
-    kinds = {box.kind for sheet in sheets for box in sheet.boxes.values()}
+def _node_keys(diagrams: Sequence[Diagram]) -> Iterator[Key]:
+    kinds = {box.kind for diagram in diagrams for box in diagram.boxes.values()}
     for kind in filter(kinds.__contains__, Kind):
         colour, fill, _ = style.LOOKS[kind]
         shape = Stroke(style.outline(kind, 22, 13), colour, 0.9, fill)
         yield [shape], "supply" if kind is Kind.FRESHWATER else kind.value
 
 
-def _line_keys(sheets: Sequence[Sheet], layout: Layout) -> Iterator[Key]:
-    pipes = [pipe for sheet in sheets for pipe in sheet.pipes.values()]
+def _line_keys(diagrams: Sequence[Diagram], layout: Layout) -> Iterator[Key]:
+    pipes = [pipe for diagram in diagrams for pipe in diagram.pipes.values()]
     changes = {pipe.change for pipe in pipes} - {None}
     sample = [(-_KEY_WIDTH / 2, 0.0), (_KEY_WIDTH / 2, 0.0)]
     words = ("freshwater", "reuse", "wastewater")
-    for water, word in zip(Water, words if sheets[-1].has_limits else _NEUTRAL_WORDS, strict=True):
+    for water, word in zip(
+        Water, words if diagrams[-1].has_limits else _NEUTRAL_WORDS, strict=True
+    ):
         if any(pipe.water is water for pipe in pipes):
             yield arrow(sample, water, GREY if changes else water.colour, 1.8), word
     for change, name in _CHANGE_NAMES.items():

@@ -12,10 +12,10 @@ from waterplug.io.atomic import write_files
 from waterplug.model.network import Network
 from waterplug.model.result import Tradeoff
 from waterplug.model.wording import counted, digits_to_tell_apart, figure, percent
+from waterplug.render.diagram import title_of
 from waterplug.render.export import PICTURE_FORMATS, encode, format_to_draw
 from waterplug.render.page import card, heading, keys_in_rows
 from waterplug.render.picture import Group, Mark, Picture, Point, Stroke, Text, disc, stacked
-from waterplug.render.sheet import title_of
 from waterplug.render.style import BLUE, GREY, OUTLINE, RULE, SMALL_SIZE, WHITE
 
 _WIDTH, _HEIGHT = 640.0, 300.0

@@ -16,14 +16,14 @@ from waterplug.model.amounts import margin_from
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
 from waterplug.render.columns import SMALL
+from waterplug.render.diagram import before_and_after, diagram_of, largest_flow
 from waterplug.render.layout import lay_out
 from waterplug.render.matrix import step_matrix
 from waterplug.render.page import flowsheet_page
-from waterplug.render.paper import Paper, paper_for
+from waterplug.render.paper_sizes import Paper, paper_for
 from waterplug.render.picture import Picture
 from waterplug.render.plot import plot
 from waterplug.render.report_tables import change_list, margin_table, setting_texts
-from waterplug.render.sheet import before_and_after, largest_flow, sheet_of
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
 
@@ -36,7 +36,7 @@ class Figure(NamedTuple):
     paper: Paper
 
 
-class Panel(NamedTuple):
+class PointSection(NamedTuple):
     """A trade-off point's part of the page: its HTML, or else that gzipped and in base 64."""
 
     html: Markup
@@ -78,11 +78,11 @@ def _figure(picture: Picture) -> Figure:
 def _result_values(result: Result) -> dict[str, Any]:
     before, after = result.before, result.after
     if before.connections:
-        titles, sheets = ["Before", "After"], before_and_after(before, after)
+        titles, diagrams = ["Before", "After"], before_and_after(before, after)
     else:
-        titles, sheets = ["The design"], [sheet_of(after)]
-    layout = lay_out(sheets)
-    pages = (flowsheet_page(s, layout, title) for s, title in zip(sheets, titles, strict=True))
+        titles, diagrams = ["The design"], [diagram_of(after)]
+    layout = lay_out(diagrams)
+    pages = (flowsheet_page(s, layout, title) for s, title in zip(diagrams, titles, strict=True))
     return {
         "after": after,
         "target": result.target,
@@ -97,17 +97,17 @@ def _result_values(result: Result) -> dict[str, Any]:
 def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     before, points = tradeoff.before, tradeoff.points
     largest = largest_flow(*points)
-    sheets = [sheet_of(point, largest=largest) for point in points]
-    # Nodes stay in their places from point to point, while all the lines fit on one small sheet.
+    diagrams = [diagram_of(point, largest=largest) for point in points]
+    # Nodes stay in their places from point to point, while all the lines fit on one small diagram.
     pairs = {pair for point in points for pair in point.flows}
-    shared = lay_out(sheets) if len(pairs) <= SMALL else None
+    shared = lay_out(diagrams) if len(pairs) <= SMALL else None
 
     def panel(point: Network, picture: Picture) -> str:
         changes, margins = change_list(before, point), margin_table(point)
         figure = _figure(picture)
         return html_page("point.html", point, figure=figure, changes=changes, margins=margins)
 
-    pictures = (flowsheet_page(sheet, shared or lay_out([sheet])) for sheet in sheets)
+    pictures = (flowsheet_page(diagram, shared or lay_out([diagram])) for diagram in diagrams)
     pages = list(map(panel, points, pictures))
     bulky = sum(map(len, pages)) > _MOST_UNPACKED
     simpler = (n for n, point in enumerate(points) if len(point.flows) < len(before.flows))
@@ -116,12 +116,12 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
         "plot": Markup(to_svg(plot(tradeoff))),
         "opening": opening,
         "panels": [
-            _packed(html) if bulky and number != opening else Panel(Markup(html))
+            _packed(html) if bulky and number != opening else PointSection(Markup(html))
             for number, html in enumerate(pages)
         ],
     }
 
 
-def _packed(html: str) -> Panel:
+def _packed(html: str) -> PointSection:
     packed = gzip.compress(html.encode(errors="replace"), mtime=0)
-    return Panel(Markup(), base64.b64encode(packed).decode())
+    return PointSection(Markup(), base64.b64encode(packed).decode())

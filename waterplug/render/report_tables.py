@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from waterplug.io.numbers import format_number, parse_number
-from waterplug.io.streams.changes import StreamChange, stream_changes
+from waterplug.formats.numbers import format_number, parse_number
+from waterplug.io.stream_changes import StreamChange, stream_changes
 from waterplug.model.balance import Balance
 from waterplug.model.changes import Change, changes_between
 from waterplug.model.network import Network, Node
 from waterplug.model.units import Units, tidy
 from waterplug.model.wording import percent
-from waterplug.render.margins import Reading, limits_of, number
+from waterplug.render.margins import Measurement, limits_of, number
 
 
 class ChangeList(NamedTuple):
@@ -27,7 +27,7 @@ class ChangeList(NamedTuple):
 
 
 class Margin(NamedTuple):
-    reading: Reading
+    reading: Measurement
 
     @property
     def left(self) -> float:

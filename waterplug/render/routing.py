@@ -13,14 +13,14 @@ _BANK = 8.0
 _CLEARANCE = 7.0  # lines nearer than this look like one
 
 
-class End(NamedTuple):
-    """Where a line meets a channel: on which bank, and how far across the sheet."""
+class ChannelEnd(NamedTuple):
+    """Where a line meets a channel: on which bank, and how far across the diagram."""
 
     far: bool
     across: float
 
 
-Crossing = tuple[End, End]
+Crossing = tuple[ChannelEnd, ChannelEnd]
 
 
 def route(crossings: Sequence[Crossing]) -> tuple[float, list[list[Point]]]:
@@ -35,8 +35,8 @@ def route(crossings: Sequence[Crossing]) -> tuple[float, list[list[Point]]]:
             split = nearer if nearer[0].far != nearer[1].far else farther
             taken.append(halfway := _free_level(taken, *_span(split)))
             legs[split] = [
-                (split[0], End(split[1].far, halfway)),
-                (End(split[0].far, halfway), split[1]),
+                (split[0], ChannelEnd(split[1].far, halfway)),
+                (ChannelEnd(split[0].far, halfway), split[1]),
             ]
             near, far = legs[split][:: -1 if split[0].far else 1]
             order = [near, *(other for other in order if other != split), far]
@@ -93,7 +93,7 @@ def _merge(nearer: Crossing, farther: Crossing) -> bool:
     )
 
 
-def _passes(crossing: Crossing, end: End) -> bool:
+def _passes(crossing: Crossing, end: ChannelEnd) -> bool:
     low, high = _span(crossing)
     return low < end.across < high
 

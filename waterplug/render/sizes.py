@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from waterplug.model.network import Kind
+from waterplug.model.kinds import Kind
+from waterplug.render.diagram import Box, Pipe
 from waterplug.render.picture import Point, text_width
-from waterplug.render.sheet import Box, Pipe
 from waterplug.render.style import NAME_SIZE, SMALL_SIZE, TIP
 
 HEADING_HEIGHT = 28.0

@@ -6,7 +6,7 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from waterplug.model.network import Kind
+from waterplug.model.kinds import Kind
 from waterplug.render.picture import Point
 
 WHITE = "#ffffff"

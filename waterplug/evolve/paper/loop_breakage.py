@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from waterplug.evolve.paper.routes import Routes, removable, shifted
-from waterplug.evolve.strategy import Context, Move, Strategy
 from waterplug.model.network import Network
 from waterplug.model.wording import arrow, listed
+from waterplug.strategy import Context, Move, Strategy
 
 
 class LoopBreakage(Strategy):

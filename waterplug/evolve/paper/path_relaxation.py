@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from waterplug.evolve.paper.routes import Routes, removable, shifted
-from waterplug.evolve.strategy import Context, Move, Strategy, job_of
-from waterplug.model.network import Kind, Network, Pair
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Network, Pair
 from waterplug.model.wording import arrow, listed
+from waterplug.strategy import Context, Move, Strategy, job_of
 
 _WORTH_SAVING = 5e-5
 

@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 
-from waterplug.model.network import Connection, Kind, Network, Pair
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Connection, Network, Pair
 
 # How many routes are tried for each connection.
 _ALTERNATIVES = 3

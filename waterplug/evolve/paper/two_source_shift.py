@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from waterplug.evolve.paper.routes import removable, shifted
-from waterplug.evolve.strategy import Context, Move, Strategy
-from waterplug.model.network import Kind, Network, Pair
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Network, Pair
 from waterplug.model.wording import arrow
+from waterplug.strategy import Context, Move, Strategy
 
 
 class TwoSourceShift(Strategy):

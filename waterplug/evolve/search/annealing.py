@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from waterplug.evolve.job import Job
-from waterplug.evolve.linear import Prices
+from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.problem import EXACT
-from waterplug.evolve.search.crew import FIRST_PRICE, Crew
-from waterplug.evolve.search.tactics import REGION_SIZES, Tactic, rebuild, thin, walk
+from waterplug.evolve.search.chains import FIRST_PRICE, Crew
+from waterplug.evolve.search.neighbourhoods import REGION_SIZES, Tactic, rebuild, thin, walk
 from waterplug.evolve.search.workers import Workers
 from waterplug.model.arrays import Flows
 

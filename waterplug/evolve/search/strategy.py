@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from waterplug.evolve.lp.slp import polished
 from waterplug.evolve.search.annealing import anneal
-from waterplug.evolve.settling import polished
-from waterplug.evolve.strategy import Context, Move, Strategy, job_of
 from waterplug.model.network import Network
+from waterplug.strategy import Context, Move, Strategy, job_of
 
 
 class Search(Strategy):

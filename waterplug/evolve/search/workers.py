@@ -15,7 +15,7 @@ from contextlib import suppress
 from typing import Any
 
 from waterplug.evolve.problem import Problem
-from waterplug.evolve.search.lane import Order, Report, run_lane
+from waterplug.evolve.search.rounds import Order, Report, run_lane
 
 _BROKEN = (OSError, EOFError, ValueError, pickle.PickleError)
 

@@ -1,0 +1,148 @@
+"""Runs the chosen rules on one network."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+from waterplug.checks.causes import causes_first
+from waterplug.checks.settings import READING_RULES, Settings
+from waterplug.model.balance import Balance
+from waterplug.model.errors import WaterplugError
+from waterplug.model.findings import Finding, Location
+from waterplug.model.network import Network
+from waterplug.registry import blamed_on, installed
+from waterplug.rule import Rule, RuleContext
+
+# Giving one of these settings a value turns its rule on.
+_SWITCHES = {
+    "connection-budget": "max_connections",
+    "freshwater-budget": "max_freshwater",
+    "margin": "min_margin",
+    "baseline": "baseline",
+}
+
+
+def is_chosen(name: str, settings: Settings) -> bool:
+    """Whether a rule runs. One that is not installed can only be a reader's own, and counts."""
+    rule = installed().rules.get(name)
+    if name in READING_RULES or rule is None:
+        return True
+    if name in settings.ignore:
+        return False
+    if name in _SWITCHES:
+        return getattr(settings, _SWITCHES[name]) is not None
+    # Without no-limits, a selected rule that could not run would seem to have passed.
+    if name in settings.extend_select or name == "no-limits":
+        return True
+    if settings.select is None:
+        return not getattr(rule, "opt_in", False)
+    return name in settings.select
+
+
+def unset_switches(settings: Settings) -> dict[str, str]:
+    """The rules that are selected but have nothing to go by, each with the setting it lacks."""
+    return {
+        name: key.replace("_", "-")
+        for name, key in _SWITCHES.items()
+        if name in (*(settings.select or ()), *settings.extend_select)
+        and getattr(settings, key) is None
+    }
+
+
+def findings_in(network: Network, settings: Settings, file: Location | None) -> list[Finding]:
+    """Errors before warnings, and causes before effects. ``file`` is where the flows are."""
+    balance = Balance(network)
+    faults = tuple(causes_first(balance, settings.tolerance))
+    context = RuleContext(network, balance, settings.tolerance, faults, settings)
+    found = [
+        finding
+        for name, rule in installed().rules.items()
+        if is_chosen(name, settings)
+        for finding in _guarded(rule, context)
+    ]
+    ranks = {fault: rank for rank, fault in enumerate(faults)}
+    found.sort(key=lambda finding: ranks.get(finding, len(ranks)))
+    return _in_file(ranked([*reader_findings(network, settings), *found], settings), network, file)
+
+
+def reader_findings(network: Network, settings: Settings) -> list[Finding]:
+    return [
+        finding
+        for finding in network.findings
+        if is_chosen(finding.rule, settings)
+        and (finding.miss is None or finding.miss > settings.tolerance)
+    ]
+
+
+def ranked(findings: list[Finding], settings: Settings) -> list[Finding]:
+    """With the severities that the settings give, and errors first."""
+    rated = (replace(f, severity=settings.severity.get(f.rule, f.severity)) for f in findings)
+    return sorted(rated, key=lambda finding: finding.severity != "error")
+
+
+def _guarded(rule: Rule, context: RuleContext) -> list[Finding]:
+    try:
+        with blamed_on("rule", rule.name):
+            if rule.needs_limits and not context.network.has_limits:
+                return []
+            if rule.severity not in ("error", "warning"):
+                raise ValueError(f"its severity is {rule.severity!r}, not 'error' or 'warning'")
+            found = rule.check(context)
+            return [] if found is None else [_stamped(finding, rule) for finding in found]
+    except WaterplugError as error:
+        named = f"the rule '{rule.name}' failed"
+        message = str(error) if str(error).startswith(named) else f"{named}: {error}"
+        plugin = installed().providers["rule", rule.name]
+        hint = f"the other rules ran; ignore this one until {plugin} is mended"
+        return [Finding("cannot-check", message, hint=hint)]
+
+
+def _stamped(finding: object, rule: Rule) -> Finding:
+    """A rule's finding under its name and severity, if every reporter could print it."""
+    if not (
+        isinstance(finding, Finding)
+        and isinstance(finding.message, str)
+        and isinstance(finding.hint, str | None)
+        and (finding.location is None or _is_location(finding.location))
+        and (finding.miss is None or not math.isnan(finding.miss))
+    ):
+        raise TypeError(f"it gave {finding!r:.80}, which is not a well-formed Finding")
+    miss = None if finding.miss is None or math.isinf(finding.miss) else float(finding.miss)
+    return replace(finding, rule=rule.name, severity=rule.severity, miss=miss)
+
+
+def _is_location(place: object) -> bool:
+    kinds = (str, int | None, int | None, str | None)
+    return isinstance(place, Location) and all(map(isinstance, place, kinds))
+
+
+def _in_file(findings: list[Finding], network: Network, file: Location | None) -> list[Finding]:
+    """Point at the network's own file: several may share the limits file that a node is in."""
+    if file is None:
+        return findings
+    if all(finding.location and finding.location.file == file.file for finding in findings):
+        return findings
+    owners: dict[Location, set[str]] = defaultdict(set)
+    for node in network.nodes:
+        for place in node.locations.values():
+            owners[place].add(node.name)
+    by_size = sorted(network.connections, key=lambda connection: connection.flow)
+    main_line = {c.from_node: c.location for c in by_size}
+    main_line |= {c.to_node: c.location for c in by_size}  # its largest feed, if it has any
+
+    def moved(finding: Finding) -> Finding:
+        place = finding.location
+        if place is None:
+            return replace(finding, location=file)
+        if place.file == file.file or place not in owners:
+            return finding
+        name, *others = owners[place]  # a YAML anchor gives several nodes one place
+        return replace(
+            finding,
+            location=file if others else main_line.get(name) or file,
+            hint=f"{finding.hint} (see {place})" if finding.hint else f"see {place}",
+        )
+
+    return list(map(moved, findings))

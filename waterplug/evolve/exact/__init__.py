@@ -1,0 +1,1 @@
+"""The exact method: a mixed-integer non-linear programme (MINLP), solved by SCIP."""

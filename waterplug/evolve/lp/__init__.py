@@ -1,0 +1,1 @@
+"""The linear model of the balances, sequential linear programming, and subproblems."""

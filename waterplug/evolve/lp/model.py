@@ -1,0 +1,204 @@
+"""The network's balances as a linear programme about a given set of flows, solved by HiGHS.
+
+The only non-linear term is the contaminant that a connection carries, flow × concentration.
+About the present point, with concentration c and a share s of its outlet's water, that is
+
+    c × flow + s × (contaminant leaving the outlet − c × water leaving the outlet)
+
+which is exact where the concentration stays as it is, or the share does. The limits themselves
+are linear in water and contaminant, so they are never approximated.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from waterplug.evolve.lp.structure import Frame
+from waterplug.model.arrays import Floats, Flows, Indices, Mask, sum_by
+
+# The cost, in t/h of freshwater, of conjuring clean one t/h of water at its limit.
+_MISS_COST = 2e3
+_NOISE = 2e-9
+_COLUMN_WISE = _MINIMISE = 1
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "solver": "simplex",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-8,
+    "simplex_iteration_limit": 200_000,
+}
+# On a small programme, everything that prepares the ground costs more than it saves.
+_SMALL_ROWS = 500
+_SMALL_OPTIONS: dict[str, Any] = {
+    "presolve": "off",
+    "simplex_strategy": 0,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_primal_edge_weight_strategy": 1,
+    "simplex_iteration_limit": 5000,
+}
+
+
+class Prices(NamedTuple):
+    """Costs per t/h: of freshwater up to ``budget``, of freshwater beyond it, and of throughput."""
+
+    within: float = 1.0
+    beyond: float = 1.0
+    budget: float = 0.0
+    throughput: float = 0.0
+
+    def of(self, freshwater: float) -> float:
+        over = freshwater - self.budget
+        return over * (self.beyond if over > 0 else self.within)
+
+
+class Solver:
+    """HiGHS, set up for one problem and its prices. ``work`` is the same on any machine.
+
+    Each solve starts from ``basis``, which stays valid while the number of connections does.
+    """
+
+    def __init__(self, frame: Frame, prices: Prices) -> None:
+        self.frame, self.prices = frame, prices
+        self.work = 0.0
+        self.basis: Any = None
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in (
+            _OPTIONS | (_SMALL_OPTIONS if frame.rows < _SMALL_ROWS else {})
+        ).items():
+            self.highs.setOptionValue(option, value)
+        self.costs, self.upper = np.zeros(frame.columns), frame.upper.copy()
+        self.costs[:2] = prices.within, prices.beyond
+        self.costs[frame.throughput_columns] = prices.throughput
+        self.costs[frame.miss_columns] = _MISS_COST * max(prices.beyond, 1)
+        self.upper[0] = max(prices.budget, 0) / frame.problem.flow_scale
+
+    def spare(self, rates: Floats) -> Indices:
+        """The positions of connections that can be swapped for others without harming the basis."""
+        basic = self.highs.getBasicVariables()[1] - self.frame.columns
+        idle = rates == 0
+        idle[basic[basic >= 0]] = False
+        return np.flatnonzero(idle)
+
+    def reduced_costs(self, tails: Indices, heads: Indices, outlet: Floats) -> Floats:
+        """By the last solve's duals, the cost of one t/h on each of these closed connections."""
+        frame, duals = self.frame, np.append(self.highs.getSolution().row_dual, 0.0)
+        giving = duals[frame.outlet_row] + duals[0] * frame.problem.limits.is_freshwater
+        per_ppm = duals[frame.mass_row] / frame.inlet_scale
+        costs: Floats = (
+            -giving[tails] - duals[frame.inlet_row][heads] - (outlet @ per_ppm.T)[tails, heads]
+        )
+        return costs
+
+
+class FlowModel:
+    """Chooses flows for the given connections. A pair may stand more than once."""
+
+    def __init__(self, solver: Solver, tails: Indices, heads: Indices) -> None:
+        self.solver, self.tails, self.heads = solver, tails, heads
+        self.miss = 0.0
+        frame, limits = solver.frame, solver.frame.problem.limits
+        flow = frame.columns + np.arange(len(tails))
+        fresh = flow[limits.is_freshwater[tails]]
+        mass_rows = frame.mass_row[heads]
+        self._counted = mass_rows >= 0
+        self._passed = self._counted & limits.is_equipment[tails, None]
+        self._passed_rows = mass_rows[self._passed]
+        self._per_mass = 1 / frame.inlet_scale[heads]
+        blocks = [
+            (frame.entry_rows, frame.entry_columns),
+            (frame.inlet_row[heads], flow),
+            (frame.outlet_row[tails], flow),
+            (0, fresh),
+            (mass_rows[self._counted], flow[self._counted.nonzero()[0]]),
+            (self._passed_rows, frame.inflow_column[tails[self._passed.nonzero()[0]]]),
+            (self._passed_rows, frame.room_column[tails][self._passed]),
+            (frame.limit_rows, frame.limit_columns),
+        ]
+        self._fixed = np.concatenate([frame.entries, np.ones(2 * len(flow) + len(fresh))])
+        cells = np.concatenate([columns * frame.rows + rows for rows, columns in blocks])
+        cells, self._cell_of = np.unique(cells, return_inverse=True)
+        self._size = frame.columns + len(flow)
+        self._index = (cells % frame.rows).astype(np.int32)
+        self._starts = np.searchsorted(cells, np.arange(self._size) * frame.rows).astype(np.int32)
+        self._continuous = np.zeros(self._size, dtype=np.int32)
+        self._loaded = False
+        solver.work += 60 + 0.04 * len(cells)
+
+    def linearise(self, rates: Floats, outlet: Floats, held: Mask | None = None) -> None:
+        """Take the balances about these flows and outlet concentrations.
+
+        A ``held`` outlet is instead kept at or below its concentration, and its water is counted
+        as that dirty. This is cautious, but stays true however far the flows move.
+        """
+        frame, tails = self.solver.frame, self.tails
+        limits, unit = frame.problem.limits, frame.problem.flow_scale
+        outflow, ceiling = sum_by(tails, rates, len(limits)), limits.max_out
+        if held is not None:
+            outflow[held] = np.inf
+            ceiling = np.where(held[:, None], np.minimum(outlet, ceiling), ceiling)
+        unlimited = np.isinf(ceiling)
+        ceiling = np.where(unlimited, 0.0, ceiling)
+        share = (rates / np.maximum(outflow[tails], 1e-300))[:, None] * self._per_mass
+
+        def passed_on(per_outlet: Floats) -> Floats:
+            values: Floats = (share * per_outlet[tails])[self._passed]
+            return values
+
+        entries = [
+            self._fixed,
+            (outlet[tails] * self._per_mass)[self._counted],
+            passed_on(frame.leaving_per_inflow - outlet),
+            passed_on(frame.leaving_per_room),
+            ((frame.leaving_per_inflow - ceiling) / frame.outlet_scale)[frame.limited],
+        ]
+        self._values = np.bincount(self._cell_of, np.concatenate(entries))
+        loss = limits.water_loss[:, None]
+        shift = sum_by(self._passed_rows, passed_on(limits.load + outlet * loss), frame.rows)
+        shift[frame.limit_rows] = ((limits.load + ceiling * loss) / frame.outlet_scale)[
+            frame.limited
+        ]
+        self._row_bounds = frame.row_lower - shift / unit, frame.row_upper - shift / unit
+        self._row_bounds[1][frame.limit_rows[unlimited[frame.limited]]] = np.inf
+        self._loaded = False
+
+    def solve(self, costs: Floats, lower: Floats, upper: Floats) -> Floats | None:
+        """The cheapest flows within bounds, in t/h, or None if the water cannot balance.
+
+        Afterwards ``miss`` says how far the linearised limits were from being met.
+        """
+        solver, frame, highs = self.solver, self.solver.frame, self.solver.highs
+        unit, size = frame.problem.flow_scale, self._size
+        costs = np.concatenate([solver.costs, costs])
+        lower = np.concatenate([frame.lower, lower / unit])
+        upper = np.concatenate([solver.upper, upper / unit])
+        if self._loaded:
+            every = np.arange(size, dtype=np.int32)
+            highs.changeColsCost(size, every, costs)
+            highs.changeColsBounds(size, every, lower, upper)
+        else:
+            shape = size, frame.rows, len(self._values), _COLUMN_WISE, _MINIMISE, 0.0
+            matrix = self._starts, self._index, self._values, self._continuous
+            status = highs.passModel(*shape, costs, lower, upper, *self._row_bounds, *matrix)
+            if status == highspy.HighsStatus.kError:
+                solver.work += 300
+                return None
+            if solver.basis is not None:
+                highs.setBasis(solver.basis)
+        highs.run()
+        pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        solver.work += 200 + 0.15 * len(self._values) + pivots * (3 + 0.025 * (frame.rows + size))
+        self._loaded = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        if not self._loaded:
+            return None
+        solver.basis = highs.getBasis()
+        values = np.array(highs.getSolution().col_value)
+        self.miss = float(values[frame.miss_columns].sum())
+        rates = values[frame.columns :]
+        return np.where(rates > _NOISE, rates * unit, 0.0)
+
+    def flows(self, rates: Floats) -> Flows:
+        return Flows(self.tails, self.heads, rates)

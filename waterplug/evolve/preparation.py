@@ -1,0 +1,117 @@
+"""From a user's network and request to a job that starts from an exactly feasible network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from threadpoolctl import threadpool_limits
+
+from waterplug.evolve.effort import Effort, Progress
+from waterplug.evolve.exact.minlp import require_scip
+from waterplug.evolve.job import Job
+from waterplug.evolve.problem import EXACT, lowest_allowed
+from waterplug.evolve.repair import made_exact, meeting
+from waterplug.evolve.request import Request
+from waterplug.evolve.sizing import built, problem_of, sized
+from waterplug.io.reading import origin_of, validate_if_changed
+from waterplug.model.changes import changes_between
+from waterplug.model.errors import InfeasibleError, InputError, UsageError
+from waterplug.model.feasibility import faults
+from waterplug.model.findings import Finding
+from waterplug.model.margin import with_margin
+from waterplug.model.network import Network
+from waterplug.model.notices import notice
+from waterplug.model.result import Step
+from waterplug.model.wording import arrow, counted, percent
+
+
+@contextmanager
+def running(request: Request, progress: Progress | None) -> Iterator[Effort]:
+    if request.method == "exact":
+        require_scip()
+    effort = Effort(request.time_limit, progress)
+    # Threaded linear algebra rounds differently on different core counts.
+    with effort.interruptible(), threadpool_limits(1):
+        yield effort
+
+
+def require_limits(network: Network) -> None:
+    if not isinstance(network, Network):
+        raise UsageError(f"expected a Network, not {type(network).__name__}; see waterplug.read")
+    origin = origin_of(network)
+    if not network.has_limits:
+        name = origin.file.path if origin else "FILE"
+        raise InputError(
+            Finding(
+                "no-limits",
+                "this holds only flows; changing them takes each operation's load and limits",
+                origin.file.at() if origin else None,
+                f"run 'waterplug init {name}' for a starter limits file, or give one with --limits",
+            )
+        )
+    validate_if_changed(network)
+
+
+def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, list[Step]]:
+    """The job, and the steps that led to its starting network."""
+    if not network.connections:
+        raise InputError("the network has no connections; 'waterplug design' makes one from limits")
+    if unread := network.reading_faults(request.tolerance):
+        raise InputError(*unread)
+    found = faults(network, request.tolerance)
+    if found and not request.repair:
+        raise InfeasibleError(
+            *found, "the network breaks its limits; --repair looks for a feasible one nearby"
+        )
+    _refuse_small_locks(network, request)
+
+    steps = []
+    exact = made_exact(network, request)
+    if exact is not network:
+        cost = _cost(network, exact)
+        if found or exact.flows.keys() != network.flows.keys():
+            steps.append(
+                Step("repair", f"Repair the network to meet its limits: {cost}.", network, exact)
+            )
+        elif faults(network):
+            notice(f"made the rounded flows meet the limits exactly: {cost}")
+
+    limited = with_margin(sized(exact), request.margin)
+    problem = replace(problem_of(limited, request), existing=built(network))
+    if request.margin and faults(limited, EXACT):
+        margin = f"a margin of {percent(request.margin)}"
+        safe = meeting(exact, request, f"no network was found with {margin}")
+        steps.append(Step("margin", f"Make room for {margin}: {_cost(exact, safe)}.", exact, safe))
+        limited = limited.with_flows(safe.flows)
+    return Job(limited, problem, request, effort, exact.freshwater), steps
+
+
+def _refuse_small_locks(network: Network, request: Request) -> None:
+    show = network.units.show
+    small = [
+        Finding(
+            "min-flow",
+            f"{arrow(c.pair)} is locked at {show(c.flow)}, "
+            f"under the least flow of {show(request.least_flow)}",
+            c.location,
+            "unlock it, or lower --min-flow",
+        )
+        for c in network.connections
+        if c.locked and c.flow < lowest_allowed(request.least_flow)
+    ]
+    if small:
+        raise InfeasibleError(*small)
+
+
+def _cost(old: Network, new: Network) -> str:
+    show, changes = old.units.show, changes_between(old, new)
+    largest = max((abs(change.after - change.before) for change in changes), default=0.0)
+    extra = new.freshwater - old.freshwater
+    water = f"{show(abs(extra))} {'more' if extra > 0 else 'less'}"
+    if abs(extra) <= EXACT * old.freshwater:
+        water = "no more"
+    return (
+        f"{counted(len(changes), 'flow')} changed by up to {show(largest)}, with {water} freshwater"
+    )

@@ -1,0 +1,62 @@
+"""What an adapter reads: plain data in the network schema's shape, and where each value stood."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from waterplug.model.findings import Finding, Location
+from waterplug.model.kinds import Kind
+
+Keys = tuple[str | int, ...]
+
+SECTIONS = {
+    "freshwater": Kind.FRESHWATER,
+    "operations": Kind.OPERATION,
+    "sources": Kind.SOURCE,
+    "demands": Kind.DEMAND,
+    "treatments": Kind.TREATMENT,
+    "discharges": Kind.DISCHARGE,
+}
+SECTION_OF = {kind: section for section, kind in SECTIONS.items()}
+
+
+@dataclass
+class Document:
+    """``data`` has the shape of a YAML network file. Numbers may be left as text.
+
+    A flows-only format gives just ``connections``, and ``units`` if it knows them.
+    ``locations`` maps keys such as ``("connections", 3, "flow")`` to their place; ``()`` is the
+    file. ``findings`` are faults in a file that can still be read. ``guessed`` marks nodes that
+    were inferred from the flows. ``exact_names`` turns off the matching of names in any letter
+    case. ``state`` is the adapter's own, for use when it edits the file.
+    """
+
+    data: dict[str, Any] = field(default_factory=dict)
+    locations: dict[Keys, Location] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    guessed: bool = False
+    exact_names: bool = False
+    state: Any = None
+
+    @property
+    def has_nodes(self) -> bool:
+        """Whether the file declares any node itself."""
+        return any(self.data.get(section) for section in SECTIONS)
+
+    def locate(self, keys: Keys) -> Location | None:
+        """Where a value stood, or else the nearest thing that holds it."""
+        for length in range(len(keys), -1, -1):
+            if found := self.locations.get(keys[:length]):
+                return found
+        return None
+
+    def add_connection(
+        self, from_node: str, to_node: str, flow: float | str, location: Location, **more: Any
+    ) -> Keys:
+        """Append a connection, and give back its keys so that its values can be located too."""
+        rows = self.data.setdefault("connections", [])
+        rows.append({"from": from_node, "to": to_node, "flow": flow, **more})
+        keys = ("connections", len(rows) - 1)
+        self.locations[keys] = location
+        return keys

@@ -1,0 +1,265 @@
+"""What only the reader of a stream table can see to be wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from waterplug.formats.streams.flowsheet import Flowsheet, difference, differences
+from waterplug.formats.streams.mapping import StreamMap
+from waterplug.formats.streams.mixing import End
+from waterplug.formats.streams.table import FROM, TO
+from waterplug.model.arrays import Floats
+from waterplug.model.feasibility import INPUT_TOLERANCE
+from waterplug.model.findings import Finding, Severity, suggest
+from waterplug.model.kinds import Kind
+from waterplug.model.units import Quantity, Units
+from waterplug.model.wording import digits_to_tell_apart, listed, percent
+
+# Smaller misses are rounding under any tolerance.
+_ROUNDING = 1e-6
+_show = Units().show
+
+
+def stream_faults(sheet: Flowsheet) -> Iterator[Finding]:
+    """Streams that are listed twice, lack a flow, or disagree with their own components."""
+    connected = [(s, ends) for s, ends in zip(sheet.streams, sheet.ends, strict=True) if any(ends)]
+    noise = 1e-8 * max(sheet.totals, default=0.0)
+    seen = set()
+    for stream, ends in connected:
+        name, place = stream.name, stream.location
+        if (name, ends) in seen:
+            yield Finding("repeated-name", f"the stream {name} is listed twice", place)
+        seen.add((name, ends))
+        if stream.flow is None:
+            hint = "run the simulation to the end and export it again, or write 0"
+            yield Finding("missing-flow", f"the stream {name} has no flow", place, hint)
+        elif min([stream.flow, *stream.components.values()]) < -noise:
+            yield Finding("missing-flow", f"the stream {name} has a negative flow", place)
+        elif stream.flow > noise and sheet.table.components and not stream.components:
+            yield Finding("missing-flow", f"the stream {name} has no composition", place)
+
+    sums = [
+        (stream, total, found, difference(total, found))
+        for stream, _ in connected
+        if stream.components and stream.flow is not None
+        if max(total := stream.flow, found := sum(stream.components.values())) > noise
+    ]
+    # Where most streams fall short, the table lists only some of its components.
+    closing = sum(miss <= INPUT_TOLERANCE for *_, miss in sums)
+    lists_all = sheet.table.water and not sheet.table.unweighed and 4 * closing >= 3 * len(sums)
+    for stream, total, found, miss in sums:
+        if miss > _ROUNDING and (found > total or lists_all):
+            yield Finding(
+                "mass-balance",
+                "the components of {} add up to {}, but its mass flow is {}".format(
+                    stream.name, *_pair(found, total)
+                ),
+                stream.location,
+                "look for a changed value, a hidden component or a wrong molar mass",
+                miss,
+            )
+
+
+def unbalanced(sheet: Flowsheet, blocks: Sequence[str], severity: Severity) -> Iterator[Finding]:
+    for block in blocks:
+        if (miss := sheet.imbalance(block)) > _ROUNDING:
+            inlets, outlets = sheet.inlets[block], sheet.outlets[block]
+            taken, sent = _pair(sheet.mass_in(inlets), sheet.mass_in(outlets))
+            yield Finding(
+                "mass-balance",
+                f"{block} gets {taken} and sends on {sent}, {percent(miss)} out of balance",
+                sheet.streams[(outlets or inlets)[0]].location,
+                f"its streams are {_names(sheet, inlets + outlets)}; one is missing or wrong",
+                miss,
+                severity,
+            )
+
+
+def unnamed_ends(mapped: StreamMap) -> Iterator[Finding]:
+    """Water that joins or leaves the network where the limits have no node."""
+    sheet = mapped.sheet
+    junctions = set(mapped.junctions)
+    foreign = set()
+    for index, (from_block, _) in enumerate(sheet.ends):
+        head = mapped.end(index, TO)
+        if head and index not in mapped.carriers and sheet.is_aqueous(index):
+            is_load = from_block is None and index not in mapped.claims[TO]
+            if head in junctions or (head.is_node and not is_load):
+                foreign.add(_furthest_upstream(mapped, index))
+    for side, streams in ((FROM, sorted(foreign)), (TO, mapped.strays)):
+        kinds = ("freshwater or sources", "discharges or demands")[side]
+        claimed = set(mapped.claims[side].values())
+        idle = [
+            name
+            for node in mapped.nodes
+            if node.name not in claimed
+            and not (node.kind.has_outlet, node.kind.has_inlet)[1 - side]
+            for name in node.streams or [node.name]
+        ]
+        for index in streams:
+            name, block = sheet.streams[index].name, sheet.ends[index][side]
+            what = f"the {('feed', 'product')[side]} '{name}'"
+            if block:
+                what = f"'{block}'" if sheet.is_terminal(block) else f"the stream '{name}'"
+            yield Finding(
+                "unknown-name",
+                f"{what} carries {_show(sheet.water[index])} of water "
+                f"{('into', 'out of')[side]} the network, but is no node in the limits",
+                sheet.streams[index].location,
+                _guess(block or name, idle) + f"list it under {kinds}, or in a node's streams",
+            )
+
+
+def block_faults(mapped: StreamMap, columns: Sequence[int]) -> Iterator[Finding]:
+    """Blocks that do what their place in the network does not allow, for these solutes."""
+    sheet = mapped.sheet
+    placed = {
+        *mapped.equipment.values(),
+        *mapped.claims[FROM].values(),
+        *mapped.claims[TO].values(),
+    }
+    idle = [node.name for node in mapped.nodes if node.name not in placed]
+    for junction in mapped.junctions:
+        inlets, outlets = mapped.streams_at(junction, TO), mapped.streams_at(junction, FROM)
+        hint = _guess(junction.name, idle)
+        hint += "if it should, list it under operations or treatments; if not, mend its streams"
+        amount = _amount_fault(mapped, junction, hint)
+        if amount:
+            yield amount
+        if wet := [index for index in outlets if sheet.water[index]]:
+            subject = f"{junction.name} is no node in the limits, yet changes the water: its inlets"
+            # What leaves in a dry stream shows as a difference in the wet ones.
+            yield from _quality_fault(sheet, sheet.quality(inlets), wet, columns, subject, hint)
+
+    for node in mapped.nodes:
+        outlets = mapped.at[FROM][End(node.name, is_node=True)]
+        if len(outlets) > 1:
+            hint = (
+                "a node has one quality: leave a reject stream as an unnamed product, "
+                "or list the block as a demand and each outlet as a source"
+            )
+            subject = f"{node.name} sends out water of several qualities: together its outlets"
+            mixed = sheet.quality(outlets)
+            yield from _quality_fault(sheet, mixed, outlets, columns, subject, hint)
+    yield from _side_water_faults(mapped)
+
+    inside = {*mapped.equipment, *(junction.name for junction in mapped.junctions)}
+    yield from unbalanced(sheet, [b for b in sheet.blocks if b not in inside], "warning")
+
+
+def _amount_fault(mapped: StreamMap, junction: End, hint: str) -> Finding | None:
+    sheet = mapped.sheet
+    inlets = mapped.at[TO][junction]
+    outlets = mapped.streams_at(junction, FROM)
+    taken, sent = sheet.water_in(inlets), sheet.water_in(mapped.at[FROM][junction])
+    if (miss := difference(taken, sent)) <= _ROUNDING:
+        return None
+    return Finding(
+        "block-amount",
+        "{} is no node in the limits, yet gets {} of water and sends on {}".format(
+            junction.name, *_pair(taken, sent)
+        ),
+        sheet.streams[(outlets or inlets)[0]].location,
+        hint,
+        miss,
+    )
+
+
+def _quality_fault(
+    sheet: Flowsheet,
+    mixed: Floats,
+    outlets: Sequence[int],
+    columns: Sequence[int],
+    subject: str,
+    hint: str,
+) -> Iterator[Finding]:
+    if not columns:
+        return
+    misses = {i: differences(sheet.quality([i]), mixed)[list(columns)] for i in outlets}
+    index = max(misses, key=lambda index: misses[index].max())
+    if (miss := float(misses[index].max())) > _ROUNDING:
+        column = columns[int(misses[index].argmax())]
+        due, found = _pair(mixed[column], sheet.quality([index])[column], "concentration")
+        stream = sheet.streams[index]
+        message = f"{subject} have {sheet.solutes[column]} at {due}, and {stream.name} has {found}"
+        yield Finding("block-quality", message, stream.location, hint, miss)
+
+
+def understated_loads(mapped: StreamMap, columns: Mapping[str, int]) -> Iterator[Finding]:
+    """Nodes whose water is dirtier in the table than the limits allow for."""
+    sheet = mapped.sheet
+    for node in mapped.nodes:
+        outlets, inlets = (mapped.at[side][End(node.name, is_node=True)] for side in (FROM, TO))
+        if not outlets or not columns:
+            continue
+        taken, water = sheet.solutes_in(inlets), sheet.water_in(outlets)
+        due = np.array(
+            [
+                node.concentration.get(name, 0.0)
+                + (1e6 * (1 - node.removal.get(name, 0.0)) * taken[k] + 1e3 * node.pickup(name))
+                / water
+                for name, k in columns.items()
+            ]
+        )
+        found = sheet.quality(outlets)[list(columns.values())]
+        misses = differences(found, due) * (found > due)
+        if (miss := float(misses.max())) > _ROUNDING:
+            k = int(misses.argmax())
+            key = {Kind.OPERATION: "load", Kind.TREATMENT: "removal"}.get(
+                node.kind, "concentration"
+            )
+            shown = _pair(found[k], due[k], "concentration")
+            yield Finding(
+                "block-quality",
+                f"{node.name} sends out {list(columns)[k]} at {shown[0]}, "
+                f"where its {key} in the limits gives {shown[1]}",
+                sheet.streams[outlets[0]].location,
+                f"bring its {key} into line with the table; 'waterplug init -o' shows the table's",
+                miss,
+            )
+
+
+def _side_water_faults(mapped: StreamMap) -> Iterator[Finding]:
+    sheet = mapped.sheet
+    losses = {node.name: node.water_loss for node in mapped.nodes}
+    for block, name in mapped.equipment.items():
+        feeds, products = mapped.side_streams(block, TO), mapped.side_streams(block, FROM)
+        wet = [index for index in feeds + products if sheet.water[index]]
+        lost = sheet.water_in(products) - sheet.water_in(feeds)
+        size = max(sheet.water_in(sheet.inlets[block]), sheet.water_in(sheet.outlets[block]))
+        if wet and (miss := abs(lost - losses[name]) / size) > _ROUNDING:
+            found, allowed = _pair(abs(lost), losses[name])
+            yield Finding(
+                "block-amount",
+                f"{name} {'loses' if lost > 0 else 'gains'} {found} of water through "
+                f"{_names(sheet, wet)}, but its water_loss is {allowed}",
+                sheet.streams[wet[0]].location,
+                "set its water_loss, or name the stream as a supply or a discharge in the limits",
+                miss,
+            )
+
+
+def _furthest_upstream(mapped: StreamMap, index: int) -> int:
+    """The feed that a stream's water mostly comes from, through unnamed blocks."""
+    sheet, seen = mapped.sheet, set()
+    while (tail := mapped.end(index, FROM)) and not tail.is_node and tail not in seen:
+        seen.add(tail)
+        inlets = filter(sheet.is_aqueous, mapped.streams_at(tail, TO))
+        index = max(inlets, key=sheet.water.__getitem__, default=index)
+    return index
+
+
+def _guess(name: str, known: Sequence[str]) -> str:
+    hint = suggest(name, known) or ""
+    return f"{hint} Otherwise, " if hint.endswith("?") else ""
+
+
+def _pair(first: float, second: float, quantity: Quantity = "flow") -> tuple[str, str]:
+    digits = digits_to_tell_apart(first, second)
+    return _show(first, quantity, digits), _show(second, quantity, digits)
+
+
+def _names(sheet: Flowsheet, streams: Sequence[int]) -> str:
+    return listed(sheet.streams[index].name for index in streams)

@@ -1,0 +1,114 @@
+"""What a simulator's adapter subclasses. The heavy modules load only once a file needs them."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from waterplug.formats.document import Document
+from waterplug.formats.format import Edit, Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.streams.panel import Panel
+from waterplug.formats.streams.table import MolarMasses, StreamTable
+from waterplug.formats.tables.grid import read_book
+from waterplug.formats.tables.sheet import Sheet
+from waterplug.model.errors import InputError
+from waterplug.model.findings import Finding
+from waterplug.model.network import Network
+from waterplug.model.notices import muted, notice
+
+if TYPE_CHECKING:
+    from waterplug.formats.tables.creation import Rows
+
+
+class StreamFormat(Format):
+    """A format that holds a stream table. A subclass only translates its layout.
+
+    ``is_plain`` says that streams may join nodes directly, with no mixers or splitters.
+    """
+
+    is_plain = False
+
+    @abstractmethod
+    def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
+        """The file's streams. ``masses`` gives the limits file's molar masses, if needed."""
+
+    def table(self, file: InputFile, context: ReadContext) -> StreamTable:
+        """The file's streams, with the topology that was given for them."""
+        from waterplug.formats.streams.topology import with_topology
+
+        table = self.translate(file, _masses_of(context))
+        if context.topology and table.has_topology:
+            notice(f"this has its own From and To, so {context.topology.path} is unused", file.at())
+        elif context.topology:
+            return with_topology(table, context.topology)
+        return table
+
+    def read(self, file: InputFile, context: ReadContext) -> Document:
+        from waterplug.formats.streams.reading import to_document
+
+        return to_document(self.table(file, context), context.limits, file.at())
+
+
+class PanelFormat(StreamFormat):
+    """A stream table in CSV, TSV or a workbook, which can be edited and created too.
+
+    ``water`` is its usual name for water, and ``open_end`` its mark for a feed or product.
+    ``is_informal`` says that its From and To come from a person, not from the simulator.
+    """
+
+    extensions: tuple[str, ...] = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
+    water = "H2O"
+    open_end: str | None = None
+    is_informal = False
+
+    @abstractmethod
+    def sureness(self, sheet: Sheet) -> float:
+        """How surely the sheet holds this layout, from 0 to 1."""
+
+    @abstractmethod
+    def panels(self, sheets: Sequence[Sheet]) -> list[Panel]:
+        """Where the streams and their values stand."""
+
+    @abstractmethod
+    def new_sheets(self, table: StreamTable, is_workbook: bool) -> Mapping[str, Rows]:
+        """The cells of a new file, by sheet name."""
+
+    def recognise(self, file: InputFile) -> float:
+        return max(map(self.sureness, self.sheets_in(file)), default=0.0)
+
+    def sheets_in(self, file: InputFile) -> Sequence[Sheet]:
+        return file.parsed(read_book).sheets
+
+    def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
+        from waterplug.formats.streams.panel_io import read_panels
+
+        return read_panels(self._panels_in(file), masses)._replace(is_informal=self.is_informal)
+
+    def create(self, network: Network, extension: str) -> bytes:
+        from waterplug.formats.streams.writing import table_for
+        from waterplug.formats.tables.creation import create_book
+
+        table = table_for(network, self.water, self.is_plain)
+        return create_book(self.new_sheets(table, extension == ".xlsx"), extension)
+
+    def edit(self, file: InputFile, edit: Edit) -> bytes:
+        from waterplug.formats.streams.panel_io import edit_panels
+        from waterplug.formats.streams.writing import edited_streams
+
+        with muted():
+            panels = self._panels_in(file)
+        reading, masses = edit.document.state, _masses_of(edit.context)
+        streams = edited_streams(reading, edit.new, self.is_plain, file.at())
+        return edit_panels(file, panels, masses, reading.table, streams, self.open_end)
+
+    def _panels_in(self, file: InputFile) -> list[Panel]:
+        if panels := self.panels(self.sheets_in(file)):
+            return panels
+        fault = Finding("unknown-format", f"no table here is in the {self.name} layout", file.at())
+        raise InputError(file.parsed(read_book).fault or fault)
+
+
+def _masses_of(context: ReadContext) -> MolarMasses:
+    return lambda: context.limits.molar_masses if context.limits else {}

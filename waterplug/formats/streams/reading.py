@@ -1,0 +1,166 @@
+"""From the neutral table, and the limits if there are any, to a document."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from waterplug.formats.document import SECTION_OF, Document
+from waterplug.formats.names import NameIndex
+from waterplug.formats.network_data import network_data
+from waterplug.formats.streams import faults
+from waterplug.formats.streams.flowsheet import Flowsheet, lumped
+from waterplug.formats.streams.guessing import Guess
+from waterplug.formats.streams.hierarchy import Flattened, flattened
+from waterplug.formats.streams.mapping import StreamMap
+from waterplug.formats.streams.mixing import End
+from waterplug.formats.streams.molar_masses import unweighed_finding
+from waterplug.formats.streams.table import FROM, REST, TO, StreamTable
+from waterplug.formats.streams.topology import TOPOLOGY_HINT
+from waterplug.model.errors import InputError
+from waterplug.model.feasibility import INPUT_TOLERANCE
+from waterplug.model.findings import Finding, Location
+from waterplug.model.kinds import EQUIPMENT
+from waterplug.model.network import Network
+from waterplug.model.notices import notice
+from waterplug.model.wording import listed
+
+
+class Reading(NamedTuple):
+    """A document's state: the ``table`` as listed, and the ``flat`` one that was ``mapped``.
+
+    ``is_lumped`` says that total mass flows stood in for water.
+    """
+
+    table: StreamTable
+    flat: StreamTable
+    twins: dict[int | None, list[int | None]]
+    mapped: StreamMap
+    is_lumped: bool
+
+
+def to_document(table: StreamTable, limits: Network | None, place: Location) -> Document:
+    if not table.has_topology:
+        message = "this table does not say where its streams come from and go to"
+        raise InputError(Finding("topology", message, place, f"give --topology; {TOPOLOGY_HINT}"))
+    joined = Flattened(list(table.streams), {}, [])
+    if table.has_hierarchies:
+        equipment = limits.of_kind(*EQUIPMENT) if limits else ()
+        joined = flattened(table.streams, NameIndex(node.name for node in equipment))
+    flat = table._replace(streams=tuple(joined.streams))
+    sheet = Flowsheet(flat)
+    if not sheet.blocks:
+        raise InputError(Finding("topology", "no stream comes from or goes to a block", place))
+    findings = [*joined.findings, *faults.stream_faults(sheet)]
+    if limits and (unusable := [finding for finding in findings if finding.miss is None]):
+        raise InputError(*unusable)
+
+    if limits:
+        document, mapped = _with_limits(sheet, limits, place)
+    else:
+        document, mapped = _guessed(sheet, place)
+    document.findings[:0] = findings
+    document.state = Reading(table, flat, joined.twins, mapped, mapped.sheet is not sheet)
+    return document
+
+
+def _with_limits(sheet: Flowsheet, limits: Network, place: Location) -> tuple[Document, StreamMap]:
+    table = sheet.table
+    names = NameIndex(limits.contaminants)
+    if needed := [name for name in table.unweighed if names.find(name)]:
+        raise InputError(unweighed_finding(needed, place))
+    if not limits.contaminants and not sheet.has_aqueous_streams:
+        notice("no stream is mostly water, so the flows are total mass flows", place)
+        sheet = Flowsheet(lumped(table))
+    elif table.water is None:
+        if table.unweighed:
+            raise InputError(unweighed_finding(table.unweighed, place))
+        hint = f"its components are {listed(table.components)}; call the water H2O or Water"
+        raise InputError(Finding("schema", "the table has no water", place, hint))
+
+    mapped = StreamMap(sheet, limits.nodes)
+    if unnamed := list(faults.unnamed_ends(mapped)):
+        raise InputError(*unnamed)
+    if not mapped.carriers:
+        hint = "a node names a block, a feed or a product; 'waterplug init' starts a limits file"
+        message = "no water flows between the nodes of the limits file"
+        raise InputError(Finding("unknown-name", message, place, hint))
+    document = _document(mapped, limits.contaminants)
+    document.findings += faults.understated_loads(
+        mapped, solute_columns(sheet, limits.contaminants)
+    )
+    if sheet.table is table:
+        _tell_what_is_left_out(mapped, limits.contaminants, place)
+    return document, mapped
+
+
+def _guessed(sheet: Flowsheet, place: Location) -> tuple[Document, StreamMap]:
+    guess = Guess(sheet)
+    out_of_balance = list(faults.unbalanced(sheet, sheet.blocks, "error"))
+    reason = None
+    if sheet.table.unweighed:
+        reason = f"the molar mass of {listed(sheet.table.unweighed)} is unknown"
+    elif not sheet.has_aqueous_streams:
+        reason = "no stream is mostly water"
+    elif any(finding.miss and finding.miss > INPUT_TOLERANCE for finding in out_of_balance):
+        reason = "the table does not balance"
+    elif guess.misfits:
+        reason = f"no operation or treatment does what {listed(guess.misfits, 4)} can"
+    if reason:
+        notice(f"{reason}, so every block is shown, with total mass flows", place)
+        sheet = Flowsheet(lumped(sheet.table))
+        guess = Guess(sheet, by_block=True)
+
+    mapped = StreamMap(sheet, guess.nodes)
+    document = _document(mapped, guess.contaminants)
+    document.guessed, document.findings = True, out_of_balance
+    document.data |= network_data(Network(guess.contaminants, tuple(guess.nodes)))
+    for node in guess.nodes:
+        end = End(node.name, is_node=True)
+        for index in (mapped.at[FROM][end] + mapped.at[TO][end])[:1]:
+            document.locations[SECTION_OF[node.kind], node.name] = (
+                sheet.streams[index].location or place
+            )
+    return document, mapped
+
+
+def _document(mapped: StreamMap, contaminants: Sequence[str]) -> Document:
+    sheet = mapped.sheet
+    columns = solute_columns(sheet, contaminants)
+    document = Document(
+        {"units": {"flow": "t/h", "concentration": "ppm"}, "connections": []}, exact_names=True
+    )
+    qualities = {
+        end.name: sheet.quality(outlets).tolist()
+        for end, outlets in mapped.at[FROM].items()
+        if end.is_node
+    }
+    for (origin, destination), (flow, index) in mapped.connections.items():
+        stated = {name: qualities[origin][column] for name, column in columns.items()}
+        location = sheet.streams[index].location
+        assert location
+        document.add_connection(origin, destination, flow, location, concentration=stated)
+    document.findings += faults.block_faults(mapped, list(columns.values()))
+    return document
+
+
+def solute_columns(sheet: Flowsheet, contaminants: Sequence[str]) -> dict[str, int]:
+    """The column of each contaminant that the table has."""
+    solutes = NameIndex(sheet.solutes)
+    found = {name: solutes.find(name) for name in contaminants}
+    return {name: sheet.solutes.index(solute) for name, solute in found.items() if solute}
+
+
+def _tell_what_is_left_out(mapped: StreamMap, contaminants: Sequence[str], place: Location) -> None:
+    sheet, table = mapped.sheet, mapped.sheet.table
+    columns = solute_columns(sheet, contaminants)
+    if table.water == REST and not table.is_informal:
+        notice("no component is water, so the rest of each stream is taken for water", place)
+    if absent := [name for name in contaminants if name not in columns]:
+        notice(f"the table has no {listed(absent)}, so the limits alone give that", place)
+    present = sheet.quality(list(mapped.carriers)) > 1e-3
+    others = [s for k, s in enumerate(sheet.solutes) if present[k] and k not in columns.values()]
+    if others := [*others, *table.unweighed]:
+        notice(f"the limits leave out {listed(others)}, so nothing holds that in check", place)
+    if table.unweighed:
+        notice(unweighed_finding(table.unweighed, None).message, place)

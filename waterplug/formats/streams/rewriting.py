@@ -1,0 +1,185 @@
+"""From a network to the neutral table: the one it was read from, changed, or else a new one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from waterplug.formats.streams.flowsheet import Flowsheet, difference
+from waterplug.formats.streams.mapping import StreamMap
+from waterplug.formats.streams.mixing import End
+from waterplug.formats.streams.reading import solute_columns
+from waterplug.formats.streams.rerouting import Leg, rerouted
+from waterplug.formats.streams.table import FROM, REST, TO, FreshNames, Stream, StreamTable
+from waterplug.model.balance import Balance
+from waterplug.model.errors import UsageError
+from waterplug.model.feasibility import INPUT_TOLERANCE
+from waterplug.model.kinds import EQUIPMENT, Kind
+from waterplug.model.network import Network, Node
+from waterplug.model.wording import listed
+
+Masses = dict[str, float]
+
+# A stream whose water and whose other components differ by less than these has not changed.
+_SAME_WATER, _SAME_SOLUTE = 1e-9, 1e-7
+
+
+def new_table(network: Network, water: str, is_plain: bool) -> StreamTable:
+    empty = StreamTable((), (water, *network.contaminants), water)
+    streams = rewritten(StreamMap(Flowsheet(empty), network.nodes), network, is_plain)
+    return empty._replace(streams=tuple(streams))
+
+
+def rewritten(mapped: StreamMap, network: Network, is_plain: bool) -> list[Stream]:
+    """The streams that carry the network: old ones first, untouched unless they changed."""
+    writer = _Rewriter(mapped, network)
+    legs = rerouted(mapped, network.by_name, network.flows, is_plain)
+    streams: dict[int, Stream] = {
+        index: stream
+        for index, stream in enumerate(mapped.sheet.streams)
+        if index not in mapped.carriers
+    }
+    added = []
+    for index, stream in (*map(writer.carrier, legs), *writer.side_streams()):
+        if index is None:
+            added.append(stream)
+        elif stream.flow:
+            streams[index] = stream
+        else:
+            streams.pop(index, None)
+    return [stream for _, stream in sorted(streams.items())] + added
+
+
+class _Rewriter:
+    def __init__(self, mapped: StreamMap, network: Network) -> None:
+        self._mapped, self._sheet, self._network = mapped, mapped.sheet, network
+        sheet, table = mapped.sheet, mapped.sheet.table
+        assert table.water is not None
+        self._water = table.water
+        has_rest = table.water != REST and any(
+            stream.mass(REST) > INPUT_TOLERANCE * (stream.flow or 0)
+            for stream in map(sheet.streams.__getitem__, mapped.carriers)
+        )
+        self._solutes = (*sheet.solutes, *([REST] if has_rest else []))
+        self._balance = Balance(self._with_every_solute())
+        for name, quality in self._balance.outlet.items():
+            if trapped := [solute for solute, ppm in quality.items() if not math.isfinite(ppm)]:
+                raise UsageError(
+                    f"{listed(trapped)} would build up without end in {name}, "
+                    "so no stream table can hold this network"
+                )
+        nodes = (name for node in network.nodes for name in (node.name, *node.streams))
+        self._names = FreshNames([*nodes, *sheet.blocks, *(s.name for s in sheet.streams)])
+        self._junctions: dict[End, str] = {}
+
+    def carrier(self, leg: Leg) -> tuple[int | None, Stream]:
+        masses = {self._water: sum(leg.water.values())}
+        for solute in self._solutes:
+            carried = (
+                flow * self._balance.outlet[name][solute] for name, flow in leg.water.items()
+            )
+            masses[solute] = sum(carried) / 1e6
+        for port in leg.ports:
+            if port.end.lane < 0 and port.end not in self._junctions:
+                self._junctions[port.end] = self._names.numbered(port.end.name)
+        from_block, to_block = (self._junctions.get(port.end, port.block) for port in leg.ports)
+        if leg.index is None:
+            stream = Stream(leg.label or self._names.numbered("S"), None, None, None, {})
+        else:
+            stream = self._sheet.streams[leg.index]
+        stream = stream._replace(from_block=from_block, to_block=to_block)
+        return leg.index, self._holding(stream, masses)
+
+    def side_streams(self) -> Iterator[tuple[int | None, Stream]]:
+        """Loads and removals, made to close the balance of each operation and treatment."""
+        mapped, sheet = self._mapped, self._sheet
+        sides = {
+            name: (block, mapped.side_streams(block, FROM), mapped.side_streams(block, TO))
+            for block, name in mapped.equipment.items()
+        }
+        if sheet.table.is_informal and not any(out or into for _, out, into in sides.values()):
+            return  # this table's author leaves them out
+        for node in self._network.of_kind(*EQUIPMENT):
+            block, *old = sides.get(node.name, (node.name, [], []))
+            masses = [
+                [self._masses([index]) for index in side] or [self._masses([])] for side in old
+            ]
+            self._close_balance(node, masses[TO], masses[FROM])
+            for side in (TO, FROM):
+                for index, held in zip(old[side], masses[side], strict=False):
+                    yield index, self._holding(sheet.streams[index], held)
+                if not old[side] and any(masses[side][0].values()):
+                    name = self._names.like(f"{block}-{('removed', 'load')[side]}")
+                    ends: tuple[str | None, str | None] = (
+                        (block, None) if side == FROM else (None, block)
+                    )
+                    yield None, self._holding(Stream(name, *ends, None, {}), masses[side][0])
+
+    def _close_balance(self, node: Node, feeds: list[Masses], products: list[Masses]) -> None:
+        balance, name = self._balance, node.name
+        inflow, outflow = balance.inflow[name], balance.outflow[name]
+        for component in (self._water, *self._solutes):
+            taken, gained = inflow, -node.water_loss
+            if component != self._water:
+                taken = inflow * balance.inlet[name][component] / 1e6
+                gained = outflow * balance.outlet[name][component] / 1e6 - taken
+            fed, drawn = (sum(masses[component] for masses in side) for side in (feeds, products))
+            tolerance = _SAME_WATER if component == self._water else _SAME_SOLUTE
+            if abs(fed - drawn - gained) <= tolerance * max(taken, fed, drawn):
+                continue
+            if (drawn and node.kind is Kind.TREATMENT) or gained + drawn < 0:
+                drawn = max(fed - gained, 0.0)
+            _share_out(feeds, component, gained + drawn)
+            _share_out(products, component, drawn)
+
+    def _masses(self, streams: Iterable[int]) -> Masses:
+        members = [self._sheet.streams[index] for index in streams]
+        return {
+            name: sum(stream.mass(name) for stream in members)
+            for name in (self._water, *self._solutes)
+        }
+
+    def _holding(self, stream: Stream, masses: Mapping[str, float]) -> Stream:
+        floor = 1e-15 * sum(masses.values())
+        if stream.flow is not None and all(
+            abs(mass - stream.mass(name)) <= floor
+            or difference(mass, stream.mass(name))
+            <= (_SAME_WATER if name == self._water else _SAME_SOLUTE)
+            for name, mass in masses.items()
+        ):
+            return stream
+        components = {name: masses[name] for name in self._sheet.table.components}
+        return stream._replace(flow=sum(masses.values()), components=components)
+
+    def _with_every_solute(self) -> Network:
+        """Components that the limits leave out keep the loads and removals that the table shows."""
+        sheet, network = self._sheet, self._network
+        columns = solute_columns(sheet, network.contaminants)
+        tracked = {sheet.solutes[column]: name for name, column in columns.items()}
+        nodes = []
+        for node in network.nodes:
+            end = End(node.name, is_node=True)
+            sent, taken = (self._masses(self._mapped.at[side][end]) for side in (FROM, TO))
+            concentration, load, removal = {}, {}, {}
+            for solute in self._solutes:
+                if name := tracked.get(solute):
+                    concentration[solute] = node.concentration.get(name, 0.0)
+                    load[solute], removal[solute] = node.pickup(name), node.removal.get(name, 0.0)
+                elif not node.kind.has_inlet:
+                    concentration[solute] = 1e6 * sent[solute] / (sent[self._water] or math.inf)
+                elif sent[solute] > taken[solute]:
+                    load[solute] = 1000 * (sent[solute] - taken[solute])
+                elif node.kind.has_outlet and taken[solute]:
+                    removal[solute] = 1 - sent[solute] / taken[solute]
+            nodes.append(Node(node.name, node.kind, concentration, load, removal))
+        return replace(network, contaminants=self._solutes, nodes=tuple(nodes))
+
+
+def _share_out(streams: list[Masses], component: str, total: float) -> None:
+    """Make the streams hold ``total`` between them, in their present proportions."""
+    present = sum(masses[component] for masses in streams)
+    for masses in streams:
+        masses[component] *= total / present if present else 0.0
+    if not present:
+        streams[0][component] = total

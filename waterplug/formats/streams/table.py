@@ -1,0 +1,108 @@
+"""The neutral stream table, which every simulator's layout is translated to and from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from waterplug.formats.names import folded
+from waterplug.model.findings import Location
+from waterplug.model.units import factor, tidy
+
+# Stands for the mass of a stream that no listed component accounts for.
+REST = ""
+# The two sides of a stream, as indices of its ends.
+FROM, TO = 0, 1
+
+# Gives molar masses in g/mol. It is only called for a table in moles.
+MolarMasses = Callable[[], Mapping[str, float]]
+
+_WATER = re.compile(r"(water|h2o|h20|agua|água|eau|wasser|acqua|вода)(\(l\)|-0?1)?")
+
+
+class Stream(NamedTuple):
+    """``flow`` is the total mass flow and ``components`` holds each one's, all in t/h.
+
+    A block of None is an open end, and a flow of None is missing. ``number`` is the stream's
+    place in the table that was read, or None for a new one.
+    """
+
+    name: str
+    from_block: str | None
+    to_block: str | None
+    flow: float | None
+    components: Mapping[str, float]
+    location: Location | None = None
+    number: int | None = None
+
+    @property
+    def ends(self) -> tuple[str | None, str | None]:
+        return self.from_block, self.to_block
+
+    def mass(self, component: str) -> float:
+        """The flow of a component, or of ``REST``, in t/h."""
+        if component == REST:
+            return max((self.flow or 0.0) - sum(self.components.values()), 0.0)
+        return self.components.get(component, 0.0)
+
+
+class StreamTable(NamedTuple):
+    """``water`` is one of the ``components``, or ``REST``, or None if the table has no water.
+
+    ``unweighed`` are components given in moles whose molar mass is unknown. ``is_informal`` marks
+    a topology that a person typed, where a feed or product may be a block, and a load may have no
+    stream. ``has_hierarchies`` marks Aspen's dotted names.
+    """
+
+    streams: tuple[Stream, ...]
+    components: tuple[str, ...]
+    water: str | None
+    unweighed: tuple[str, ...] = ()
+    has_topology: bool = True
+    is_informal: bool = False
+    has_hierarchies: bool = False
+
+    @property
+    def solutes(self) -> tuple[str, ...]:
+        return tuple(name for name in self.components if name != self.water)
+
+    def flows(self, component: str | None, unit: str) -> list[float]:
+        """Each stream's flow of a component, or its total flow, in a unit such as kg/h."""
+        size = factor(unit, "flow")
+        flows = (s.mass(component) if component else s.flow or 0.0 for s in self.streams)
+        return [tidy(flow / size) for flow in flows]
+
+    def shares(self, component: str, whole: float = 1.0) -> list[float]:
+        """Each stream's mass fraction of a component, as a part of ``whole``."""
+        return [tidy(whole * s.mass(component) / s.flow) if s.flow else 0.0 for s in self.streams]
+
+
+def water_among(components: Iterable[str]) -> list[str]:
+    """The components whose names mean water."""
+    return [name for name in components if _WATER.fullmatch(folded(name))]
+
+
+class FreshNames:
+    """Hands out names that differ, in any letter case, from all that are taken."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(map(folded, taken))
+        self._counts: dict[str, int] = {}
+
+    def numbered(self, stem: str) -> str:
+        """``S1``, ``S2`` and so on."""
+        while True:
+            count = self._counts[stem] = self._counts.get(stem, 0) + 1
+            if self._take(f"{stem}{count}"):
+                return f"{stem}{count}"
+
+    def like(self, name: str) -> str:
+        """``name`` itself if it is free, or else with a number after it."""
+        self._counts.setdefault(f"{name}-", 1)
+        return name if self._take(name) else self.numbered(f"{name}-")
+
+    def _take(self, name: str) -> bool:
+        is_free = folded(name) not in self._taken
+        self._taken.add(folded(name))
+        return is_free

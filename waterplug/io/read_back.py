@@ -1,0 +1,100 @@
+"""Proving that what is about to be written reads back as the same network."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.formats.names import NameIndex, usual_kind
+from waterplug.formats.network_data import network_data
+from waterplug.io.detection import format_of
+from waterplug.io.reading import Origin, read_file
+from waterplug.model.errors import InputError, PluginError, WaterplugError
+from waterplug.model.network import Network, Node
+from waterplug.model.notices import muted, notice
+from waterplug.model.units import Units
+from waterplug.model.wording import arrow, listed
+
+
+def read_back(
+    file: InputFile, format: Format, context: ReadContext, network: Network, limits: Network | None
+) -> Origin:
+    """Read ``file`` with ``limits``, and raise unless that gives ``network``."""
+    context = replace(context, find_limits=lambda: limits)
+    try:
+        with muted():
+            again = read_file(file, format, context)
+        problem = _difference(network, again)
+    except InputError as error:
+        problem = str(error)
+    if problem:
+        raise PluginError(
+            f"nothing was written: in the {format.name} format, {file.path} would not read back "
+            f"as the same network: {problem}"
+        )
+    if any(c.locked for c in network.connections) and not any(c.locked for c in again.connections):
+        notice(f"the {format.name} format cannot mark connections as locked", file.at())
+    if not _reads_unaided(file, format, context, network):
+        notice(f"to read this file again, add --from {format.name}", file.at())
+    assert isinstance(again.origin, Origin)
+    return again.origin
+
+
+def _reads_unaided(file: InputFile, format: Format, context: ReadContext, network: Network) -> bool:
+    try:
+        with muted():
+            found = format_of(file)
+            return found is format or not _difference(network, read_file(file, found, context))
+    except WaterplugError:
+        return False
+
+
+def _difference(network: Network, again: Network) -> str | None:
+    # With no limits to spell them, nodes take the first spelling that is left in the file.
+    names = NameIndex(network.by_name)
+    ours = network.flows
+    theirs = {
+        (names.find(tail) or tail, names.find(head) or head): flow
+        for (tail, head), flow in again.flows.items()
+    }
+    if wrong := [
+        pair for pair in {**ours, **theirs} if not _close(ours.get(pair), theirs.get(pair))
+    ]:
+        return f"the flow of {listed(map(arrow, wrong), 3)} would differ"
+    if network.has_limits and not same_limits(network, again):
+        return "the limits would differ"
+    return None
+
+
+def same_limits(first: Network, second: Network) -> bool:
+    """Whether two networks say the same of their nodes, in whatever words and order."""
+    return _close(_limits(first), _limits(second))
+
+
+def _limits(network: Network) -> dict[str, Any]:
+    def without_zeros(node: Node) -> Node:
+        return replace(
+            node,
+            load={k: v for k, v in node.load.items() if v or node.limiting_flow is not None},
+            removal={k: v for k, v in node.removal.items() if v},
+            concentration={k: v for k, v in node.concentration.items() if v},
+        )
+
+    def is_implied(node: Node) -> bool:
+        return usual_kind(node.name) is node.kind and node == Node(node.name, node.kind)
+
+    nodes = tuple(node for node in map(without_zeros, network.nodes) if not is_implied(node))
+    bare = replace(network, nodes=nodes, connections=(), name="", units=Units())
+    unordered = {"forbidden": set(network.forbidden), "contaminants": set(network.contaminants)}
+    return network_data(bare) | unordered
+
+
+def _close(first: Any, second: Any) -> bool:
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_close(first[k], second[k]) for k in first)
+    if isinstance(first, int | float) and isinstance(second, int | float):
+        return math.isclose(first, second, rel_tol=1e-8)
+    return bool(first == second)
