@@ -13,10 +13,8 @@ from typing import TYPE_CHECKING, Any
 from waterplug.model.display import Displayable
 
 if TYPE_CHECKING:
+    from waterplug.api import design, simplify, tradeoff
     from waterplug.checks.checker import check
-    from waterplug.evolve.design import design
-    from waterplug.evolve.simplify import simplify
-    from waterplug.evolve.tradeoff import tradeoff
     from waterplug.formats.document import Document
     from waterplug.formats.format import Edit, Format, ReadContext
     from waterplug.formats.input_file import InputFile
@@ -91,10 +89,8 @@ __all__ = [
 _HOMES = {
     "rule": "Rule RuleContext",
     "checks.checker": "check",
-    "evolve.design": "design",
-    "evolve.simplify": "simplify",
+    "api": "design simplify tradeoff",
     "strategy": "Context Move Strategy",
-    "evolve.tradeoff": "tradeoff",
     "hookspecs": "hookimpl",
     "formats.document": "Document",
     "formats.input_file": "InputFile",

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from waterplug.checks.settings import Settings
     from waterplug.model.balance import Balance
     from waterplug.model.findings import Finding, Severity
     from waterplug.model.network import Network
@@ -25,7 +24,7 @@ class RuleContext:
     balance: Balance
     tolerance: float
     faults: tuple[Finding, ...]
-    _settings: Settings  # for the budgets; no promise to outside rules
+    _settings: object  # for the budgets; no promise to outside rules
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,9 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from waterplug.model.network import Network, Pair
-
-if TYPE_CHECKING:
-    from waterplug.evolve.job import Job
 
 METHODS = ("search", "paper", "exact")
 
@@ -28,10 +25,22 @@ class Move:
     route: tuple[Pair, ...] = ()
 
 
+class Evolution(Protocol):
+    """What a ``Context`` needs of a run of evolution."""
+
+    @property
+    def budget(self) -> float: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def stopped(self) -> bool: ...
+    def allows(self, from_node: str, to_node: str) -> bool: ...
+
+
 class Context:
     """What a strategy may ask about the run."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Evolution) -> None:
         self._job = job
 
     @property
@@ -42,17 +51,16 @@ class Context:
     @property
     def seed(self) -> int:
         """Seed any random choice with this, so that a run can be repeated."""
-        return self._job.request.seed
+        return self._job.seed
 
     @property
     def stopped(self) -> bool:
         """Whether time is up or the user has interrupted. A slow strategy should look often."""
-        return self._job.effort.stopped
+        return self._job.stopped
 
     def allows(self, from_node: str, to_node: str) -> bool:
         """Whether a connection may exist."""
-        index = self._job.index
-        return bool(self._job.problem.allowed[index[from_node], index[to_node]])
+        return self._job.allows(from_node, to_node)
 
 
 class Strategy(ABC):
@@ -72,8 +80,3 @@ class Strategy(ABC):
     @abstractmethod
     def propose(self, network: Network, context: Context) -> Iterable[Move]:
         """Moves that might make ``network`` simpler. They need not be feasible."""
-
-
-def job_of(context: Context) -> Job:
-    """The whole run, for the built-in strategies that work on its arrays."""
-    return context._job

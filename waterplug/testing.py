@@ -16,7 +16,7 @@ from typing import Any, ClassVar
 
 import pytest
 
-from waterplug.evolve.simplify import simplify
+from waterplug.api import simplify
 from waterplug.formats.format import Format
 from waterplug.formats.input_file import InputFile
 from waterplug.io.detection import format_named, format_of

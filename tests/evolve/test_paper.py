@@ -7,7 +7,7 @@ from support import SAMPLES, run
 
 import waterplug
 from waterplug import Balance, Connection, Kind, Network, Node
-from waterplug.evolve.acceptance import Judge
+from waterplug.evolve.acceptance import MoveJudge
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
 from waterplug.evolve.request import Request
@@ -76,7 +76,7 @@ def test_the_other_shift_is_rejected(table4):
     shifted = moved("two-source-shift", table4, ("U3", "U4"), ("U4", "WW"))
     assert Balance(shifted).outlet["U4"]["c"] == pytest.approx(913.25, rel=1e-3)
     job, move = job_for(table4), move_of("two-source-shift", table4, ("U3", "U4"), ("U4", "WW"))
-    verdict = Judge(job).verdict(job.network, move, job.arrays(table4.flows))
+    verdict = MoveJudge(job).verdict(job.network, move, job.arrays(table4.flows))
     assert verdict.network is None
     assert "U4" in verdict.broken
 

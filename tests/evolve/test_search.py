@@ -10,7 +10,7 @@ from support import SAMPLES, random_network, run
 import waterplug
 from waterplug import Kind, Network, Node
 from waterplug.evolve import design
-from waterplug.evolve.exact import minlp
+from waterplug.evolve.exact import minlp, strategy
 from waterplug.evolve.search import annealing, workers
 from waterplug.model.arrays import Flows
 
@@ -46,9 +46,9 @@ def test_the_result_does_not_depend_on_the_core_count(monkeypatch):
     monkeypatch.setattr(annealing, "_default_work", lambda size: 6e5)
     original = workers.Workers.run
 
-    def run_once_ready(lanes, *orders):
-        used.append(lanes._process is not None and lanes._ready.wait(60))
-        return original(lanes, *orders)
+    def run_once_ready(pool, *orders):
+        used.append(pool._process is not None and pool._ready.wait(60))
+        return original(pool, *orders)
 
     monkeypatch.setattr(workers.Workers, "run", run_once_ready)
     results = []
@@ -136,7 +136,7 @@ def test_a_bound_that_a_known_network_beats_is_no_proof(example2, monkeypatch):
 
 
 def test_the_exact_method_names_its_extra(example2, monkeypatch):
-    monkeypatch.setattr(minlp, "find_spec", lambda name: None)
+    monkeypatch.setattr(strategy, "find_spec", lambda name: None)
     with pytest.raises(waterplug.UsageError, match=r"\[exact\]"):
         waterplug.simplify(example2, method="exact")
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from waterplug.checks.flow_order import upstream_first
 from waterplug.model.balance import Balance
+from waterplug.model.equations import Outlet
 from waterplug.model.feasibility import Fault, feeds_of, judge
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import EQUIPMENT
@@ -44,7 +45,9 @@ def _with_partner(fault: Fault, unbalanced: list[str], balance: Balance) -> Find
     network = balance.network
 
     def surplus(name: str) -> float:
-        return balance.inflow[name] - network.by_name[name].water_loss - balance.outflow[name]
+        return (
+            Outlet.main(network.by_name[name]).outflow(balance.inflow[name]) - balance.outflow[name]
+        )
 
     gap = surplus(fault.node)
     partners = [name for name in unbalanced if math.isclose(surplus(name), -gap, rel_tol=0.01)]
@@ -143,14 +146,15 @@ class _Mended:
         }
         cause = self._blamed.get(_Site(max(relief, key=relief.__getitem__), _OUTLET))
         mixed, cause = self._held(_Site(node.name, _INLET), mixed, node.max_in.get(name), cause)
-        outflow, expected = balance.outflow[node.name], inflow - node.water_loss
+        outlet = Outlet.main(node)
+        outflow, expected = balance.outflow[node.name], outlet.outflow(inflow)
         if outflow > 0:
             if node.name in self._unbalanced and expected > outflow:
                 outflow, cause = expected, _Site(node.name, _BALANCE)
                 self._blamed[cause] = cause
-            mass = inflow * mixed * (1 - node.removal.get(name, 0.0)) + 1000 * node.pickup(name)
+            value = outlet.concentration(name, inflow * mixed, outflow)
             site, limit = _Site(node.name, _OUTLET), node.max_out.get(name)
-            self._outlet[node.name], _ = self._held(site, mass / outflow, limit, cause)
+            self._outlet[node.name], _ = self._held(site, value, limit, cause)
 
     def _held(
         self, site: _Site, value: float, limit: float | None, cause: _Site | None

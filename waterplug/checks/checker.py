@@ -96,7 +96,7 @@ def check(
 
 
 @dataclass
-class Report:
+class CheckReport:
     """What a run found. ``unchecked`` names the limits that settings left out for some file."""
 
     files: list[Path] = field(default_factory=list)
@@ -111,7 +111,7 @@ class Report:
 
 def check_files(
     paths: Iterable[Path], flags: Mapping[str, Any], config: Path | None = None, hook: bool = False
-) -> Report:
+) -> CheckReport:
     """Check each file once, whatever happens to the others. ``flags`` are already parsed.
 
     What is not a network is passed over where it was found in a folder, or where ``hook`` says
@@ -125,7 +125,7 @@ def check_files(
     if hook:
         files = discovery.candidates(files, finder) + discovery.users_of(files, finder, flags)
 
-    report = Report()
+    report = CheckReport()
     done: set[Path] = set()
     for path in files:
         if absolute(path) in done:

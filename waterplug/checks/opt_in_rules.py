@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
+from waterplug.checks.settings import settings_of
 from waterplug.model.balance import Balance
 from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import judge
@@ -41,7 +42,7 @@ def removable_connection(context: RuleContext) -> Iterator[Finding]:
 
 
 def connection_budget(context: RuleContext) -> Iterator[Finding]:
-    budget, count = context._settings.max_connections, len(context.network.connections)
+    budget, count = settings_of(context).max_connections, len(context.network.connections)
     if budget is not None and count > budget:
         yield Finding(
             "connection-budget",
@@ -53,14 +54,14 @@ def connection_budget(context: RuleContext) -> Iterator[Finding]:
 
 
 def freshwater_budget(context: RuleContext) -> Iterator[Finding]:
-    if budget := context._settings.max_freshwater:
+    if budget := settings_of(context).max_freshwater:
         most = budget.in_tonnes_per_hour(context.network.units)
         hint = "'waterplug design' finds the least freshwater that the limits allow"
         yield from _freshwater_over(most, "freshwater-budget", "its budget of", hint, context)
 
 
 def baseline(context: RuleContext) -> Iterator[Finding]:
-    old, new = context._settings.baseline, context.network
+    old, new = settings_of(context).baseline, context.network
     if not isinstance(old, Network):
         return
     before, after = len(old.connections), len(new.connections)
@@ -95,7 +96,7 @@ def _freshwater_over(
 
 def margin(context: RuleContext) -> Iterator[Finding]:
     """The limits must hold with every load and source concentration that much higher."""
-    wanted, network, now = context._settings.min_margin, context.network, context.balance
+    wanted, network, now = settings_of(context).min_margin, context.network, context.balance
     if not wanted:
         return
     loaded = Balance(with_margin(network, wanted))

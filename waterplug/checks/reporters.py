@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 import click
 
-from waterplug.checks.checker import Report
+from waterplug.checks.checker import CheckReport
 from waterplug.checks.paths import shown
 from waterplug.model.findings import Finding, Location
 from waterplug.model.wording import counted, listed
@@ -23,7 +23,7 @@ _SARIF_SCHEMA = (
 )
 
 
-def summary(report: Report) -> str:
+def summary(report: CheckReport) -> str:
     counts = [counted(count, noun) for noun, count in _counts(report).items() if count]
     left_out = f" (not checked: {listed(sorted(report.unchecked), 8)})" if report.unchecked else ""
     return f"{listed(counts) or 'no findings'} in {counted(len(report.files), 'file')}{left_out}"
@@ -36,12 +36,12 @@ def coloured(finding: Finding) -> str:
     return str(finding).replace(label, click.style(label, fg=colour, bold=True), 1)
 
 
-def as_text(report: Report) -> str:
+def as_text(report: CheckReport) -> str:
     """What stopped the check is no result; the command puts it on stderr in every format."""
     return "\n".join(coloured(f) for f in report.findings if f.rule != "cannot-check")
 
 
-def as_json(report: Report) -> str:
+def as_json(report: CheckReport) -> str:
     def entry(finding: Finding) -> dict[str, Any]:
         place = finding.location
         return {
@@ -62,7 +62,7 @@ def as_json(report: Report) -> str:
     return json.dumps(data, indent=2)
 
 
-def as_github(report: Report) -> str:
+def as_github(report: CheckReport) -> str:
     def escaped(text: object, special: str) -> str:
         return "".join(f"%{ord(c):02X}" if c in special else c for c in str(text))
 
@@ -80,7 +80,7 @@ def as_github(report: Report) -> str:
     return "\n".join(map(command, report.findings))
 
 
-def as_sarif(report: Report) -> str:
+def as_sarif(report: CheckReport) -> str:
     names = list(dict.fromkeys(finding.rule for finding in report.findings))
 
     def rule(name: str) -> dict[str, Any]:
@@ -123,12 +123,12 @@ def _text_position(place: Location) -> tuple[int | None, int | None]:
     return (place.line, place.column) if place.sheet is None else (None, None)
 
 
-def _counts(report: Report) -> dict[str, int]:
+def _counts(report: CheckReport) -> dict[str, int]:
     severities = [finding.severity for finding in report.findings]
     return {"error": severities.count("error"), "warning": severities.count("warning")}
 
 
-REPORTERS: dict[str, Callable[[Report], str]] = {
+REPORTERS: dict[str, Callable[[CheckReport], str]] = {
     "text": as_text,
     "json": as_json,
     "github": as_github,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from waterplug.model.amounts import Flow, flow_from, margin_from, share_or_flow_from, tolerance_from
 from waterplug.model.errors import UsageError
@@ -13,6 +13,7 @@ from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Severity, suggest
 from waterplug.model.network import Network
 from waterplug.registry import installed
+from waterplug.rule import RuleContext
 
 # A file with one of these has not been read whole, so none can be turned off.
 READING_RULES = {
@@ -141,3 +142,8 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "topology": _path,
     "flow": lambda value: (value,) if isinstance(value, str) else tuple(value),
 }
+
+
+def settings_of(context: RuleContext) -> Settings:
+    """The settings in force, for the built-in rules."""
+    return cast(Settings, context._settings)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from waterplug.checks.settings import settings_of
 from waterplug.model.amounts import Flow
 from waterplug.model.balance import Balance
 from waterplug.model.feasibility import Fault, judge
@@ -24,7 +25,7 @@ def no_limits(context: RuleContext) -> Iterator[Finding]:
 
 
 def trickle_connection(context: RuleContext) -> Iterator[Finding]:
-    network, balance, trickle = context.network, context.balance, context._settings.trickle
+    network, balance, trickle = context.network, context.balance, settings_of(context).trickle
     show = network.units.show
     for connection in network.connections:
         tail, head = connection.pair

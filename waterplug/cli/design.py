@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
+from waterplug.api import design
 from waterplug.cli import evolve_options
 from waterplug.cli import options as shared
 from waterplug.cli.summary import design_lines
-from waterplug.evolve.design import design
 from waterplug.io.reading import read
 
 

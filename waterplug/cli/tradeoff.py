@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
+from waterplug.api import tradeoff
 from waterplug.cli import evolve_options
 from waterplug.cli import options as shared
 from waterplug.cli.summary import tradeoff_lines
-from waterplug.evolve.tradeoff import tradeoff
 from waterplug.model.errors import UsageError
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from waterplug.evolve.job import Job
 from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.lp.slp import least_change
-from waterplug.evolve.lp.subproblem import Region
+from waterplug.evolve.lp.subproblem import Subproblem
 from waterplug.evolve.problem import EXACT
 from waterplug.model.arrays import Floats, Flows
 from waterplug.model.feasibility import faults
@@ -29,7 +29,9 @@ class Verdict(NamedTuple):
     broken: tuple[str, ...] = ()
 
 
-class Judge:
+class MoveJudge:
+    """The one place where a move, whoever proposed it, is accepted or rejected."""
+
     def __init__(self, job: Job) -> None:
         self._job = job
 
@@ -39,7 +41,7 @@ class Judge:
         job.effort.work += 150 + 1.2 * len(flows.rates)
         better = job.prefers(flows, to_beat)
         # A move that is too dear still tells what one more removal would cost.
-        if not (better or job.front.wants(len(flows.rates), problem.freshwater(flows))):
+        if not (better or job.front.wants(len(flows.rates), job.objective.expense(flows))):
             return Verdict()
         misses = problem.misses(flows) if problem.permits(flows) else np.full(len(problem), np.inf)
         resolved = None
@@ -61,7 +63,7 @@ class Judge:
         job, problem = self._job, self._job.problem
         touched = misses > EXACT
         touched[[job.index[name] for pair in move.flows for name in pair]] = True
-        region = Region.around(problem, flows, touched)
+        region = Subproblem.around(problem, flows, touched)
         budget = region.problem.freshwater(region.flows)
         found = least_change(region.problem, region.flows, job.effort, Prices(0.5, 1e3, budget))
         exact = region.put_back(found.flows) if found and found.feasible else None

@@ -13,11 +13,11 @@ if TYPE_CHECKING:
 @hookimpl
 def waterplug_strategies() -> list[Strategy]:
     # Imported here, so that commands which evolve nothing never load the solver.
-    from waterplug.evolve.exact.minlp import Exact
-    from waterplug.evolve.min_flow import LeastFlow
+    from waterplug.evolve.exact.strategy import Exact
+    from waterplug.evolve.min_flow import MinFlow
     from waterplug.evolve.paper.loop_breakage import LoopBreakage
     from waterplug.evolve.paper.path_relaxation import PathRelaxation
     from waterplug.evolve.paper.two_source_shift import TwoSourceShift
     from waterplug.evolve.search.strategy import Search
 
-    return [LoopBreakage(), TwoSourceShift(), LeastFlow(), PathRelaxation(), Search(), Exact()]
+    return [LoopBreakage(), TwoSourceShift(), MinFlow(), PathRelaxation(), Search(), Exact()]

@@ -1,15 +1,17 @@
-"""``waterplug.design``."""
+"""Designs a network from limits alone."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from waterplug.evolve.effort import Progress
 from waterplug.evolve.impossible_limits import impossible_limits
 from waterplug.evolve.job import Job
 from waterplug.evolve.lp.multistart import first_network
 from waterplug.evolve.pipeline import Pipeline
-from waterplug.evolve.preparation import require_limits, running
+from waterplug.evolve.preparation import running
 from waterplug.evolve.repair import refusal
 from waterplug.evolve.request import Request
 from waterplug.evolve.results import result_of
@@ -21,28 +23,9 @@ from waterplug.model.network import Network, Node
 from waterplug.model.result import Result, Step
 
 
-def design(
-    limits: Network,
-    *,
-    extra_freshwater: str | float = 0,
-    method: str = "search",
-    min_flow: str | float = 0,
-    margin: str | float = 0,
-    time_limit: float | None = None,
-    seed: int = 0,
-    progress: Progress | None = None,
-) -> Result:
-    """Design a network from limits alone: the least freshwater, then the fewest connections.
-
-    Connections in ``limits`` are ignored. With no freshwater or no discharge declared, a pure
-    supply ``FW`` or an open sink ``WW`` is added. ``extra_freshwater`` counts from the least
-    freshwater found. ``method`` is ``"search"`` or ``"exact"``, and the other arguments are those
-    of ``simplify``. Raises ``InfeasibleError``, naming the nodes at fault, if no network is found.
-    """
-    settings = {key: value for key, value in locals().items() if key not in ("limits", "progress")}
-    require_limits(limits)
+def design(limits: Network, settings: Mapping[str, Any], progress: Progress | None) -> Result:
     request = Request.of(settings, limits.units)
-    if method == "paper":
+    if request.method == "paper":
         raise UsageError("the paper's method needs a network to start from; use search or exact")
     bare = _with_usual_ends(replace(limits, connections=()))
     limited = with_margin(sized(bare), request.margin)
@@ -51,10 +34,10 @@ def design(
 
     with running(request, progress) as effort:
         problem = problem_of(limited, request)
-        flows = first_network(problem, effort, seed)
+        flows = first_network(problem, effort, request.seed)
         if flows is None:
             raise refusal(bare, request, "no network was found for these limits")
-        job = Job(flows.onto(limited), problem, request, effort, freshwater=None)
+        job = Job(flows.onto(limited), problem, request, effort, baseline=None)
         first = Step("design", "Solve for a first network of little freshwater.", bare, job.network)
         return result_of(bare, [first, *Pipeline(job).run()], job, settings)
 

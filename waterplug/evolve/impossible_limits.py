@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from waterplug.evolve.problem import EXACT
 from waterplug.evolve.sizing import is_bounded_below
+from waterplug.model.equations import Outlet
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network, Node
@@ -55,7 +56,7 @@ def _beyond_reach(network: Network, node: Node, name: str, cleanest: float) -> I
             return
     limit, most = node.max_out.get(name), node.flow if node.flow is not None else node.max_flow
     if limit is not None and most is not None and limit > cleanest:
-        needed = node.flow_needed(name, cleanest)
+        needed = Outlet.main(node).inflow_needed(name, cleanest)
         if needed > most * (1 + EXACT):
             yield Finding(
                 "impossible-limit",

@@ -1,67 +1,68 @@
-"""The best network known for each connection count."""
+"""The Pareto front of connections against expense: the best network known for each count."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
 
-from waterplug.evolve.problem import EXACT, Problem, is_better
+from waterplug.evolve.objective import Objective, is_better
+from waterplug.evolve.problem import EXACT
 from waterplug.model.arrays import Flows
 
 _TIE = 1e-9
 
 
-def is_wanted(count: int, freshwater: float, known: Iterable[tuple[int, float]]) -> bool:
-    """Whether no known count and freshwater beat these. A tie is left to the other criteria."""
+def is_nondominated(count: int, expense: float, known: Iterable[tuple[int, float]]) -> bool:
+    """Whether no known count and expense beat these. A tie is left to the other criteria."""
     return not any(
-        other <= count and freshwater > used * (1 + _TIE if other == count else 1 - EXACT)
-        for other, used in known
+        other <= count and expense > spent * (1 + _TIE if other == count else 1 - EXACT)
+        for other, spent in known
     )
 
 
-class Front:
-    """Feasible flows that nothing beats in both connections and freshwater."""
+class ParetoFront:
+    """Feasible flows that nothing beats in both connections and expense."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, objective: Objective) -> None:
+        self._objective = objective
         self._flows: dict[int, Flows] = {}
-        self.freshwater: dict[int, float] = {}
+        self.expenses: dict[int, float] = {}
 
     @property
-    def least_freshwater(self) -> float:
-        return min(self.freshwater.values(), default=math.inf)
+    def least_expense(self) -> float:
+        return min(self.expenses.values(), default=math.inf)
 
-    def wants(self, count: int, freshwater: float) -> bool:
-        return is_wanted(count, freshwater, self.freshwater.items())
+    def wants(self, count: int, expense: float) -> bool:
+        return is_nondominated(count, expense, self.expenses.items())
 
     def offer(self, flows: Flows) -> None:
-        problem, count = self._problem, len(flows.rates)
-        freshwater = problem.freshwater(flows)
-        if not self.wants(count, freshwater) or problem.too_small(flows).any():
+        objective, count = self._objective, len(flows.rates)
+        expense = objective.expense(flows)
+        if not self.wants(count, expense) or objective.problem.too_small(flows).any():
             return
-        tied = freshwater > self.freshwater.get(count, math.inf) * (1 - _TIE)
-        if tied and not is_better(problem.plainness(flows), problem.plainness(self._flows[count])):
+        tied = expense > self.expenses.get(count, math.inf) * (1 - _TIE)
+        if tied and not is_better(objective.rank(flows), objective.rank(self._flows[count])):
             return
-        for other, used in list(self.freshwater.items()):
-            if other > count and used >= freshwater:
-                del self.freshwater[other], self._flows[other]
-        self._flows[count], self.freshwater[count] = flows, freshwater
+        for other, spent in list(self.expenses.items()):
+            if other > count and spent >= expense:
+                del self.expenses[other], self._flows[other]
+        self._flows[count], self.expenses[count] = flows, expense
 
     def points(self) -> list[Flows]:
-        """From the fewest connections to the least freshwater, without hairline differences."""
+        """From the fewest connections to the least expense, without hairline differences."""
         points, least = [], math.inf
-        for count, freshwater in sorted(self.freshwater.items()):
-            if freshwater < least * (1 - EXACT):
+        for count, expense in sorted(self.expenses.items()):
+            if expense < least * (1 - EXACT):
                 points.append(self._flows[count])
-                least = freshwater
+                least = expense
         return points
 
     def best_for(self, budget: float) -> Flows | None:
-        """The fewest connections within the budget, or else the least freshwater."""
-        most = max(budget * (1 + EXACT), self.least_freshwater)
-        count = min((n for n, used in self.freshwater.items() if used <= most), default=None)
+        """The fewest connections within the budget, or else the least expense."""
+        most = max(budget * (1 + EXACT), self.least_expense)
+        count = min((n for n, spent in self.expenses.items() if spent <= most), default=None)
         return None if count is None else self._flows[count]
 
     def cheapest_under(self, count: int) -> Flows | None:
-        """The least-freshwater network with fewer connections than ``count``."""
+        """The network of least expense with fewer connections than ``count``."""
         return next((flows for flows in self.points()[::-1] if len(flows.rates) < count), None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, islice, takewhile
 
-from waterplug.evolve.acceptance import Judge, Verdict
+from waterplug.evolve.acceptance import MoveJudge, Verdict
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
 from waterplug.evolve.preparation import prepare
@@ -28,10 +28,12 @@ _ALONE, _BESIDE_THOROUGH = (20e6, 1.0), (0.5e6, 0.08)
 
 
 class Pipeline:
+    """Runs a job's strategies, stage by stage, and keeps the moves that the judge accepts."""
+
     def __init__(self, job: Job) -> None:
         strategies = (s for s in installed().strategies.values() if job.request.method in s.methods)
         ordered = sorted(strategies, key=lambda strategy: strategy.stage)
-        self._job, self._proposer, self._judge = job, Proposer(job), Judge(job)
+        self._job, self._proposer, self._judge = job, Proposer(job), MoveJudge(job)
         self._quick = [strategy for strategy in ordered if not strategy.thorough]
         self._thorough = [strategy for strategy in ordered if strategy.thorough]
         self._free = [strategy for strategy in self._quick if strategy.stage <= _FREE_STAGE]

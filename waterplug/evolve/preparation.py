@@ -9,15 +9,14 @@ from dataclasses import replace
 from threadpoolctl import threadpool_limits
 
 from waterplug.evolve.effort import Effort, Progress
-from waterplug.evolve.exact.minlp import require_scip
+from waterplug.evolve.exact.strategy import require_scip
 from waterplug.evolve.job import Job
 from waterplug.evolve.problem import EXACT, lowest_allowed
 from waterplug.evolve.repair import made_exact, meeting
 from waterplug.evolve.request import Request
 from waterplug.evolve.sizing import built, problem_of, sized
-from waterplug.io.reading import origin_of, validate_if_changed
 from waterplug.model.changes import changes_between
-from waterplug.model.errors import InfeasibleError, InputError, UsageError
+from waterplug.model.errors import InfeasibleError, InputError
 from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
 from waterplug.model.margin import with_margin
@@ -35,23 +34,6 @@ def running(request: Request, progress: Progress | None) -> Iterator[Effort]:
     # Threaded linear algebra rounds differently on different core counts.
     with effort.interruptible(), threadpool_limits(1):
         yield effort
-
-
-def require_limits(network: Network) -> None:
-    if not isinstance(network, Network):
-        raise UsageError(f"expected a Network, not {type(network).__name__}; see waterplug.read")
-    origin = origin_of(network)
-    if not network.has_limits:
-        name = origin.file.path if origin else "FILE"
-        raise InputError(
-            Finding(
-                "no-limits",
-                "this holds only flows; changing them takes each operation's load and limits",
-                origin.file.at() if origin else None,
-                f"run 'waterplug init {name}' for a starter limits file, or give one with --limits",
-            )
-        )
-    validate_if_changed(network)
 
 
 def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, list[Step]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +12,7 @@ from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, sum_by
 # Relative misses below this are arithmetic. It leaves room for rounding within 1e-6.
 EXACT = 5e-7
 # The solvers aim well inside that, so that their answers can be pieced together.
-SETTLED = 2e-8
+CONVERGED = 2e-8
 
 
 def lowest_allowed(least_flow: float) -> float:
@@ -21,19 +20,13 @@ def lowest_allowed(least_flow: float) -> float:
     return least_flow * (1 - 1e-9)
 
 
-def is_better(new: tuple[float, ...], old: tuple[float, ...]) -> bool:
-    """Whether the first figure that really differs is lower."""
-    for first, second in zip(new, old, strict=True):
-        if not math.isclose(first, second, rel_tol=10 * EXACT):
-            return first < second
-    return False
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """``allowed[i, j]`` says whether node i may feed node j. ``locked`` flows never change, and
-    no other connection may carry less than ``least_flow``. ``existing`` marks the connections
-    that are already built."""
+    """The constraints of a run: the limits, and which connections there may be.
+
+    ``allowed[i, j]`` says whether outlet i may feed node j, and ``existing`` whether it does in the
+    input. ``locked`` flows never change, and no other may be less than ``least_flow``.
+    """
 
     limits: Limits
     allowed: Mask
@@ -91,11 +84,6 @@ class Problem:
 
     def throughput(self, flows: Flows) -> float:
         return float(flows.rates[self.limits.is_equipment[flows.heads]].sum())
-
-    def plainness(self, flows: Flows) -> tuple[float, ...]:
-        """What "simpler" means, in order: connections, freshwater, throughput, new connections."""
-        new = int((~self.existing[flows.tails, flows.heads]).sum())
-        return len(flows.rates), self.freshwater(flows), self.throughput(flows), new
 
     @cached_property
     def size(self) -> int:
@@ -165,9 +153,10 @@ class Problem:
         """Each outlet at its limit, or at a guess on the dirty side where it has none."""
         limits = self.limits
         fed = np.where(np.isfinite(limits.max_in), limits.max_in, self.concentration_scale)
-        guess = limits.retained * fed + limits.load / self.flow_scale
+        guess = limits.retained * fed[limits.owner] / limits.share[:, None]
+        guess += limits.load / self.flow_scale + limits.supplied
         guess = np.where(np.isfinite(limits.max_out), limits.max_out, guess)
-        return np.where(limits.is_equipment[:, None], guess, limits.supplied)
+        return np.where(limits.is_fed[:, None], guess, limits.supplied)
 
     def guess_where_dry(self, flows: Flows, outlet: Floats) -> Floats:
         """``outlet``, with a guess for equipment that has no water and so no concentrations."""
@@ -198,11 +187,12 @@ class Problem:
         inflow = sum_by(flows.heads, flows.rates, len(self))
         outflow = sum_by(flows.tails, flows.rates, len(self))
         through = np.where(limits.has_inlet, inflow, outflow)
-        imbalance = np.abs(inflow - limits.water_loss - outflow) * limits.is_equipment
+        due = limits.share * inflow[limits.owner]
+        imbalance = np.abs(due - limits.water_loss - outflow) * limits.is_fed
         outside = np.maximum(through - limits.max_flow, limits.min_flow - through)
         dry = (outflow <= 0) & limits.load.any(axis=1)
         misses: Floats = dry + np.maximum(
-            imbalance / np.maximum(np.where(outflow > 0, outflow, inflow), 1e-300),
+            imbalance / np.maximum(np.where(outflow > 0, outflow, due), 1e-300),
             outside / np.maximum(through, 1e-300),
         )
         return misses

@@ -32,6 +32,8 @@ class Proposal(NamedTuple):
 
 
 class Proposer:
+    """Gathers moves from the strategies, and drops an outside one that fails."""
+
     def __init__(self, job: Job) -> None:
         self._job, self._context = job, Context(job)
         self._dropped: set[str] = set()

@@ -10,7 +10,7 @@ import numpy as np
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.lp.multistart import candidates, first_network
-from waterplug.evolve.lp.slp import Settled, least_change
+from waterplug.evolve.lp.slp import SlpResult, least_change
 from waterplug.evolve.problem import EXACT, Problem
 from waterplug.evolve.request import Request
 from waterplug.evolve.sizing import problem_of, sized
@@ -118,7 +118,7 @@ def _feasible(network: Network, request: Request, afresh: bool = False) -> Flows
     return found if found and problem.permits(found) else None
 
 
-def _nearest(problem: Problem, flows: Flows) -> Settled | None:
+def _nearest(problem: Problem, flows: Flows) -> SlpResult | None:
     flows = flows.where(problem.allowed[flows.tails, flows.heads])
     tries, new = [], candidates(problem, flows, np.random.default_rng(0))
     for radius in (np.inf, 0.2):

@@ -56,9 +56,9 @@ def refuse_shortfall(flows: Flows, job: Job) -> None:
     problem, units = job.problem, job.network.units
     if not any(job.shortfall(flows)):
         return
-    if job.front.freshwater and job.base_freshwater is not None:
-        needed = job.front.least_freshwater
-        extra = units.from_model(1.001 * (needed - job.base_freshwater), "flow")
+    if job.front.expenses and job.baseline is not None:
+        needed = job.front.least_expense
+        extra = units.from_model(1.001 * (needed - job.baseline), "flow")
         raise InfeasibleError(
             "the freshwater allowance stands in the way: the best network found that meets the "
             f"request needs {units.show(needed, digits=6)}, and {units.show(job.budget, digits=6)} "

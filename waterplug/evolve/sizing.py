@@ -8,8 +8,9 @@ import numpy as np
 
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
-from waterplug.model.arrays import Flows, Limits, Mask
+from waterplug.model.arrays import Flows, Limits, Mask, row_numbers
 from waterplug.model.balance import Balance
+from waterplug.model.equations import Outlet
 from waterplug.model.kinds import EQUIPMENT, Kind
 from waterplug.model.network import Network, Node
 
@@ -25,7 +26,7 @@ def limiting_flow(node: Node) -> float | None:
     for name, max_out in node.max_out.items():
         max_in = node.max_in.get(name, 0.0)
         if max_out > 0 and (node.pickup(name) or node.water_loss > 0):
-            flows.append(node.flow_needed(name, max_in if max_in < max_out else 0.0))
+            flows.append(Outlet.main(node).inflow_needed(name, max_in if max_in < max_out else 0.0))
     return max(flows, default=None)
 
 
@@ -64,18 +65,18 @@ def sized(network: Network, stretch: float = 0.0) -> Network:
 def built(network: Network) -> Mask:
     """For each pair of nodes, whether the network connects them."""
     flows = Flows.of(network)
-    existing = np.zeros((len(network.nodes), len(network.nodes)), dtype=bool)
+    existing = np.zeros((len(row_numbers(network)),) * 2, dtype=bool)
     existing[flows.tails, flows.heads] = True
     return existing
 
 
 def problem_of(network: Network, request: Request) -> Problem:
     limits, flows = Limits.of(network), Flows.of(network)
-    index = {node.name: i for i, node in enumerate(network.nodes)}
+    index = row_numbers(network)
     existing = built(network)
 
     allowed = limits.has_outlet[:, None] & limits.has_inlet & request.new_connections
-    discharges = np.array([node.kind is Kind.DISCHARGE for node in network.nodes], dtype=bool)
+    discharges = np.isin(list(index), [node.name for node in network.of_kind(Kind.DISCHARGE)])
     allowed &= ~(limits.is_freshwater[:, None] & discharges)
     # A self-recycle only helps to treat water again, or to keep up a least flow.
     pointless = np.flatnonzero((limits.retained == 1).all(axis=1) & (limits.min_flow == 0))

@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from waterplug.model.equations import Outlet, outlets_of
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network, Node
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Row = TypeVar("Row")
 
 # Above this many nodes, sweeping along the connections beats a dense solve.
 _DENSE_UP_TO = 250
 _MOST_SWEEPS = 2000
 
 
+def row_numbers(network: Network) -> dict[str, int]:
+    """The row of each node and outlet in the arrays, by name."""
+    return {outlet.name: i for i, outlet in enumerate(outlets_of(network))}
+
+
 class Flows(NamedTuple):
-    """Connections as parallel arrays: from which node, to which node, and t/h."""
+    """Connections as parallel arrays: from which outlet, to which node, and t/h."""
 
     tails: Indices
     heads: Indices
@@ -31,7 +38,7 @@ class Flows(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> Flows:
-        index = {node.name: i for i, node in enumerate(network.nodes)}
+        index = row_numbers(network)
         return cls(
             np.array([index[c.from_node] for c in network.connections], dtype=np.intp),
             np.array([index[c.to_node] for c in network.connections], dtype=np.intp),
@@ -42,7 +49,7 @@ class Flows(NamedTuple):
         return Flows(self.tails[chosen], self.heads[chosen], self.rates[chosen])
 
     def onto(self, network: Network) -> Network:
-        names = [node.name for node in network.nodes]
+        names = list(row_numbers(network))
         rows = zip(self.tails.tolist(), self.heads.tolist(), self.rates.tolist(), strict=True)
         return network.with_flows({(names[i], names[j]): rate for i, j, rate in rows})
 
@@ -62,30 +69,39 @@ def sum_by(groups: Indices, values: Floats, count: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """One row per node, and one column per contaminant. A missing limit is infinite.
+    """The coefficients of ``equations`` and the limits, by outlet and by contaminant.
 
-    ``load`` is in g/h, so that it adds to t/h × ppm. ``retained`` is 1 − removal.
+    Row i is node i and its main outlet. Any second outlets follow, each with its node as ``owner``
+    and with no inlet of its own. A missing limit is infinite.
     """
 
     has_inlet: Mask
     has_outlet: Mask
     is_freshwater: Mask
-    supplied: Floats
-    load: Floats
+    owner: Indices
+    share: Floats
+    water_loss: Floats
     retained: Floats
+    load: Floats
+    supplied: Floats
     max_in: Floats
     max_out: Floats
     min_flow: Floats
     max_flow: Floats
-    water_loss: Floats
 
     @classmethod
     def of(cls, network: Network) -> Limits:
-        nodes, contaminants = network.nodes, network.contaminants
+        outlets, contaminants = outlets_of(network), network.contaminants
+        index = row_numbers(network)
+        # A second outlet is like a supply, with no limits of its own.
+        nodes = [
+            *network.nodes,
+            *(Node(o.name, Kind.SOURCE) for o in outlets[len(network.nodes) :]),
+        ]
 
-        def table(value: Callable[[Node, str], float]) -> Floats:
-            cells = [value(node, name) for node in nodes for name in contaminants]
-            return np.array(cells, dtype=float).reshape(len(nodes), len(contaminants))
+        def table(rows: Sequence[Row], value: Callable[[Row, str], float]) -> Floats:
+            cells = [value(row, name) for row in rows for name in contaminants]
+            return np.array(cells, dtype=float).reshape(len(rows), len(contaminants))
 
         def column(value: Callable[[Node], float]) -> Floats:
             return np.array([value(node) for node in nodes], dtype=float)
@@ -94,16 +110,18 @@ class Limits:
             has_inlet=column(lambda node: node.kind.has_inlet) > 0,
             has_outlet=column(lambda node: node.kind.has_outlet) > 0,
             is_freshwater=column(lambda node: node.kind is Kind.FRESHWATER) > 0,
-            supplied=table(lambda node, name: node.concentration.get(name, 0.0)),
-            load=1000 * table(Node.pickup),
-            retained=1 - table(lambda node, name: node.removal.get(name, 0.0)),
-            max_in=table(lambda node, name: node.max_in.get(name, np.inf)),
-            max_out=table(lambda node, name: node.max_out.get(name, np.inf)),
+            owner=np.array([index[outlet.node.name] for outlet in outlets], dtype=np.intp),
+            share=np.array([outlet.share for outlet in outlets], dtype=float),
+            water_loss=np.array([outlet.water_loss for outlet in outlets], dtype=float),
+            retained=table(outlets, Outlet.retained),
+            load=table(outlets, Outlet.load),
+            supplied=table(outlets, Outlet.supplied),
+            max_in=table(nodes, lambda node, name: node.max_in.get(name, np.inf)),
+            max_out=table(outlets, Outlet.limit),
             min_flow=column(lambda node: max(node.flow or 0.0, node.min_flow or 0.0)),
             max_flow=column(
                 lambda node: min(x for x in (node.flow, node.max_flow, np.inf) if x is not None)
             ),
-            water_loss=column(lambda node: node.water_loss),
         )
 
     def __len__(self) -> int:
@@ -113,6 +131,19 @@ class Limits:
     def is_equipment(self) -> Mask:
         """Operations and treatments: the nodes that water passes through."""
         return self.has_inlet & self.has_outlet
+
+    @cached_property
+    def is_fed(self) -> Mask:
+        """The outlets of equipment, whose water comes from an inlet."""
+        return self.has_inlet[self.owner] & self.has_outlet
+
+    def by_outlet(self, flows: Flows) -> Flows:
+        """The connections, each once more for any second outlet of the node that it feeds."""
+        seconds = np.flatnonzero(self.owner != np.arange(len(self)))
+        if not len(seconds):
+            return flows
+        which, outlet = np.nonzero(flows.heads[:, None] == self.owner[seconds])
+        return joined(flows, flows.where(which)._replace(heads=seconds[outlet]))
 
     @cached_property
     def yardstick(self) -> Floats:
@@ -130,18 +161,19 @@ class Limits:
         return list(groups.values())
 
     def outlet_concentrations(self, flows: Flows) -> Floats:
-        """Solve outflow × c = retained × Σ flow × c(upstream) + load, for every outlet, in ppm.
+        """Solve the contaminant balances of all outlets together, in ppm. They are linear in these.
 
         Raises ``numpy.linalg.LinAlgError`` where a loop has no way out.
         """
-        tails, heads, rates = flows
-        outflow = sum_by(tails, rates, len(self))
-        wet = self.is_equipment & (outflow > 0)
+        outflow = sum_by(flows.tails, flows.rates, len(self))
+        tails, heads, rates = flows = self.by_outlet(flows)
+        wet = self.is_fed & (outflow > 0)
         size, place = int(wet.sum()), np.cumsum(wet) - 1
         if size > _DENSE_UP_TO and (swept := self._sweep(flows, outflow, wet)) is not None:
             return swept
-        supplied = sum_by(heads, rates[:, None] * self.supplied[tails], len(self))
-        gained = (self.retained * supplied + self.load)[wet]
+        known = (rates * ~wet[tails])[:, None] * self.supplied[tails]
+        entering = sum_by(heads, known, len(self))
+        gained = (self.retained * entering + self.load + outflow[:, None] * self.supplied)[wet]
         inner = wet[tails] & wet[heads]
         cells = place[heads[inner]] * size + place[tails[inner]]
         passed = sum_by(cells, rates[inner], size * size).reshape(size, size)
@@ -154,7 +186,7 @@ class Limits:
         return outlet
 
     def _sweep(self, flows: Flows, outflow: Floats, wet: Mask) -> Floats | None:
-        """The same solution by substitution, or None if heavy recycling makes that too slow."""
+        """The same solution by Jacobi iteration, or None if heavy recycling makes that too slow."""
         tails, heads, rates = flows.where(wet[flows.heads])
         per_tonne = (wet / np.where(wet, outflow, 1.0))[:, None]
         shares = rates[:, None] * (self.retained * per_tonne)[heads]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from waterplug.model.arrays import Floats, Flows, Limits, sum_by
+from waterplug.model.arrays import Floats, Flows, Limits, row_numbers, sum_by
 from waterplug.model.network import Network
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Balance:
         carried = sum_by(flows.heads, flows.rates[:, None] * outlet[flows.tails], len(limits))
         inlet = carried / np.where(inflow > 0, inflow, 1.0)[:, None]
 
-        names = [node.name for node in network.nodes]
+        names = list(row_numbers(network))
         self.inflow: dict[str, float] = dict(zip(names, inflow.tolist(), strict=True))
         self.outflow: dict[str, float] = dict(zip(names, outflow.tolist(), strict=True))
         self.inlet, self.outlet = (
@@ -70,14 +70,14 @@ class Balance:
 
 def _outlet(limits: Limits, flows: Flows, outflow: Floats) -> Floats:
     trapped = np.zeros(limits.load.shape, dtype=bool)
-    for loop in _closed_loops(flows, outflow):
+    for loop in _closed_loops(limits.by_outlet(flows), outflow):
         trapped[loop] = (limits.retained[loop] == 1).all(axis=0)
     if trapped.any():  # cutting these off keeps the matrix regular for all the others
         limits = replace(limits, retained=np.where(trapped, 0.0, limits.retained))
     try:
         outlet = limits.outlet_concentrations(flows)
     except np.linalg.LinAlgError:  # a way out too small for floating point
-        return np.where(limits.is_equipment[:, None], np.inf, limits.supplied)
+        return np.where(limits.is_fed[:, None], np.inf, limits.supplied)
     return np.where(trapped, np.inf, outlet) + 0.0
 
 

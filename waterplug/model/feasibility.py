@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from waterplug.model.balance import Balance
+from waterplug.model.equations import Outlet
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import EQUIPMENT, Kind
 from waterplug.model.network import Connection, Network, Node
@@ -96,7 +97,7 @@ def _water_balances(balance: Balance, tolerance: float) -> Iterator[Fault]:
     show = balance.network.units.show
     for node in balance.network.of_kind(*EQUIPMENT):
         inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
-        expected = inflow - node.water_loss
+        expected = Outlet.main(node).outflow(inflow)
         if expected > 0 and outflow > 0:
             size = expected
         else:  # nothing should leave, or nothing does: measure by what passes, up to 1 t/h
@@ -127,7 +128,7 @@ def _build_ups(balance: Balance, tolerance: float) -> Iterator[Fault]:
         inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
         boils_dry = outflow == 0 and 0 < inflow * (1 - tolerance) <= node.water_loss
         for name in network.contaminants:
-            left_behind = balance.inlet[node.name][name] * (1 - node.removal.get(name, 0.0))
+            left_behind = balance.inlet[node.name][name] * Outlet.main(node).retained(name)
             if not math.isfinite(balance.outlet[node.name][name]) or (
                 boils_dry
                 and (node.pickup(name) or balance.excess(name, left_behind, 0) > tolerance)
@@ -220,7 +221,7 @@ def _inlet_hint(feeds: list[Connection], contaminant: str, limit: float, balance
 def _outlet_hint(node: Node, contaminant: str, balance: Balance) -> str:
     show = balance.network.units.show
     inflow = balance.inflow[node.name]
-    needed = node.flow_needed(contaminant, balance.inlet[node.name][contaminant])
+    needed = Outlet.main(node).inflow_needed(contaminant, balance.inlet[node.name][contaminant])
     if math.isinf(needed):
         return "no amount of this inlet water is enough; it needs cleaner water"
     if needed <= inflow:

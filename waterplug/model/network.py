@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -59,17 +58,6 @@ class Node:
             return self.load.get(contaminant, 0.0)
         leaving = (self.limiting_flow - self.water_loss) * self.max_out.get(contaminant, 0.0)
         return (leaving - self.limiting_flow * self.max_in.get(contaminant, 0.0)) / 1000
-
-    def flow_needed(self, contaminant: str, inlet: float) -> float:
-        """The inflow in t/h that keeps a contaminant at its max_out, from an ``inlet`` in ppm.
-
-        flow = (load + water_loss × max_out) / (max_out − inlet × (1 − removal)), which is infinite
-        if that water is too dirty for any flow to do.
-        """
-        limit = self.max_out[contaminant]
-        rise = limit - inlet * (1 - self.removal.get(contaminant, 0.0))
-        carried = 1000 * self.pickup(contaminant) + self.water_loss * limit
-        return carried / rise if rise > 0 else math.inf
 
     def given(self) -> dict[str, Any]:
         """The values that the node sets or that its kind requires, as a network file has them."""

@@ -67,6 +67,8 @@ class Pipe:
 
 @dataclass(frozen=True)
 class Diagram:
+    """The content of a flowsheet: a box for each node and a pipe for each connection."""
+
     title: str
     totals: str
     flow_unit: str

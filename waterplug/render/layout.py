@@ -37,6 +37,8 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """The place of every box, label and line of a diagram."""
+
     down: bool
     size: Point
     frames: Mapping[str, Extent]

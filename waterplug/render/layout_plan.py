@@ -56,6 +56,8 @@ def _largest(extents: Iterable[tuple[Hashable, Point]]) -> dict[Hashable, Point]
 
 
 class Plan:
+    """The columns, orders and sizes that a layout is solved from."""
+
     def __init__(self, diagrams: Sequence[Diagram], down: bool) -> None:
         self.down = down
         boxes = [box for diagram in diagrams for box in diagram.boxes.values()]

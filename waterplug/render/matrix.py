@@ -148,3 +148,12 @@ def step_matrix(step: Step) -> Matrix | None:
     head = tuple(map(Cell, [f"Flow ({units.flow})", *heads]))
     body = tuple((Cell(tail), *(cell(tail, name) for name in heads)) for tail in tails)
     return Matrix(head, body, (), len(head))
+
+
+def key_to_matrix(network: Network, binding: str) -> str:
+    if not network.has_limits:
+        return "Water runs from row to column. Concentrations need a limits file."
+    return (
+        f"Water runs from row to column. Concentrations are value/limit in "
+        f"{network.units.concentration}. {binding} marks one at its limit, and ! one over it."
+    )

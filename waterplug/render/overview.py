@@ -15,7 +15,7 @@ from waterplug.model.wording import arrow, counted, listed
 from waterplug.render import matrix_text
 from waterplug.render.diagram import title_of, totals_of
 from waterplug.render.margins import faults_of, known_contaminants
-from waterplug.render.matrix import matching_matrix
+from waterplug.render.matrix import key_to_matrix, matching_matrix
 from waterplug.render.picture import printable
 
 _MOST_LISTED = 10
@@ -58,15 +58,6 @@ def overview(network: Network, format: str, width: int) -> str:
     for sentence, entries in _topics(network):
         blocks.append("\n".join([wrapped(sentence), *(wrapped(entry, "  ") for entry in entries)]))
     return "\n\n".join(blocks)
-
-
-def key_to_matrix(network: Network, binding: str) -> str:
-    if not network.has_limits:
-        return "Water runs from row to column. Concentrations need a limits file."
-    return (
-        f"Water runs from row to column. Concentrations are value/limit in "
-        f"{network.units.concentration}. {binding} marks one at its limit, and ! one over it."
-    )
 
 
 def _topics(network: Network) -> list[Topic]:

@@ -73,6 +73,8 @@ Mark = Stroke | Text | Group
 
 @dataclass(frozen=True)
 class Picture:
+    """Marks on a page of a given size, ready to be written as SVG, PNG or PDF."""
+
     width: float
     height: float
     marks: Sequence[Mark]

@@ -24,7 +24,7 @@ _LABEL_ROOM = 44.0
 
 
 @dataclass(frozen=True)
-class _Axis:
+class _PlotAxis:
     """Round ticks, and where the first and the last lie on the page."""
 
     ticks: list[float]
@@ -32,7 +32,7 @@ class _Axis:
     end: float
 
     @classmethod
-    def over(cls, values: list[float], least_step: float, start: float, end: float) -> _Axis:
+    def over(cls, values: list[float], least_step: float, start: float, end: float) -> _PlotAxis:
         rough = max((max(values) - min(values)) / 7, least_step)
         power = 10 ** math.floor(math.log10(rough))
         step = next(size * power for size in (1, 2, 5, 10) if size * power >= rough)
@@ -69,8 +69,8 @@ def plot(tradeoff: Tradeoff) -> Picture:
     networks = [*tradeoff.points, before]
     counts = [float(len(network.connections)) for network in networks]
     amounts = [units.from_model(network.freshwater, "flow") for network in networks]
-    across = _Axis.over(counts, 1, _LEFT, _RIGHT)
-    up = _Axis.over(amounts, max(amounts) / 1000 or 1, _FOOT, _TOP)
+    across = _PlotAxis.over(counts, 1, _LEFT, _RIGHT)
+    up = _PlotAxis.over(amounts, max(amounts) / 1000 or 1, _FOOT, _TOP)
     places = [(across.at(x), up.at(y)) for x, y in zip(counts, amounts, strict=True)]
     curve = places[: len(tradeoff.points)]
     room = min((abs(a[0] - b[0]) for a, b in pairwise(curve)), default=_WIDTH)
@@ -102,7 +102,7 @@ def _diamond(centre: Point) -> Stroke:
     return Stroke(corners, OUTLINE, 1.2, WHITE)
 
 
-def _axes(across: _Axis, up: _Axis, unit: str) -> Iterator[Mark]:
+def _axes(across: _PlotAxis, up: _PlotAxis, unit: str) -> Iterator[Mark]:
     digits = digits_to_tell_apart(*up.ticks[-2:]) + 1
     for tick in up.ticks:
         y = up.at(tick)

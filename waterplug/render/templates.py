@@ -12,8 +12,7 @@ from waterplug.model.network import Network
 from waterplug.model.wording import counted
 from waterplug.render.diagram import title_of, wastewater
 from waterplug.render.margins import number
-from waterplug.render.matrix import Cell, Matrix, matching_matrix
-from waterplug.render.overview import key_to_matrix
+from waterplug.render.matrix import Cell, Matrix, key_to_matrix, matching_matrix
 from waterplug.render.paper_sizes import PAPERS
 from waterplug.render.picture import text_width
 from waterplug.render.plot import change_from

@@ -1,59 +1,25 @@
-"""The exact method: the whole superstructure as a mixed-integer non-linear programme for SCIP."""
+"""The superstructure, with every possible connection, as a MINLP for SCIP.
+
+minimise Σ switch, subject to flow ≤ most × switch, the balances, the limits and the budget
+"""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
-from waterplug.evolve.lp.slp import polished
 from waterplug.evolve.problem import Problem
 from waterplug.model.arrays import Flows
-from waterplug.model.errors import UsageError
-from waterplug.model.network import Network
-from waterplug.model.notices import notice
-from waterplug.strategy import Context, Move, Strategy, job_of
 
-MOST_CANDIDATES = 15_000
 # SCIP's limits are this much looser than ours, so that rounding cannot fake a proof.
 _SLACK = 1e-6
 # Without a time limit, SCIP visits this many branches, divided by the candidate connections.
 _BRANCHES = 2_000_000
-
-
-def require_scip() -> None:
-    if find_spec("pyscipopt") is None:
-        raise UsageError("the exact method needs SCIP: install waterplug with its extra [exact]")
-
-
-class Exact(Strategy):
-    name = "exact"
-    description = "Prove the fewest connections with SCIP, or bound them"
-    stage = 50
-    methods = ("exact",)
-    thorough = True
-
-    def propose(self, network: Network, context: Context) -> Iterator[Move]:
-        job = job_of(context)
-        if context.stopped:
-            job.lower_bound = 0
-            return
-        if job.problem.plausible.sum() > MOST_CANDIDATES:
-            notice(f"no proof was tried: the limit is {MOST_CANDIDATES:,} possible connections")
-            return
-        start = job.arrays(network.flows)
-        model = Superstructure(job.problem, start, job.budget)
-        found = model.solve(job, start)
-        job.lower_bound = model.lower_bound
-        # SCIP's tolerances are wider than ours, so its flows are solved again.
-        if found and (exact := polished(job.problem, found, job.effort)):
-            yield Move(job.changes_to(network, exact), "Rewire the network as SCIP found best.")
 
 
 class Superstructure:

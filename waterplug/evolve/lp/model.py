@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from waterplug.evolve.lp.structure import Frame
+from waterplug.evolve.lp.structure import LpStructure
 from waterplug.model.arrays import Floats, Flows, Indices, Mask, sum_by
 
 # The cost, in t/h of freshwater, of conjuring clean one t/h of water at its limit.
@@ -55,75 +55,77 @@ class Prices(NamedTuple):
         return over * (self.beyond if over > 0 else self.within)
 
 
-class Solver:
+class LpSolver:
     """HiGHS, set up for one problem and its prices. ``work`` is the same on any machine.
 
     Each solve starts from ``basis``, which stays valid while the number of connections does.
     """
 
-    def __init__(self, frame: Frame, prices: Prices) -> None:
-        self.frame, self.prices = frame, prices
+    def __init__(self, structure: LpStructure, prices: Prices) -> None:
+        self.structure, self.prices = structure, prices
         self.work = 0.0
         self.basis: Any = None
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in (
-            _OPTIONS | (_SMALL_OPTIONS if frame.rows < _SMALL_ROWS else {})
+            _OPTIONS | (_SMALL_OPTIONS if structure.rows < _SMALL_ROWS else {})
         ).items():
             self.highs.setOptionValue(option, value)
-        self.costs, self.upper = np.zeros(frame.columns), frame.upper.copy()
+        self.costs, self.upper = np.zeros(structure.columns), structure.upper.copy()
         self.costs[:2] = prices.within, prices.beyond
-        self.costs[frame.throughput_columns] = prices.throughput
-        self.costs[frame.miss_columns] = _MISS_COST * max(prices.beyond, 1)
-        self.upper[0] = max(prices.budget, 0) / frame.problem.flow_scale
+        self.costs[structure.throughput_columns] = prices.throughput
+        self.costs[structure.miss_columns] = _MISS_COST * max(prices.beyond, 1)
+        self.upper[0] = max(prices.budget, 0) / structure.problem.flow_scale
 
     def spare(self, rates: Floats) -> Indices:
         """The positions of connections that can be swapped for others without harming the basis."""
-        basic = self.highs.getBasicVariables()[1] - self.frame.columns
+        basic = self.highs.getBasicVariables()[1] - self.structure.columns
         idle = rates == 0
         idle[basic[basic >= 0]] = False
         return np.flatnonzero(idle)
 
     def reduced_costs(self, tails: Indices, heads: Indices, outlet: Floats) -> Floats:
         """By the last solve's duals, the cost of one t/h on each of these closed connections."""
-        frame, duals = self.frame, np.append(self.highs.getSolution().row_dual, 0.0)
-        giving = duals[frame.outlet_row] + duals[0] * frame.problem.limits.is_freshwater
-        per_ppm = duals[frame.mass_row] / frame.inlet_scale
+        structure, duals = self.structure, np.append(self.highs.getSolution().row_dual, 0.0)
+        giving = duals[structure.outlet_row] + duals[0] * structure.problem.limits.is_freshwater
+        per_ppm = duals[structure.mass_row] / structure.inlet_scale
         costs: Floats = (
-            -giving[tails] - duals[frame.inlet_row][heads] - (outlet @ per_ppm.T)[tails, heads]
+            -giving[tails] - duals[structure.inlet_row][heads] - (outlet @ per_ppm.T)[tails, heads]
         )
         return costs
 
 
-class FlowModel:
-    """Chooses flows for the given connections. A pair may stand more than once."""
+class LinearModel:
+    """The linear programme for the flows of given connections. A pair may stand twice."""
 
-    def __init__(self, solver: Solver, tails: Indices, heads: Indices) -> None:
+    def __init__(self, solver: LpSolver, tails: Indices, heads: Indices) -> None:
         self.solver, self.tails, self.heads = solver, tails, heads
         self.miss = 0.0
-        frame, limits = solver.frame, solver.frame.problem.limits
-        flow = frame.columns + np.arange(len(tails))
+        structure, limits = solver.structure, solver.structure.problem.limits
+        flow = structure.columns + np.arange(len(tails))
         fresh = flow[limits.is_freshwater[tails]]
-        mass_rows = frame.mass_row[heads]
+        mass_rows, owners = structure.mass_row[heads], limits.owner[tails]
         self._counted = mass_rows >= 0
-        self._passed = self._counted & limits.is_equipment[tails, None]
+        self._passed = self._counted & limits.is_fed[tails, None]
         self._passed_rows = mass_rows[self._passed]
-        self._per_mass = 1 / frame.inlet_scale[heads]
+        self._per_mass = 1 / structure.inlet_scale[heads]
         blocks = [
-            (frame.entry_rows, frame.entry_columns),
-            (frame.inlet_row[heads], flow),
-            (frame.outlet_row[tails], flow),
+            (structure.entry_rows, structure.entry_columns),
+            (structure.inlet_row[heads], flow),
+            (structure.outlet_row[tails], flow),
             (0, fresh),
             (mass_rows[self._counted], flow[self._counted.nonzero()[0]]),
-            (self._passed_rows, frame.inflow_column[tails[self._passed.nonzero()[0]]]),
-            (self._passed_rows, frame.room_column[tails][self._passed]),
-            (frame.limit_rows, frame.limit_columns),
+            (self._passed_rows, structure.inflow_column[owners[self._passed.nonzero()[0]]]),
+            (self._passed_rows, structure.room_column[owners][self._passed]),
+            (structure.limit_rows, structure.limit_columns),
         ]
-        self._fixed = np.concatenate([frame.entries, np.ones(2 * len(flow) + len(fresh))])
-        cells = np.concatenate([columns * frame.rows + rows for rows, columns in blocks])
+        self._fixed = np.concatenate([structure.entries, np.ones(2 * len(flow) + len(fresh))])
+        cells = np.concatenate([columns * structure.rows + rows for rows, columns in blocks])
         cells, self._cell_of = np.unique(cells, return_inverse=True)
-        self._size = frame.columns + len(flow)
-        self._index = (cells % frame.rows).astype(np.int32)
-        self._starts = np.searchsorted(cells, np.arange(self._size) * frame.rows).astype(np.int32)
+        self._size = structure.columns + len(flow)
+        self._index = (cells % structure.rows).astype(np.int32)
+        self._starts = np.searchsorted(cells, np.arange(self._size) * structure.rows).astype(
+            np.int32
+        )
         self._continuous = np.zeros(self._size, dtype=np.int32)
         self._loaded = False
         solver.work += 60 + 0.04 * len(cells)
@@ -134,8 +136,8 @@ class FlowModel:
         A ``held`` outlet is instead kept at or below its concentration, and its water is counted
         as that dirty. This is cautious, but stays true however far the flows move.
         """
-        frame, tails = self.solver.frame, self.tails
-        limits, unit = frame.problem.limits, frame.problem.flow_scale
+        structure, tails = self.solver.structure, self.tails
+        limits, unit = structure.problem.limits, structure.problem.flow_scale
         outflow, ceiling = sum_by(tails, rates, len(limits)), limits.max_out
         if held is not None:
             outflow[held] = np.inf
@@ -148,21 +150,25 @@ class FlowModel:
             values: Floats = (share * per_outlet[tails])[self._passed]
             return values
 
+        split, loss = limits.share[:, None], limits.water_loss[:, None]
         entries = [
             self._fixed,
             (outlet[tails] * self._per_mass)[self._counted],
-            passed_on(frame.leaving_per_inflow - outlet),
-            passed_on(frame.leaving_per_room),
-            ((frame.leaving_per_inflow - ceiling) / frame.outlet_scale)[frame.limited],
+            passed_on(structure.leaving_per_inflow - outlet * split),
+            passed_on(structure.leaving_per_room),
+            ((structure.leaving_per_inflow - ceiling * split) / structure.outlet_scale)[
+                structure.limited
+            ],
         ]
         self._values = np.bincount(self._cell_of, np.concatenate(entries))
-        loss = limits.water_loss[:, None]
-        shift = sum_by(self._passed_rows, passed_on(limits.load + outlet * loss), frame.rows)
-        shift[frame.limit_rows] = ((limits.load + ceiling * loss) / frame.outlet_scale)[
-            frame.limited
-        ]
-        self._row_bounds = frame.row_lower - shift / unit, frame.row_upper - shift / unit
-        self._row_bounds[1][frame.limit_rows[unlimited[frame.limited]]] = np.inf
+        shift = sum_by(
+            self._passed_rows, passed_on(structure.leaving + outlet * loss), structure.rows
+        )
+        shift[structure.limit_rows] = (
+            (structure.leaving + ceiling * loss) / structure.outlet_scale
+        )[structure.limited]
+        self._row_bounds = structure.row_lower - shift / unit, structure.row_upper - shift / unit
+        self._row_bounds[1][structure.limit_rows[unlimited[structure.limited]]] = np.inf
         self._loaded = False
 
     def solve(self, costs: Floats, lower: Floats, upper: Floats) -> Floats | None:
@@ -170,17 +176,17 @@ class FlowModel:
 
         Afterwards ``miss`` says how far the linearised limits were from being met.
         """
-        solver, frame, highs = self.solver, self.solver.frame, self.solver.highs
-        unit, size = frame.problem.flow_scale, self._size
+        solver, structure, highs = self.solver, self.solver.structure, self.solver.highs
+        unit, size = structure.problem.flow_scale, self._size
         costs = np.concatenate([solver.costs, costs])
-        lower = np.concatenate([frame.lower, lower / unit])
+        lower = np.concatenate([structure.lower, lower / unit])
         upper = np.concatenate([solver.upper, upper / unit])
         if self._loaded:
             every = np.arange(size, dtype=np.int32)
             highs.changeColsCost(size, every, costs)
             highs.changeColsBounds(size, every, lower, upper)
         else:
-            shape = size, frame.rows, len(self._values), _COLUMN_WISE, _MINIMISE, 0.0
+            shape = size, structure.rows, len(self._values), _COLUMN_WISE, _MINIMISE, 0.0
             matrix = self._starts, self._index, self._values, self._continuous
             status = highs.passModel(*shape, costs, lower, upper, *self._row_bounds, *matrix)
             if status == highspy.HighsStatus.kError:
@@ -190,14 +196,16 @@ class FlowModel:
                 highs.setBasis(solver.basis)
         highs.run()
         pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        solver.work += 200 + 0.15 * len(self._values) + pivots * (3 + 0.025 * (frame.rows + size))
+        solver.work += (
+            200 + 0.15 * len(self._values) + pivots * (3 + 0.025 * (structure.rows + size))
+        )
         self._loaded = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         if not self._loaded:
             return None
         solver.basis = highs.getBasis()
         values = np.array(highs.getSolution().col_value)
-        self.miss = float(values[frame.miss_columns].sum())
-        rates = values[frame.columns :]
+        self.miss = float(values[structure.miss_columns].sum())
+        rates = values[structure.columns :]
         return np.where(rates > _NOISE, rates * unit, 0.0)
 
     def flows(self, rates: Floats) -> Flows:

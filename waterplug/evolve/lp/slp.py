@@ -1,4 +1,9 @@
-"""Solves the true, non-linear balances on a set of connections by repeated linear programmes."""
+"""Solve the bilinear balances by sequential linear programming (SLP) with a trust region.
+
+Each round linearises flow × concentration at the present flows f, and solves the linear programme
+within |Δf| ≤ radius × span, where the span is the most that a connection could carry. The radius
+shrinks whenever the true merit, cost + 2 × Σ relative misses, fails to improve.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.lp.model import FlowModel, Prices, Solver
-from waterplug.evolve.lp.structure import Frame
-from waterplug.evolve.problem import SETTLED, Problem
+from waterplug.evolve.lp.model import LinearModel, LpSolver, Prices
+from waterplug.evolve.lp.structure import LpStructure
+from waterplug.evolve.problem import CONVERGED, Problem
 from waterplug.model.arrays import Floats, Flows, joined
 
 # Least freshwater first; throughput only breaks ties.
@@ -21,7 +26,7 @@ _MOST_NODES_TO_POLISH = 250
 _NEW_CONNECTION_COST = 5.0
 
 
-class Settled(NamedTuple):
+class SlpResult(NamedTuple):
     """The best flows found, and their worst relative miss of a limit."""
 
     flows: Flows
@@ -29,10 +34,10 @@ class Settled(NamedTuple):
 
     @property
     def feasible(self) -> bool:
-        return self.miss <= SETTLED
+        return self.miss <= CONVERGED
 
 
-def settle(
+def solve_slp(
     problem: Problem,
     start: Flows,
     effort: Effort,
@@ -43,13 +48,13 @@ def settle(
     upper: Floats | float = np.inf,
     radius: float = np.inf,
     precision: float = 1e-9,
-) -> Settled | None:
+) -> SlpResult | None:
     """The cheapest flows near ``start``, on its connections; those at 0 may open.
 
     ``radius`` bounds the first step, as a share of the nodes' flows. It shrinks whenever a step
     fails to improve, so the linearisation becomes exact. None if the water cannot balance.
     """
-    model = FlowModel(Solver(Frame(problem), prices), start.tails, start.heads)
+    model = LinearModel(LpSolver(LpStructure(problem), prices), start.tails, start.heads)
     locked_at = problem.locked_rates(start)
     lower, upper = (np.where(locked_at > 0, locked_at, bound) for bound in (lower, upper))
     costs = np.zeros(len(start.rates)) + costs
@@ -57,7 +62,7 @@ def settle(
     best, best_rank, least_merit = None, (np.inf, np.inf), np.inf
     for left in reversed(range(_ROUNDS)):
         if outlet is None:  # a closed loop has no concentrations to start from
-            model.linearise(rates, problem.cautious_outlet, held=problem.limits.is_equipment)
+            model.linearise(rates, problem.cautious_outlet, held=problem.limits.is_fed)
         else:
             model.linearise(rates, problem.guess_where_dry(model.flows(rates), outlet))
         span = problem.spans(model.flows(rates))
@@ -81,10 +86,10 @@ def settle(
         miss = float(misses.max(initial=0))
         cost = prices.of(problem.freshwater(flows)) + prices.throughput * problem.throughput(flows)
         cost = (cost + float(costs @ rates)) / problem.flow_scale
-        rank = (miss if miss > SETTLED else 0.0, cost)
+        rank = (miss if miss > CONVERGED else 0.0, cost)
         converged = rank[0] == best_rank[0] == 0 and abs(cost - best_rank[1]) < precision
         if rank < best_rank:
-            best, best_rank = Settled(flows, miss), rank
+            best, best_rank = SlpResult(flows, miss), rank
         if converged or step < 1e-9:
             break
         merit = cost + 2 * float(np.minimum(misses, 10).sum())
@@ -99,7 +104,7 @@ def polished(problem: Problem, flows: Flows, effort: Effort) -> Flows | None:
     """The same connections with the least freshwater, and then the least throughput."""
     if len(problem) > _MOST_NODES_TO_POLISH:
         return None
-    settled = settle(problem, flows, effort, lower=problem.least_flow, radius=0.1)
+    settled = solve_slp(problem, flows, effort, lower=problem.least_flow, radius=0.1)
     return settled.flows if settled and settled.feasible else None
 
 
@@ -110,7 +115,7 @@ def least_change(
     prices: Prices,
     new: Flows | None = None,
     radius: float = np.inf,
-) -> Settled | None:
+) -> SlpResult | None:
     """The flows of least Σ |change| that meet the limits, opening ``new`` ones if need be.
 
     Each connection stands twice in the programme: up to its flow, and beyond it.
@@ -119,7 +124,7 @@ def least_change(
     parts = [flows, free._replace(rates=0 * free.rates), *filter(None, [new])]
     sizes = [len(part.rates) for part in parts]
     start = joined(*parts)
-    found = settle(
+    found = solve_slp(
         problem,
         start,
         effort,

@@ -25,14 +25,17 @@ class _Numbering:
         return np.where(wanted, numbers, -1)
 
 
-class Frame:
+class LpStructure:
+    """The numbering of those rows and columns, with their constant entries and bounds."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         limits, unit, typical = problem.limits, problem.flow_scale, problem.concentration_scale
-        inlets, equipment = limits.has_inlet, limits.is_equipment
+        inlets, equipment, fed = limits.has_inlet, limits.is_equipment, limits.is_fed
+        owner, share = limits.owner, limits.share
         capped = np.isfinite(limits.max_in)
         tracked: Mask = inlets[:, None] & (capped | equipment[:, None])
-        self.limited = limited = equipment[:, None] & tracked
+        self.limited = limited = fed[:, None] & tracked[owner]
 
         rows, columns = _Numbering(1), _Numbering(2)
         self.inlet_row, self.outlet_row = rows.take(inlets), rows.take(limits.has_outlet)
@@ -42,27 +45,28 @@ class Frame:
         self.rows, self.columns = rows.count, columns.count
         self.miss_columns = miss_column[miss_column >= 0]
         self.throughput_columns = self.inflow_column[equipment]
-        self.limit_columns = self.inflow_column[np.nonzero(limited)[0]]
+        self.limit_columns = self.inflow_column[owner[np.nonzero(limited)[0]]]
 
         max_in = np.where(capped, limits.max_in, 0.0)
         max_out = np.where(np.isfinite(limits.max_out), limits.max_out, 0.0)
         self.inlet_scale = np.where(max_in > 0, max_in, typical)
         self.outlet_scale = np.where(max_out > 0, max_out, typical)
-        # What leaves a node is its load, plus these two times its inflow and its room.
-        self.leaving_per_inflow = limits.retained * max_in
-        self.leaving_per_room = -limits.retained * self.inlet_scale
+        # What leaves by an outlet is this much, plus these two times its node's inflow and room.
+        self.leaving = limits.load - limits.supplied * limits.water_loss[:, None]
+        self.leaving_per_inflow = limits.retained * max_in[owner] + limits.supplied * share[:, None]
+        self.leaving_per_room = -limits.retained * self.inlet_scale[owner]
 
         mass_rows, owners = self.mass_row[tracked], np.nonzero(tracked)[0]
         blocks = [
             (np.zeros(2, dtype=np.intp), np.arange(2), -1.0),
             (self.inlet_row[inlets], self.inflow_column[inlets], -1.0),
-            (self.outlet_row[equipment], self.throughput_columns, -1.0),
+            (self.outlet_row[fed], self.inflow_column[owner[fed]], -share[fed]),
             (mass_rows, self.inflow_column[owners], -(max_in / self.inlet_scale)[tracked]),
             (mass_rows, self.room_column[tracked], 1.0),
             (mass_rows, miss_column[owners], -1.0),
             (
                 self.limit_rows,
-                self.room_column[limited],
+                self.room_column[owner][limited],
                 (self.leaving_per_room / self.outlet_scale)[limited],
             ),
         ]
@@ -77,7 +81,7 @@ class Frame:
             (self.row_upper, self.upper, limits.max_flow),
         ):
             of_rows[self.outlet_row[~inlets]] = flow[~inlets] / unit
-            of_rows[self.outlet_row[equipment]] = -limits.water_loss[equipment] / unit
+            of_rows[self.outlet_row[fed]] = -limits.water_loss[fed] / unit
             of_columns[self.inflow_column[inlets]] = flow[inlets] / unit
         self.row_lower[self.limit_rows] = -np.inf
         self.lower[self.room_column[tracked & ~capped]] = -np.inf

@@ -16,16 +16,19 @@ from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, joined,
 _FEW_NODES = 12
 
 
-class Region:
-    """``problem`` and ``flows`` are the region's own. ``inside`` marks the nodes to feed anew, and
-    ``offered`` further outlets whose wastewater they may use."""
+class Subproblem:
+    """A region of a network, with its own ``problem`` and ``flows``.
+
+    ``inside`` marks the nodes to feed anew, and ``offered`` further outlets that they may use.
+    """
 
     def __init__(self, whole: Problem, flows: Flows, inside: Mask, offered: Mask) -> None:
         limits, count = whole.limits, len(whole)
         tails, heads, _ = flows
         outlet = limits.outlet_concentrations(flows)
         sinks = whole.is_discharge
-        fed = _marked(heads[(inside & limits.is_equipment)[tails]], count)
+        inside = inside[limits.owner]
+        fed = _marked(heads[(inside & limits.is_fed)[tails]], count)
         own = inside | sinks | (fed & ~limits.has_outlet)
         pinned = fed & ~own
         refed = ((own & ~sinks) | pinned)[heads]
@@ -42,17 +45,19 @@ class Region:
         is_own, is_supply, is_pinned, is_stream = (role == n for n in range(4))
 
         part = {field.name: getattr(limits, field.name)[nodes] for field in fields(Limits)}
-        part["has_inlet"] = is_own | is_pinned
+        part["has_inlet"] = (is_own & part["has_inlet"]) | is_pinned
         part["has_outlet"] = np.where(is_own, part["has_outlet"], ~is_pinned)
         for name, plain in (
             ("load", 0),
             ("water_loss", 0),
             ("retained", 1),
+            ("share", 1),
             ("max_in", np.inf),
             ("max_out", np.inf),
         ):
             part[name][~is_own] = plain
         fresh = part["is_freshwater"]
+        part["supplied"][is_pinned] = 0
         part["supplied"][is_supply] = outlet[nodes[is_supply]]
         part["supplied"][is_stream] = quality[nodes[is_stream]]
         taken, taken_quality = _mixed(self._free, outlet, count)
@@ -67,6 +72,7 @@ class Region:
         as_tail, as_head = np.zeros(count, dtype=np.intp), np.zeros(count, dtype=np.intp)
         as_tail[nodes[is_own | is_supply]] = np.flatnonzero(is_own | is_supply)
         as_head[nodes[is_own | is_pinned]] = np.flatnonzero(is_own | is_pinned)
+        part["owner"] = np.where(is_own, as_head[part["owner"]], np.arange(len(nodes)))
         local = Flows(as_tail[self._free.tails], as_head[self._free.heads], self._free.rates)
         streams = Flows(np.flatnonzero(is_stream), as_head[nodes[is_stream]], fixed[is_stream])
         allowed = whole.allowed[np.ix_(nodes, nodes)] & part["has_inlet"]
@@ -85,10 +91,11 @@ class Region:
         self.count_outside = len(self._frozen.rates) - len(streams.rates)
 
     @classmethod
-    def around(cls, whole: Problem, flows: Flows, nodes: Mask) -> Region:
+    def around(cls, whole: Problem, flows: Flows, nodes: Mask) -> Subproblem:
         """``nodes``, grown along connections for as long as they stay few."""
         tails, heads, _ = flows.where(~whole.is_hub[flows.tails] & ~whole.is_hub[flows.heads])
-        nodes = nodes & ~whole.is_hub
+        tails = whole.limits.owner[tails]
+        nodes = _marked(whole.limits.owner[nodes & ~whole.is_hub], len(whole))
         while True:
             grown = nodes.copy()
             grown[heads[nodes[tails]]] = grown[tails[nodes[heads]]] = True

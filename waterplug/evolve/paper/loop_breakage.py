@@ -11,6 +11,8 @@ from waterplug.strategy import Context, Move, Strategy
 
 
 class LoopBreakage(Strategy):
+    """Proposes the shortest loops through each connection, the smallest connection first."""
+
     name = "loop-breakage"
     description = "Shift flow round a loop until one connection is gone, at no freshwater"
     stage = 10

@@ -6,16 +6,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from waterplug.evolve.job import job_of
 from waterplug.evolve.paper.routes import Routes, removable, shifted
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network, Pair
 from waterplug.model.wording import arrow, listed
-from waterplug.strategy import Context, Move, Strategy, job_of
+from waterplug.strategy import Context, Move, Strategy
 
 _WORTH_SAVING = 5e-5
 
 
 class PathRelaxation(Strategy):
+    """Proposes the shortest paths from freshwater to a discharge through each connection."""
+
     name = "path-relaxation"
     description = "Replace a connection with freshwater along a path, within the allowance"
     stage = 20

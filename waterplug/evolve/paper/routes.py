@@ -35,6 +35,8 @@ def shifted(
 
 
 class Routes:
+    """The loops and paths of a network's unlocked connections."""
+
     def __init__(self, network: Network) -> None:
         self._feeders: dict[str, list[str]] = defaultdict(list)
         self._takers: dict[str, list[tuple[str, float]]] = defaultdict(list)

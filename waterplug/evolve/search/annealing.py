@@ -1,7 +1,8 @@
-"""Steers the lanes through the phases of the search. What they find goes to the job's front.
+"""The schedule of the simulated annealing. What the chains find goes to the job's Pareto front.
 
-A lane trades freshwater against connections at a price. The price of a connection rises while the
-lane is within the budget and falls while it is beyond, so the lane keeps crossing the budget.
+A chain trades freshwater against connections at a price. The price of a connection rises while the
+chain is within the budget and falls while it is beyond, so that it keeps crossing the budget
+(strategic oscillation).
 """
 
 from __future__ import annotations
@@ -12,15 +13,15 @@ from contextlib import closing
 from waterplug.evolve.job import Job
 from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.problem import EXACT
-from waterplug.evolve.search.chains import FIRST_PRICE, Crew
-from waterplug.evolve.search.neighbourhoods import REGION_SIZES, Tactic, rebuild, thin, walk
+from waterplug.evolve.search.chains import FIRST_PRICE, ChainPair
+from waterplug.evolve.search.neighbourhoods import REGION_SIZES, Neighbourhood, rebuild, thin, walk
 from waterplug.evolve.search.workers import Workers
 from waterplug.model.arrays import Flows
 
-# Each tactic's share of the work.
-_WHEN_LARGE: dict[Tactic, float] = {walk: 0.6, thin: 0.3, rebuild: 0.1}
-_WHEN_SMALL: dict[Tactic, float] = {walk: 0.65, thin: 0.1, rebuild: 0.25}
-_SAVING_WATER: dict[Tactic, float] = {thin: 0.45, rebuild: 0.45, walk: 0.1}
+# Each neighbourhood's share of the work.
+_WHEN_LARGE: dict[Neighbourhood, float] = {walk: 0.6, thin: 0.3, rebuild: 0.1}
+_WHEN_SMALL: dict[Neighbourhood, float] = {walk: 0.65, thin: 0.1, rebuild: 0.25}
+_SAVING_WATER: dict[Neighbourhood, float] = {thin: 0.45, rebuild: 0.45, walk: 0.1}
 _LEAST_PRICE, _MOST_PRICE = 2e-6, 10.0
 # Freshwater costs this many times more beyond the budget, and as many times less within it.
 _KINK, _RIGID_KINK = 2.0, 60.0
@@ -29,12 +30,12 @@ _LARGEST_REGION = 110
 
 
 def anneal(job: Job, start: Flows) -> None:
-    request, is_design = job.request, job.base_freshwater is None
+    request, is_design = job.request, job.baseline is None
     work = _default_work(job.problem.size) * (2 if request.whole_front or is_design else 1)
     gauge = job.effort.allot(work, 0.25 if request.method == "exact" else 0.97)
     is_long = work > 5e5 or request.time_limit is not None
     with closing(Workers(job.problem, worth_a_process=is_long)) as workers:
-        phases = _Phases(job, Crew(job, start, workers), gauge)
+        phases = _Phases(job, ChainPair(job, start, workers), gauge)
         if is_design:
             phases.save_water(until=0.4)
         if request.whole_front:
@@ -47,7 +48,7 @@ def anneal(job: Job, start: Flows) -> None:
 
 
 def _default_work(size: int) -> float:
-    """For each lane: about a quarter of a second for 4 inlets, 11 s for 100, and 55 s at most."""
+    """For each chain: about a quarter of a second for 4 inlets, 11 s for 100, and 55 s at most."""
     return max(min(1.6e4 * size**2, 11e6 * min(max(size / 100, 1), 5)), 1e5)
 
 
@@ -58,8 +59,8 @@ def _prices(budget: float, beyond: float = _KINK) -> Prices:
 class _Phases:
     """Each runs until the gauge of the whole effort, which goes from 0 to 1, reaches ``until``."""
 
-    def __init__(self, job: Job, crew: Crew, gauge: Callable[[], float]) -> None:
-        self._job, self._crew, self._gauge, self._size = job, crew, gauge, job.problem.size
+    def __init__(self, job: Job, chains: ChainPair, gauge: Callable[[], float]) -> None:
+        self._job, self._chains, self._gauge, self._size = job, chains, gauge, job.problem.size
         # A rebuild of a whole small network can find a basin of less freshwater.
         self._shares = _WHEN_SMALL if self._size <= REGION_SIZES[rebuild][1] else _WHEN_LARGE
         # A round changes less of a large network, so its price moves more slowly.
@@ -67,20 +68,20 @@ class _Phases:
 
     def save_water(self, until: float) -> None:
         """Seek the least freshwater, with connections all but free."""
-        for lane in self._crew.lanes:
-            lane.price = 1e-3
+        for chain in self._chains.pair:
+            chain.price = 1e-3
         for _ in self._during(until):
-            self._crew.mixed_round(Prices(), _COOL, _SAVING_WATER)
-        self._crew.restart(self._crew.best(0.0), FIRST_PRICE)
+            self._chains.mixed_round(Prices(), _COOL, _SAVING_WATER)
+        self._chains.restart(self._chains.best(0.0), FIRST_PRICE)
 
     def thin_out(self, until: float, budget: float) -> None:
         """Thin large regions for as long as that removes several connections at a time."""
-        stalled, lane = 0, self._crew.lanes[0]
+        stalled, chain = 0, self._chains.pair[0]
         for _ in self._during(until):
-            before = len(lane.flows.rates)
-            self._crew.round(_prices(budget), 0.0, thin, _LARGEST_REGION)
+            before = len(chain.flows.rates)
+            self._chains.round(_prices(budget), 0.0, thin, _LARGEST_REGION)
             self._adjust_prices(budget, 1.6 ** min(1, _LARGEST_REGION / self._size))
-            stalled = 0 if len(lane.flows.rates) <= before - 2 else stalled + 1
+            stalled = 0 if len(chain.flows.rates) <= before - 2 else stalled + 1
             if stalled > self._size / 50:
                 break
 
@@ -88,7 +89,7 @@ class _Phases:
         """Cool down while crossing the budget."""
         for done in self._during(until):
             budget = budget_at(done)
-            self._crew.mixed_round(_prices(budget), _HOT * (_COOL / _HOT) ** done, self._shares)
+            self._chains.mixed_round(_prices(budget), _HOT * (_COOL / _HOT) ** done, self._shares)
             self._adjust_prices(budget, self._price_step)
             self._recall(budget, patience=max(30, 1.5 * self._size))
 
@@ -97,28 +98,28 @@ class _Phases:
         for done in self._during(until):
             budget, rigidity = self._job.budget, min(3 * done, 1)
             beyond = _KINK * (_RIGID_KINK / _KINK) ** rigidity
-            self._crew.mixed_round(_prices(budget, beyond), _COOL, self._shares)
+            self._chains.mixed_round(_prices(budget, beyond), _COOL, self._shares)
             self._adjust_prices(budget, self._price_step)
             if rigidity == 1:
                 self._recall(budget, patience=2)
-                best = self._crew.best(budget)
-                for lane in self._crew.lanes:
-                    if len(lane.flows.rates) > len(best.rates) + 1:
-                        lane.flows = best
+                best = self._chains.best(budget)
+                for chain in self._chains.pair:
+                    if len(chain.flows.rates) > len(best.rates) + 1:
+                        chain.flows = best
 
     def look_beyond(self) -> None:
         """Find what one more removal costs, at a price that is just enough for one."""
         price = FIRST_PRICE
         for _ in self._during(1.0):
-            best = self._crew.best(self._job.budget)
-            self._crew.restart(best, price)
-            self._crew.mixed_round(Prices(), 0.0, {walk: 1})
-            removed = any(len(lane.flows.rates) < len(best.rates) for lane in self._crew.lanes)
+            best = self._chains.best(self._job.budget)
+            self._chains.restart(best, price)
+            self._chains.mixed_round(Prices(), 0.0, {walk: 1})
+            removed = any(len(chain.flows.rates) < len(best.rates) for chain in self._chains.pair)
             price = min(price * (0.7 if removed else 3), _MOST_PRICE)
 
     def sweep(self) -> None:
         """Hover at the input's freshwater, and then at a budget that rises to the allowance."""
-        base, most = self._job.base_freshwater or 0.0, self._job.budget
+        base, most = self._job.baseline or 0.0, self._job.budget
         self.thin_out(0.1, base)
         self.hover(0.3, lambda _: base)
         self.hover(1.0, lambda done: base + (most - base) * 1e-3 ** (1 - done))
@@ -128,18 +129,18 @@ class _Phases:
         job, began = self._job, self._gauge()
         while (now := self._gauge()) < min(until, 1):
             yield (now - began) / (until - began)
-            best = self._crew.best(job.budget)
+            best = self._chains.best(job.budget)
             job.effort.report(now, len(best.rates), job.problem.freshwater(best))
 
     def _adjust_prices(self, budget: float, factor: float) -> None:
-        for lane in self._crew.lanes:
-            over = self._job.problem.freshwater(lane.flows) > budget * (1 + EXACT)
-            price = lane.price / factor if over else lane.price * factor
-            lane.price = min(max(price, _LEAST_PRICE), _MOST_PRICE)
-            lane.rounds_over = lane.rounds_over + 1 if over else 0
+        for chain in self._chains.pair:
+            over = self._job.problem.freshwater(chain.flows) > budget * (1 + EXACT)
+            price = chain.price / factor if over else chain.price * factor
+            chain.price = min(max(price, _LEAST_PRICE), _MOST_PRICE)
+            chain.rounds_over = chain.rounds_over + 1 if over else 0
 
     def _recall(self, budget: float, patience: float) -> None:
-        """A lane that has been beyond the budget for too long goes back to the best within it."""
-        for lane in self._crew.lanes:
-            if lane.rounds_over > patience:
-                lane.flows, lane.rounds_over = self._crew.best(budget), 0
+        """A chain that has been beyond the budget for too long goes back to the best within it."""
+        for chain in self._chains.pair:
+            if chain.rounds_over > patience:
+                chain.flows, chain.rounds_over = self._chains.best(budget), 0

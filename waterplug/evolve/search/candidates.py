@@ -12,7 +12,7 @@ _FAR = 0.15
 _MOST_OPENED = 19
 
 
-class Openings:
+class Candidates:
     """``every`` holds all possible connections, the closed ones at 0. ``span`` is the most that
     each could carry, and ``reach`` the most before its inlet's limits stop it."""
 

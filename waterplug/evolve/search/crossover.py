@@ -1,18 +1,18 @@
-"""Pools what two lanes did to the same network."""
+"""Partition crossover: pools what two chains did to the same network."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from waterplug.evolve.problem import Problem
-from waterplug.evolve.search.energy import Terms
+from waterplug.evolve.search.energy import Energy
 from waterplug.model.arrays import Floats, Flows, Indices, Mask
 
 
-def merged(problem: Problem, base: Flows, first: Flows, second: Flows, terms: Terms) -> Flows:
+def merged(problem: Problem, base: Flows, first: Flows, second: Flows, energy: Energy) -> Flows:
     """The connections in which the two differ fall into groups that share only freshwater and
-    discharges, so water still balances whichever lane each group is taken from. A group that both
-    lanes changed goes to the better one."""
+    discharges, so water still balances whichever chain each group is taken from. A group that both
+    chains changed goes to the better one."""
     keys = np.unique(np.concatenate([problem.keys(flows) for flows in (base, first, second)]))
     old, ours, theirs = (problem.rates_in(flows, keys) for flows in (base, first, second))
     tails, heads = np.divmod(keys, len(problem))
@@ -25,7 +25,7 @@ def merged(problem: Problem, base: Flows, first: Flows, second: Flows, terms: Te
         group, trial = differing[labels == label], rates.copy()
         trial[group] = theirs[group]
         flows = Flows(tails, heads, trial).where(trial > 0)
-        wins = label not in by_us or terms.score(problem, flows) < terms.score(problem, result)
+        wins = label not in by_us or energy.score(problem, flows) < energy.score(problem, result)
         if wins and problem.holds(flows):
             result, rates = flows, trial
     return result

@@ -1,4 +1,4 @@
-"""What the search trades: connections against freshwater."""
+"""The energy that the annealing lowers: connections + freshwater / the price of a connection."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from waterplug.model.arrays import Flows
 _TOO_SMALL = 4
 
 
-class Terms(NamedTuple):
-    """``connection`` is what one costs, in the prices' terms. ``temperature`` is in connections."""
+class Energy(NamedTuple):
+    """``connection`` is the price of one connection. ``temperature`` is in connections."""
 
     prices: Prices
     connection: float

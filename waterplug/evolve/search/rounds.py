@@ -1,4 +1,4 @@
-"""One lane's stint: a few regions, improved one after another. It depends on its order alone."""
+"""One round of one chain: a few subproblems, improved in turn. It depends on its task alone."""
 
 from __future__ import annotations
 
@@ -8,65 +8,70 @@ from typing import NamedTuple
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.lp.subproblem import Region
-from waterplug.evolve.pareto import is_wanted
+from waterplug.evolve.lp.subproblem import Subproblem
+from waterplug.evolve.pareto import is_nondominated
 from waterplug.evolve.problem import Problem
-from waterplug.evolve.search.energy import Terms
-from waterplug.evolve.search.neighbourhoods import Tactic, walk
+from waterplug.evolve.search.energy import Energy
+from waterplug.evolve.search.neighbourhoods import Neighbourhood, walk
 from waterplug.model.arrays import Flows, Mask
 
 # Wastewaters offered to a region, for each of its inlets.
 _OFFERS = 0.75
 
 
-class Order(NamedTuple):
-    """Apply ``tactic`` to regions of ``size`` inlets until ``work`` is done. ``known`` is the least
-    freshwater so far for each count."""
+class RoundTask(NamedTuple):
+    """Search the ``neighbourhood`` of regions of ``size`` inlets until ``work`` is done.
+
+    ``known`` is the least freshwater so far for each count.
+    """
 
     flows: Flows
-    terms: Terms
-    tactic: Tactic
+    energy: Energy
+    neighbourhood: Neighbourhood
     size: int
     work: float
     known: dict[int, float]
     seed: tuple[int, ...]
 
 
-class Report(NamedTuple):
-    """Where the lane ended, the feasible networks that are worth keeping, and its work."""
+class RoundResult(NamedTuple):
+    """Where the chain ended, the feasible networks that are worth keeping, and its work."""
 
     flows: Flows
     finds: list[Flows]
     work: float
 
 
-def run_lane(problem: Problem, order: Order) -> Report:
+def run_round(problem: Problem, order: RoundTask) -> RoundResult:
     random, effort = np.random.default_rng(order.seed), Effort()
     flows, known, finds = order.flows, dict(order.known), {}
     while effort.work < order.work:
         inside = _inside(problem, flows, order.size, random)
         offered = _offered(problem, flows, inside, round(_OFFERS * order.size), random)
-        region = Region(problem, flows, inside, offered)
-        part, prices = region.problem, order.terms.prices
+        region = Subproblem(problem, flows, inside, offered)
+        part, prices = region.problem, order.energy.prices
         prices = prices._replace(budget=prices.budget - region.freshwater_outside)
-        terms = order.terms._replace(prices=prices)
+        energy = order.energy._replace(prices=prices)
         effort.work += 1200 + 3 * len(flows.rates)
 
-        passed = order.tactic(part, region.flows, terms, random, effort)
+        passed = order.neighbourhood(part, region.flows, energy, random, effort)
         for visit in passed:
             count = len(visit.rates) + region.count_outside
             freshwater = part.freshwater(visit) + region.freshwater_outside
-            if is_wanted(count, freshwater, known.items()) and not part.too_small(visit).any():
+            if (
+                is_nondominated(count, freshwater, known.items())
+                and not part.too_small(visit).any()
+            ):
                 known[count], finds[count] = freshwater, region.put_back(visit)
-        threshold = terms.score(part, region.flows) + terms.leeway(random)
+        threshold = energy.score(part, region.flows) + energy.leeway(random)
         # The walk has judged each of its own moves already.
-        if passed and (order.tactic is walk or terms.score(part, passed[-1]) <= threshold):
+        if passed and (order.neighbourhood is walk or energy.score(part, passed[-1]) <= threshold):
             changed = region.put_back(passed[-1])
             flows = changed if problem.holds(changed) else flows
     worthy = (
-        find for count, find in finds.items() if is_wanted(count, known[count], known.items())
+        find for count, find in finds.items() if is_nondominated(count, known[count], known.items())
     )
-    return Report(flows, list(filter(problem.holds, worthy)), effort.work)
+    return RoundResult(flows, list(filter(problem.holds, worthy)), effort.work)
 
 
 def _inside(problem: Problem, flows: Flows, size: int, random: np.random.Generator) -> Mask:

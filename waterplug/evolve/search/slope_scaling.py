@@ -1,4 +1,4 @@
-"""An annealed walk over the connections of one small problem.
+"""An annealed walk over the connections of one small problem, by dynamic slope scaling.
 
 A move opens a few connections near one that it tries to close. Each connection's fixed cost is
 spread over its flow, and the programme is solved a few times over with the costs spread anew, which
@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from waterplug.evolve.lp.model import FlowModel, Solver
-from waterplug.evolve.lp.structure import Frame
-from waterplug.evolve.problem import SETTLED, Problem
-from waterplug.evolve.search.candidates import Openings
-from waterplug.evolve.search.energy import Terms
+from waterplug.evolve.lp.model import LinearModel, LpSolver
+from waterplug.evolve.lp.structure import LpStructure
+from waterplug.evolve.problem import CONVERGED, Problem
+from waterplug.evolve.search.candidates import Candidates
+from waterplug.evolve.search.energy import Energy
 from waterplug.model.arrays import Floats, Flows, Indices, Mask, joined, sum_by
 
 _SPARE_SLOTS = 32
@@ -25,18 +25,18 @@ _CLOSE, _MAKE_DEAR = 0.27, 0.53
 _HOPELESS_MISS, _HOPELESS_SCORE = 1e-2, 3.5
 
 
-class Walk:
+class SlopeScalingWalk:
     """``flows`` is where the walk stands, and ``visited`` all that it has stood on.
 
     The programme has a fixed number of slots for connections, so that its basis outlives a move.
     """
 
     def __init__(
-        self, problem: Problem, flows: Flows, terms: Terms, random: np.random.Generator
+        self, problem: Problem, flows: Flows, energy: Energy, random: np.random.Generator
     ) -> None:
         self.visited: list[Flows] = []
-        self._problem, self._terms, self._random = problem, terms, random
-        self._solver = Solver(Frame(problem), terms.prices)
+        self._problem, self._energy, self._random = problem, energy, random
+        self._solver = LpSolver(LpStructure(problem), energy.prices)
         self._tails, self._heads, rates = every = joined(flows, problem.closed(flows))
         self._locked_at = problem.locked_rates(every)
         self._use(np.arange(min(len(rates), len(flows.rates) + _SPARE_SLOTS)))
@@ -50,9 +50,9 @@ class Walk:
 
     def run(self, work: float) -> float:
         """Move until this much work is done, and say how much was."""
-        while len(self._openings.removable) and self._solver.work < work:
+        while len(self._candidates.removable) and self._solver.work < work:
             self._solver.work += 120
-            threshold = self._score + self._terms.leeway(self._random)
+            threshold = self._score + self._energy.leeway(self._random)
             starved = self._starved(threshold)
             rates = None if starved is None else self._resolved(starved)
             if rates is not None and (
@@ -63,20 +63,20 @@ class Walk:
 
     def _starved(self, threshold: float) -> Floats | None:
         """The flows after one move, with the programme linearised about them."""
-        random, openings = self._random, self._openings
-        doomed = openings.doomed(random)
-        new = self._open(openings.near(doomed, random))
+        random, candidates = self._random, self._candidates
+        doomed = candidates.doomed(random)
+        new = self._open(candidates.near(doomed, random))
         slots, rates = self._in_use, self._rates
-        floor = 0.02 * openings.span[slots]
+        floor = 0.02 * candidates.span[slots]
         upper = np.where((rates > 0) | new, self._upper, 0.0)
         # What a connection's cost is spread over: an old one is cheap to keep, a new one is not.
-        spread = np.where(new, openings.reach[slots] / 1.3, (rates + floor) / 0.3)
+        spread = np.where(new, candidates.reach[slots] / 1.3, (rates + floor) / 0.3)
         target, chance = (slots == doomed) & (rates > 0), random.random()
         if chance < _CLOSE:
             upper[target] = 0
         elif chance < _CLOSE + _MAKE_DEAR:
             spread[target] = rates[target] / 5
-        costs = self._terms.connection * random.lognormal(0, 0.4, len(slots))
+        costs = self._energy.connection * random.lognormal(0, 0.4, len(slots))
         self._solver.basis = self._basis
         self._model.linearise(rates, self._outlet)
         for _ in range(_STARVING_ROUNDS):
@@ -110,7 +110,7 @@ class Walk:
 
     def _use(self, slots: Indices) -> None:
         self._in_use = slots
-        self._model = FlowModel(self._solver, self._tails[slots], self._heads[slots])
+        self._model = LinearModel(self._solver, self._tails[slots], self._heads[slots])
         self._lower = self._locked_at[slots]
         self._upper = np.where(self._lower > 0, self._lower, np.inf)
 
@@ -119,8 +119,8 @@ class Walk:
 
     def _estimate(self, rates: Floats) -> float:
         """The score, if the flows turn out feasible and none too small."""
-        water = self._terms.prices.of(self._problem.freshwater(self._model.flows(rates)))
-        return int(np.count_nonzero(rates)) + water / self._terms.connection
+        water = self._energy.prices.of(self._problem.freshwater(self._model.flows(rates)))
+        return int(np.count_nonzero(rates)) + water / self._energy.connection
 
     def _outlet_for(self, rates: Floats) -> Floats | None:
         flows = self._model.flows(rates).where(rates > 0)
@@ -144,8 +144,8 @@ class Walk:
 
     def _settle(self, rates: Floats, threshold: float) -> None:
         """Solve the true balances on these connections, and go there if the score allows."""
-        problem, budget = self._problem, self._terms.prices.budget
-        span, step = self._openings.span[self._in_use], np.inf
+        problem, budget = self._problem, self._energy.prices.budget
+        span, step = self._candidates.span[self._in_use], np.inf
         for attempt in range(_SETTLING_ROUNDS):
             flows = self._model.flows(rates).where(rates > 0)
             if (
@@ -153,8 +153,8 @@ class Walk:
                 or (outlet := problem.concentrations(flows)) is None
             ):
                 return
-            if problem.misses_at(flows, outlet).max() <= SETTLED:
-                if self._terms.score(problem, flows) > threshold:
+            if problem.misses_at(flows, outlet).max() <= CONVERGED:
+                if self._energy.score(problem, flows) > threshold:
                     return
                 self._stand(rates, outlet)
                 self._keep_basis()
@@ -175,12 +175,12 @@ class Walk:
         self.flows = self._model.flows(rates).where(rates > 0)
         self.visited.append(self.flows)
         self._outlet = problem.guess_where_dry(self.flows, outlet)
-        self._score = self._terms.score(problem, self.flows)
+        self._score = self._energy.score(problem, self.flows)
         every = Flows(self._tails, self._heads, sum_by(self._slots, rates, len(self._tails)))
-        self._openings = Openings(problem, every, self._outlet)
+        self._candidates = Candidates(problem, every, self._outlet)
 
     def _keep_basis(self) -> None:
         solver = self._solver
         self._basis, self._spare = solver.basis, solver.spare(self._rates)
         costs = solver.reduced_costs(self._tails, self._heads, self._outlet)
-        self._openings.weigh(costs / self._terms.connection)
+        self._candidates.weigh(costs / self._energy.connection)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from waterplug.evolve.job import job_of
 from waterplug.evolve.lp.slp import polished
 from waterplug.evolve.search.annealing import anneal
 from waterplug.model.network import Network
-from waterplug.strategy import Context, Move, Strategy, job_of
+from waterplug.strategy import Context, Move, Strategy
 
 
 class Search(Strategy):
+    """Anneals, and proposes the best network within the budget as one move."""
+
     name = "search"
     description = "Re-solve every flow and open new connections, by simulated annealing"
     stage = 40

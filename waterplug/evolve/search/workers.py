@@ -1,4 +1,4 @@
-"""Runs the second lane in a second process. The results are the same without it, only slower.
+"""Runs the second chain in a second process. The results are the same without it, only slower.
 
 It is a plain subprocess: ``multiprocessing`` would re-run a user's script on Windows and macOS.
 """
@@ -15,12 +15,14 @@ from contextlib import suppress
 from typing import Any
 
 from waterplug.evolve.problem import Problem
-from waterplug.evolve.search.rounds import Order, Report, run_lane
+from waterplug.evolve.search.rounds import RoundResult, RoundTask, run_round
 
 _BROKEN = (OSError, EOFError, ValueError, pickle.PickleError)
 
 
 class Workers:
+    """Runs a round of both chains, side by side if there is a second core."""
+
     def __init__(self, problem: Problem, worth_a_process: bool) -> None:
         self._problem = problem
         self._ready = threading.Event()
@@ -39,15 +41,15 @@ class Workers:
                     target=self._greet, args=[pickle.dumps(problem)], daemon=True
                 ).start()
 
-    def run(self, first: Order, second: Order) -> tuple[Report, Report]:
-        """Until the process is up, or if it dies, both lanes run here."""
+    def run(self, first: RoundTask, second: RoundTask) -> tuple[RoundResult, RoundResult]:
+        """Until the process is up, or if it dies, both chains run here."""
         sent = self._ready.is_set() and self._send(pickle.dumps(second))
-        report = run_lane(self._problem, first)
+        report = run_round(self._problem, first)
         if sent:
             with suppress(*_BROKEN):
                 return report, pickle.load(self._process.stdout)
             self._ready.clear()
-        return report, run_lane(self._problem, second)
+        return report, run_round(self._problem, second)
 
     def close(self) -> None:
         if self._process:
@@ -84,7 +86,7 @@ def _serve() -> None:
     while True:  # until the pipe closes
         pickle.dump(reply, replies)
         replies.flush()
-        reply = run_lane(problem, pickle.load(sys.stdin.buffer))
+        reply = run_round(problem, pickle.load(sys.stdin.buffer))
 
 
 if __name__ == "__main__":

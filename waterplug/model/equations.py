@@ -1,0 +1,74 @@
+"""The balance equations, stated once, for each outlet of a node.
+
+    outflow = share × inflow − water_loss
+    outflow × c = retained × inflow × c(inlet) + load + outflow × supplied
+
+with flows in t/h, concentrations c in ppm and the load in g/h. An operation has a load, a
+treatment retains less than all, and a supply has only what it supplies. The arrays, the linear
+model and the exact method all take their coefficients from here.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from waterplug.model.network import Network, Node
+
+
+@dataclass(frozen=True)
+class Outlet:
+    """Where water leaves a node, with the coefficients of its balances.
+
+    Connections call it ``name``. It gives ``share`` of the node's inflow, less ``water_loss``.
+    """
+
+    name: str
+    node: Node
+    share: float
+    water_loss: float
+
+    @classmethod
+    def main(cls, node: Node) -> Outlet:
+        """The outlet that bears the node's own name."""
+        return cls(node.name, node, 1.0, node.water_loss)
+
+    def retained(self, contaminant: str) -> float:
+        """The share of the mass that enters the node and leaves here."""
+        return 1 - self.node.removal.get(contaminant, 0.0)
+
+    def load(self, contaminant: str) -> float:
+        """The mass that is added, in g/h."""
+        return 1000 * self.node.pickup(contaminant)
+
+    def supplied(self, contaminant: str) -> float:
+        """The concentration in ppm that the water has whatever came in."""
+        return self.node.concentration.get(contaminant, 0.0)
+
+    def limit(self, contaminant: str) -> float:
+        """The highest concentration allowed, in ppm."""
+        return self.node.max_out.get(contaminant, math.inf)
+
+    def outflow(self, inflow: float) -> float:
+        return self.share * inflow - self.water_loss
+
+    def concentration(self, contaminant: str, entering: float, outflow: float) -> float:
+        """In ppm, where ``entering`` g/h come into the node and ``outflow`` t/h leave here."""
+        mass = self.retained(contaminant) * entering + self.load(contaminant)
+        return mass / outflow + self.supplied(contaminant)
+
+    def inflow_needed(self, contaminant: str, inlet: float) -> float:
+        """The inflow in t/h that holds a contaminant at its limit, from an ``inlet`` in ppm.
+
+            inflow = (load + water_loss × room) / (share × room − retained × inlet)
+
+        with room = limit − supplied. It is infinite if that water is too dirty for any flow.
+        """
+        room = self.limit(contaminant) - self.supplied(contaminant)
+        rise = self.share * room - inlet * self.retained(contaminant)
+        return (self.load(contaminant) + self.water_loss * room) / rise if rise > 0 else math.inf
+
+
+def outlets_of(network: Network) -> list[Outlet]:
+    """Each node's main outlet, in the nodes' order. Arrays have a row for each, a sink's too."""
+    return [Outlet.main(node) for node in network.nodes]
