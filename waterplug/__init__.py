@@ -12,78 +12,47 @@ from typing import TYPE_CHECKING, Any
 
 from waterplug.model.display import Displayable
 
-if TYPE_CHECKING:
-    from waterplug.api import design, simplify, tradeoff
-    from waterplug.checks.checker import check
-    from waterplug.formats.document import Document
-    from waterplug.formats.format import Edit, Format, ReadContext
-    from waterplug.formats.input_file import InputFile
-    from waterplug.hookspecs import hookimpl
-    from waterplug.io.frames_and_graphs import from_dataframe, from_networkx
-    from waterplug.io.reading import read
-    from waterplug.io.writing import write
-    from waterplug.model.balance import Balance
-    from waterplug.model.changes import Change
-    from waterplug.model.errors import (
-        InfeasibleError,
-        InputError,
-        PluginError,
-        UnknownFormatError,
-        UsageError,
-        WaterplugError,
-    )
-    from waterplug.model.findings import Finding, Location
-    from waterplug.model.kinds import Kind
-    from waterplug.model.network import Connection, Network, Node
-    from waterplug.model.result import Proof, Result, Step, Tradeoff
-    from waterplug.model.units import Units
-    from waterplug.render.drawing import draw
-    from waterplug.render.report import write_report
-    from waterplug.rule import Rule, RuleContext
-    from waterplug.strategy import Context, Move, Strategy
-
-__all__ = [
-    "Balance",
-    "Change",
-    "Connection",
-    "Context",
-    "Document",
-    "Edit",
-    "Finding",
-    "Format",
-    "InfeasibleError",
-    "InputError",
-    "InputFile",
-    "Kind",
-    "Location",
-    "Move",
-    "Network",
-    "Node",
-    "PluginError",
-    "Proof",
-    "ReadContext",
-    "Result",
-    "Rule",
-    "RuleContext",
-    "Step",
-    "Strategy",
-    "Tradeoff",
-    "Units",
-    "UnknownFormatError",
-    "UsageError",
-    "WaterplugError",
-    "check",
-    "design",
-    "draw",
-    "from_dataframe",
-    "from_networkx",
-    "hookimpl",
-    "read",
-    "simplify",
-    "tradeoff",
-    "write",
-    "write_report",
-]
+if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
+    from waterplug.api import design as design
+    from waterplug.api import simplify as simplify
+    from waterplug.api import tradeoff as tradeoff
+    from waterplug.checks.checker import check as check
+    from waterplug.formats.document import Document as Document
+    from waterplug.formats.format import Edit as Edit
+    from waterplug.formats.format import Format as Format
+    from waterplug.formats.format import ReadContext as ReadContext
+    from waterplug.formats.input_file import InputFile as InputFile
+    from waterplug.hookspecs import hookimpl as hookimpl
+    from waterplug.io.frames_and_graphs import from_dataframe as from_dataframe
+    from waterplug.io.frames_and_graphs import from_networkx as from_networkx
+    from waterplug.io.reading import read as read
+    from waterplug.io.writing import write as write
+    from waterplug.model.balance import Balance as Balance
+    from waterplug.model.changes import Change as Change
+    from waterplug.model.errors import InfeasibleError as InfeasibleError
+    from waterplug.model.errors import InputError as InputError
+    from waterplug.model.errors import PluginError as PluginError
+    from waterplug.model.errors import UnknownFormatError as UnknownFormatError
+    from waterplug.model.errors import UsageError as UsageError
+    from waterplug.model.errors import WaterplugError as WaterplugError
+    from waterplug.model.findings import Finding as Finding
+    from waterplug.model.findings import Location as Location
+    from waterplug.model.kinds import Kind as Kind
+    from waterplug.model.network import Connection as Connection
+    from waterplug.model.network import Network as Network
+    from waterplug.model.network import Node as Node
+    from waterplug.model.result import Proof as Proof
+    from waterplug.model.result import Result as Result
+    from waterplug.model.result import Step as Step
+    from waterplug.model.result import Tradeoff as Tradeoff
+    from waterplug.model.units import Units as Units
+    from waterplug.render.drawing import draw as draw
+    from waterplug.render.report import write_report as write_report
+    from waterplug.rule import Rule as Rule
+    from waterplug.rule import RuleContext as RuleContext
+    from waterplug.strategy import Context as Context
+    from waterplug.strategy import Move as Move
+    from waterplug.strategy import Strategy as Strategy
 
 # Each name loads on first use, so that a command pays only for what it needs.
 _HOMES = {
@@ -118,11 +87,11 @@ if not Path(__file__).with_name("adapters").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 
-def __dir__() -> list[str]:
-    return __all__
-
-
 if not TYPE_CHECKING:  # hidden, so that type checkers still catch a misspelt name
+    __all__ = sorted(name for names in _HOMES.values() for name in names.split())
+
+    def __dir__() -> list[str]:
+        return __all__
 
     def __getattr__(name: str) -> Any:
         for home, names in _HOMES.items():

@@ -8,7 +8,7 @@ import pytest
 from support import random_network
 
 from waterplug.checks.checker import check
-from waterplug.checks.flow_order import upstream_first
+from waterplug.checks.topological_order import upstream_first
 from waterplug.io.reading import read
 from waterplug.model.network import Connection, Network, Node
 

@@ -76,7 +76,7 @@ def test_kinds_of_water_differ_in_colour_and_style_and_width_follows_flow(table7
 
 def test_every_kind_of_node_has_a_shape_of_its_own():
     assert len({tuple(style.outline(kind, 80, 48)) for kind in Kind}) == len(Kind)
-    assert len({style.LOOKS[kind].dot_shape for kind in Kind}) == len(Kind)
+    assert len({dot_shape for _, _, dot_shape in style.LOOKS.values()}) == len(Kind)
 
 
 def test_labels_are_in_the_networks_own_units(table7):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from waterplug.hookspecs import hookimpl
 from waterplug.model.findings import Finding
@@ -23,6 +24,8 @@ FEASIBILITY_RULES = {
     "outlet-limit": "Water leaves an operation or treatment over its max_out",
     "discharge-limit": "Water is discharged over the discharge's max_in",
 }
+# These go by the flows alone, so they run without a limits file too.
+_FLOW_RULES = {"water-balance", "no-limits", "connection-budget", "freshwater-budget", "baseline"}
 
 
 def _left_to_reader(context: RuleContext) -> tuple[()]:
@@ -30,79 +33,46 @@ def _left_to_reader(context: RuleContext) -> tuple[()]:
     return ()
 
 
-def _judged(name: str, description: str) -> Rule:
+def _feasibility_rule(name: str, description: str) -> Rule:
     def check(context: RuleContext) -> Iterator[Finding]:
         return (finding for finding in context.faults if finding.rule == name)
 
-    return Rule(name, description, check, needs_limits=name != "water-balance")
+    return Rule(name, description, check, needs_limits=name not in _FLOW_RULES)
+
+
+def _rule(
+    check: Callable[[RuleContext], Iterator[Finding]], description: str, **options: Any
+) -> Rule:
+    """A rule with the name of its function."""
+    name = check.__name__.replace("_", "-")
+    return Rule(name, description, check, needs_limits=name not in _FLOW_RULES, **options)
 
 
 @hookimpl
 def waterplug_rules() -> list[Rule]:
     # Every command imports this module, and few of them ask for the rules.
-    from waterplug.checks import opt_in_rules, stated_concentrations, warning_rules
+    from waterplug.checks import opt_in_rules, warning_rules
     from waterplug.checks.settings import READING_RULES
+    from waterplug.checks.stated_concentrations import stated_concentration
 
+    warnings = {
+        warning_rules.no_limits: "There is no limits file, so only the mass balance is checked",
+        warning_rules.trickle_connection: "A connection carries very little water",
+        warning_rules.self_recycle: "A node recycles to itself, and no limit needs that",
+        warning_rules.unused_node: "A node has no connection",
+        warning_rules.freshwater_to_discharge: "Freshwater goes straight to a discharge",
+    }
+    opt_in = {
+        opt_in_rules.removable_connection: "A connection can go at no cost in freshwater",
+        opt_in_rules.connection_budget: "There are more connections than max-connections",
+        opt_in_rules.freshwater_budget: "More freshwater is used than max-freshwater",
+        opt_in_rules.margin: "A limit has less margin than min-margin",
+        opt_in_rules.baseline: "Connections or freshwater rose from the baseline network",
+    }
     return [
         *(Rule(*about, _left_to_reader) for about in (READING_RULES | STREAM_RULES).items()),
-        *(_judged(*about) for about in FEASIBILITY_RULES.items()),
-        Rule(
-            "stated-concentration",
-            "A concentration stated in the file contradicts the flows",
-            stated_concentrations.stated_concentration,
-        ),
-        Rule(
-            "no-limits",
-            "There is no limits file, so only the mass balance is checked",
-            warning_rules.no_limits,
-            "warning",
-            needs_limits=False,
-        ),
-        Rule(
-            "trickle-connection",
-            "A connection carries very little water",
-            warning_rules.trickle_connection,
-            "warning",
-        ),
-        Rule(
-            "self-recycle",
-            "A node recycles to itself, and no limit needs that",
-            warning_rules.self_recycle,
-            "warning",
-        ),
-        Rule("unused-node", "A node has no connection", warning_rules.unused_node, "warning"),
-        Rule(
-            "freshwater-to-discharge",
-            "Freshwater goes straight to a discharge",
-            warning_rules.freshwater_to_discharge,
-            "warning",
-        ),
-        Rule(
-            "removable-connection",
-            "A connection can go at no cost in freshwater",
-            opt_in_rules.removable_connection,
-            opt_in=True,
-        ),
-        Rule(
-            "connection-budget",
-            "There are more connections than max-connections",
-            opt_in_rules.connection_budget,
-            opt_in=True,
-            needs_limits=False,
-        ),
-        Rule(
-            "freshwater-budget",
-            "More freshwater is used than max-freshwater",
-            opt_in_rules.freshwater_budget,
-            opt_in=True,
-            needs_limits=False,
-        ),
-        Rule("margin", "A limit has less margin than min-margin", opt_in_rules.margin, opt_in=True),
-        Rule(
-            "baseline",
-            "Connections or freshwater rose from the baseline network",
-            opt_in_rules.baseline,
-            opt_in=True,
-            needs_limits=False,
-        ),
+        *(_feasibility_rule(*about) for about in FEASIBILITY_RULES.items()),
+        _rule(stated_concentration, "A concentration stated in the file contradicts the flows"),
+        *(_rule(*about, severity="warning") for about in warnings.items()),
+        *(_rule(*about, opt_in=True) for about in opt_in.items()),
     ]

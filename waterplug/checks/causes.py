@@ -1,4 +1,4 @@
-"""Puts faults in the order to mend them, and says which merely follow from another."""
+"""Root-cause analysis: faults in the order to mend them, and which follow from another."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from waterplug.checks.flow_order import upstream_first
+from waterplug.checks.topological_order import upstream_first
 from waterplug.model.balance import Balance
 from waterplug.model.equations import Outlet
 from waterplug.model.feasibility import Fault, feeds_of, judge
@@ -23,6 +23,8 @@ _PART_NAMES = ("inlet", "water balance", "outlet")
 
 
 class _Site(NamedTuple):
+    """Where a fault lies: a node's inlet, water balance or outlet."""
+
     node: str
     part: int
 
@@ -78,7 +80,7 @@ def _traced(
 ) -> list[Finding]:
     ranks = upstream_first(balance.network)
     mended = {
-        name: _Mended(balance, name, tolerance, unbalanced, list(ranks))
+        name: _CauseTracer(balance, name, tolerance, unbalanced, list(ranks))
         for name in {miss.contaminant for miss in misses}
         if name is not None
     }
@@ -101,7 +103,7 @@ def _traced(
     return [finding for _, finding in sorted(keyed, key=lambda pair: pair[0])]
 
 
-class _Mended:
+class _CauseTracer:
     """One contaminant's concentrations if each fault were mended where it arises.
 
     Every site over its limit passes its water on at the limit. A miss that is then gone follows

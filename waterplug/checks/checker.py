@@ -66,25 +66,13 @@ def check(
     ``min_margin`` are shares, as ``0.001`` or ``"0.1%"``. ``max_freshwater`` is in the network's
     unit of flow, or is text with its own, as ``"110 t/h"``.
     """
-    reading = parsed({"limits": limits, "format": format, "topology": topology, "flow": flow})
-    flags = reading | parsed(
-        {
-            "select": select,
-            "extend_select": extend_select,
-            "ignore": ignore,
-            "tolerance": tolerance,
-            "max_connections": max_connections,
-            "max_freshwater": max_freshwater,
-            "min_margin": min_margin,
-            "baseline": baseline,
-        }
-    )
+    flags = parsed({k: v for k, v in locals().items() if k not in ("network", "config")})
     finder = SettingsFinder(config)
     try:
         if not isinstance(network, Network):
             settings = finder.settings_for(Path(network)).updated(flags)
             return _findings_in(_read(Path(network), settings), settings)
-        if any(reading.values()):
+        if any(map(flags.get, Settings().reading)):
             raise UsageError("limits, format, topology and flow are for a file, not a Network")
         validate(network)
         origin = origin_of(network)
@@ -178,8 +166,11 @@ def _findings_in(network: Network, settings: Settings) -> list[Finding]:
     if _holds_only_limits(network):
         notice("this holds limits and no connections, so there are no flows to check", file)
         return rule_selection.ranked(rule_selection.reader_findings(network, settings), settings)
-    for rule, key in rule_selection.unset_switches(settings).items():
-        notice(f"the rule {rule} is selected, but does nothing until {key} is set", file)
+    selected = (*(settings.select or ()), *settings.extend_select)
+    for rule, attribute in rule_selection.SWITCHES.items():
+        if rule in selected and getattr(settings, attribute) is None:
+            key = attribute.replace("_", "-")
+            notice(f"the rule {rule} is selected, but does nothing until {key} is set", file)
     unread = []
     if isinstance(old := settings.baseline, Path):
         try:

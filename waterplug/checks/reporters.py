@@ -37,7 +37,7 @@ def coloured(finding: Finding) -> str:
 
 
 def as_text(report: CheckReport) -> str:
-    """What stopped the check is no result; the command puts it on stderr in every format."""
+    """Without the ``cannot-check`` findings, which the command puts on stderr in every format."""
     return "\n".join(coloured(f) for f in report.findings if f.rule != "cannot-check")
 
 

@@ -1,4 +1,4 @@
-"""Runs the chosen rules on one network."""
+"""Which rules the settings select, and running them on one network."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from waterplug.registry import blamed_on, installed
 from waterplug.rule import Rule, RuleContext
 
 # Giving one of these settings a value turns its rule on.
-_SWITCHES = {
+SWITCHES = {
     "connection-budget": "max_connections",
     "freshwater-budget": "max_freshwater",
     "margin": "min_margin",
@@ -31,24 +31,14 @@ def is_chosen(name: str, settings: Settings) -> bool:
         return True
     if name in settings.ignore:
         return False
-    if name in _SWITCHES:
-        return getattr(settings, _SWITCHES[name]) is not None
+    if name in SWITCHES:
+        return getattr(settings, SWITCHES[name]) is not None
     # Without no-limits, a selected rule that could not run would seem to have passed.
     if name in settings.extend_select or name == "no-limits":
         return True
     if settings.select is None:
         return not getattr(rule, "opt_in", False)
     return name in settings.select
-
-
-def unset_switches(settings: Settings) -> dict[str, str]:
-    """The rules that are selected but have nothing to go by, each with the setting it lacks."""
-    return {
-        name: key.replace("_", "-")
-        for name, key in _SWITCHES.items()
-        if name in (*(settings.select or ()), *settings.extend_select)
-        and getattr(settings, key) is None
-    }
 
 
 def findings_in(network: Network, settings: Settings, file: Location | None) -> list[Finding]:

@@ -115,10 +115,6 @@ def _optional_rules(value: str | Iterable[str]) -> tuple[str, ...]:
     return names
 
 
-def _severities(value: Mapping[str, Severity]) -> Mapping[str, Severity]:
-    return {name: severity for names, severity in value.items() for name in _optional_rules(names)}
-
-
 def _path(value: str | Path | Network) -> Path | Network:
     if isinstance(value, Network):
         return value
@@ -131,7 +127,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "select": _selected_rules,
     "extend_select": _rules,
     "ignore": _optional_rules,
-    "severity": _severities,
+    "severity": lambda value: {n: level for k, level in value.items() for n in _optional_rules(k)},
     "tolerance": tolerance_from,
     "trickle": lambda value: share_or_flow_from(value, "a trickle", 1),
     "max_connections": _count,

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 
-from waterplug.checks.flow_order import upstream_first
+from waterplug.checks.topological_order import upstream_first
 from waterplug.model.findings import Finding
 from waterplug.model.units import Units
 from waterplug.model.wording import arrow, digits_to_tell_apart, percent

@@ -29,8 +29,5 @@ def command(file: Path, **options: Any) -> None:
     outputs = evolve_options.Outputs.of(limits, options)
     with evolve_options.progress_line(limits) as progress:
         result = design(limits, progress=progress, **options)
-    if outputs.as_json:
-        shared.echo_json(result.to_dict())
-    else:
-        click.echo("\n".join(design_lines(result)))
+    shared.echo_json_or_text(outputs.as_json, result.to_dict(), design_lines(result))
     outputs.save(result.after, result)

@@ -74,6 +74,8 @@ output_options = shared.together(
 
 
 class Outputs(NamedTuple):
+    """What a command is to write and print."""
+
     network: Path | None
     format: str | None
     report: Path | None
@@ -106,7 +108,8 @@ class Outputs(NamedTuple):
         if self.report:
             from waterplug.render.report import write_report
 
-            write_report(outcome, self.report, command=shlex.join(shared.command_line()))
+            words = ["waterplug", *click.get_current_context().meta["arguments"]]
+            write_report(outcome, self.report, command=shlex.join(words))
             written.append(self.report)
         for path in written:
             click.echo(f"wrote {path}", err=True)

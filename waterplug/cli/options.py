@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -58,11 +58,6 @@ def inputs_of(network: Network) -> list[Path]:
     return [file.path for file in files_behind(network)]
 
 
-def command_line() -> list[str]:
-    """The words that the running command was given."""
-    return ["waterplug", *click.get_current_context().meta["arguments"]]
-
-
 def protect_inputs(output: Path | None, *inputs: Path, hint: str = "") -> None:
     """Refuse to write over a file that the command reads."""
     for path in inputs:
@@ -72,3 +67,10 @@ def protect_inputs(output: Path | None, *inputs: Path, hint: str = "") -> None:
 
 def echo_json(data: Any) -> None:
     click.echo(json.dumps(data, indent=2, allow_nan=False))
+
+
+def echo_json_or_text(as_json: bool, data: Any, lines: Iterable[str]) -> None:
+    if as_json:
+        echo_json(data)
+    else:
+        click.echo("\n".join(lines))

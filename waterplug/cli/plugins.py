@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
 from waterplug.cli import options as shared
@@ -16,21 +14,13 @@ from waterplug.registry import installed, is_built_in
 def command(as_json: bool) -> None:
     """List the installed formats, strategies and rules."""
     registry = installed()
-    groups: dict[str, tuple[str, dict[str, Any]]] = {
-        "formats": ("format", registry.formats),
-        "strategies": ("strategy", registry.strategies),
-        "rules": ("rule", registry.rules),
-    }
+    nouns = {"formats": "format", "strategies": "strategy", "rules": "rule"}
     listing = {
         group: [
-            {
-                "name": name,
-                "description": item.description,
-                "plugin": registry.providers[noun, name],
-            }
-            for name, item in items.items()
+            {"name": name, "description": it.description, "plugin": registry.providers[noun, name]}
+            for name, it in getattr(registry, group).items()
         ]
-        for group, (noun, items) in groups.items()
+        for group, noun in nouns.items()
     }
     if as_json:
         shared.echo_json({**listing, "problems": registry.problems})

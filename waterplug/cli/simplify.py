@@ -30,8 +30,5 @@ def command(files: tuple[Path, ...], **options: Any) -> None:
     outputs = evolve_options.Outputs.of(network, options)
     with evolve_options.progress_line(network) as progress:
         result = simplify(network, progress=progress, **options)
-    if outputs.as_json:
-        shared.echo_json(result_data(result))
-    else:
-        click.echo("\n".join(result_lines(result)))
+    shared.echo_json_or_text(outputs.as_json, result_data(result), result_lines(result))
     outputs.save(result.after, result)

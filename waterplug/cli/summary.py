@@ -11,7 +11,7 @@ from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
 from waterplug.model.topology import target
 from waterplug.model.wording import aligned, arrow, counted, listed, percent
-from waterplug.render.margins import number
+from waterplug.render.measurements import number
 
 _WIDTH = 100
 _INDENT = "   "
@@ -42,8 +42,7 @@ def result_lines(result: Result) -> Iterator[str]:
     for place, step in enumerate(result.steps, 1):
         removed = [f"removes {listed(map(arrow, step.removed))}"] if step.removed else []
         added = [f"adds {listed(map(arrow, step.added))}"] if step.added else []
-        heading = f"{place}. {step.strategy} {'; '.join(removed + added)}"
-        yield _wrapped(heading, "")
+        yield _wrapped(f"{place}. {step.strategy} {'; '.join(removed + added)}", "")
         yield _wrapped(step.description, _INDENT)
     if result.changes:
         yield ""
@@ -136,10 +135,8 @@ def _outlook(result: Result) -> Iterator[str]:
         tried = "The paper's moves" if result.settings["method"] == "paper" else "The search"
         yield f"{tried} found no further removal, at any cost in freshwater."
         return
-    extra, gone = (
-        fewer.freshwater - after.freshwater,
-        len(after.connections) - len(fewer.connections),
-    )
+    extra = fewer.freshwater - after.freshwater
+    gone = len(after.connections) - len(fewer.connections)
     share = f" ({percent(extra / after.freshwater)})" if after.freshwater else ""
     yield (
         f"{'One more removal' if gone == 1 else f'{gone} more removals'} would cost "

@@ -39,10 +39,7 @@ def command(
         format_to_draw(plot, PICTURE_FORMATS)  # refuse a bad name before the search
     with evolve_options.progress_line(network) as progress:
         curve = tradeoff(network, progress=progress, **options)
-    if outputs.as_json:
-        shared.echo_json(curve.to_dict())
-    else:
-        click.echo("\n".join(tradeoff_lines(curve)))
+    shared.echo_json_or_text(outputs.as_json, curve.to_dict(), tradeoff_lines(curve))
     if plot:
         write_plot(curve, plot)
         click.echo(f"wrote {plot}", err=True)

@@ -1,4 +1,4 @@
-"""Placing things on a line: some kept apart, others pulled level. It is a linear program."""
+"""A linear program for positions on a line: least gaps, and weighted absolute deviations."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 
 class Alignment:
-    """Positions are at least 0. With whole gaps and offsets they come out whole."""
+    """The program, built a term at a time. Positions are at least 0, and whole if the data are."""
 
     def __init__(self) -> None:
         self._columns: dict[Hashable, int] = {}

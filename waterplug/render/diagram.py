@@ -1,4 +1,4 @@
-"""What a flowsheet says, before anything has a place: its boxes, pipes, totals and notes."""
+"""The content of a flowsheet, before layout: its boxes, pipes, totals and notes."""
 
 from __future__ import annotations
 
@@ -15,19 +15,19 @@ from waterplug.model.findings import suggest
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network, Node, Pair
 from waterplug.model.wording import counted, listed
-from waterplug.render.margins import (
+from waterplug.render.measurements import (
     Measurement,
+    at_inlet,
+    at_outlet,
     faults_of,
-    inlet_reading,
     known_contaminants,
     number,
-    outlet_reading,
 )
 from waterplug.render.style import CHANGE_COLOURS, RED, Water, line_width
 
 
 class BoxCell(NamedTuple):
-    """``tone`` is a reading's state, ``quiet`` for a heading or a limit, or empty."""
+    """A cell of a node's table. ``tone`` is a measurement's state, or ``quiet`` for grey text."""
 
     text: str
     tone: str = ""
@@ -160,8 +160,8 @@ def _table(node: Node, balance: Balance) -> tuple[tuple[BoxCell, ...], ...]:
 
     columns = [[BoxCell(text, "quiet") for text in (units.concentration, *contaminants)]]
     for heading, present, read, limits in (
-        ("in", node.kind.has_inlet, inlet_reading, node.max_in),
-        ("out", node.kind.has_outlet, outlet_reading, node.max_out),
+        ("in", node.kind.has_inlet, at_inlet, node.max_in),
+        ("out", node.kind.has_outlet, at_outlet, node.max_out),
     ):
         readings = [read(balance, node, name) for name in contaminants]
         if present:

@@ -1,4 +1,4 @@
-"""``waterplug.draw``."""
+"""``waterplug.draw``: from a network to a diagram, a layout, a picture and a file."""
 
 from __future__ import annotations
 

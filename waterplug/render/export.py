@@ -117,7 +117,7 @@ def _operations(stroke: Stroke, origin: Point) -> Iterator[str]:
 
     yield word("S", f"setlinewidth({stroke.width:.2f})")
     yield word("c", stroke.colour)
-    points = [point for corner in stroke.corners() for point in _along(corner)]
+    points = [point for corner in stroke.corners() for point in _bezier_points(corner)]
     if stroke.fill:
         yield word("C", stroke.fill)
         yield shape("P", points)
@@ -127,7 +127,7 @@ def _operations(stroke: Stroke, origin: Point) -> Iterator[str]:
         yield shape("L", points)
 
 
-def _along(controls: Sequence[Point]) -> Iterator[Point]:
+def _bezier_points(controls: Sequence[Point]) -> Iterator[Point]:
     """Points along a Bézier curve, close enough to pass for it."""
     degree = len(controls) - 1
     for step in range(2 * degree + 1):

@@ -1,4 +1,7 @@
-"""Where every node, label and line of a flowsheet goes, along and across the flow."""
+"""Sugiyama layered layout of a flowsheet, in coordinates along and across the flow.
+
+Its phases are the modules ``layering``, ``ordering``, ``coordinates`` and ``routing``.
+"""
 
 from __future__ import annotations
 
@@ -9,14 +12,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from waterplug.model.network import Pair
+from waterplug.render.coordinates import FOOT, TOP, levels
 from waterplug.render.diagram import Diagram
-from waterplug.render.layout_plan import ARROW, LEAD, ROW, PipeEnd, Plan, turned
-from waterplug.render.levels import FOOT, TOP, levels
-from waterplug.render.ordering import Passage
+from waterplug.render.layout_plan import ARROW, LEAD, ROW, LayoutPlan, PipeEnd, turned
+from waterplug.render.ordering import DummyNode
 from waterplug.render.picture import Point
 from waterplug.render.routing import ChannelEnd, route
 
-Levels = Mapping[Hashable, float]
+Levels = Mapping[Hashable, float]  # coordinates across the flow
 
 
 class Extent(NamedTuple):
@@ -51,7 +54,7 @@ class Layout:
 
 def lay_out(diagrams: Sequence[Diagram], down: bool = False) -> Layout:
     """One layout with room for all of ``diagrams``, so that a node is in the same place on each."""
-    plan = Plan(diagrams, down)
+    plan = LayoutPlan(diagrams, down)
     across = levels(plan)
     widths, corners = _channels(plan, across)
     frames, banks = _frames(plan, across, widths)
@@ -64,7 +67,7 @@ def lay_out(diagrams: Sequence[Diagram], down: bool = False) -> Layout:
 
 
 def _channels(
-    plan: Plan, across: Levels
+    plan: LayoutPlan, across: Levels
 ) -> tuple[dict[int, float], dict[Pair, list[tuple[int, Point]]]]:
     """The width of the channel before each column, and each line's corners in them."""
     crossings: dict[int, dict[Pair, tuple[ChannelEnd, ChannelEnd]]] = defaultdict(dict)
@@ -72,7 +75,7 @@ def _channels(
         chain, back = plan.chain(pair), plan.columns.runs_back(pair)
         for step, (one, other) in enumerate(pairwise(chain)):
             channel = plan.columns.column[pair[0]] + 1 + (-step if back else step)
-            starts_far = back and isinstance(one, Passage)
+            starts_far = back and isinstance(one, DummyNode)
             ends_far = not back or isinstance(other, PipeEnd)
             ends = ChannelEnd(starts_far, across[one]), ChannelEnd(ends_far, across[other])
             crossings[channel][pair] = ends
@@ -87,7 +90,7 @@ def _channels(
 
 
 def _frames(
-    plan: Plan, across: Levels, widths: Mapping[int, float]
+    plan: LayoutPlan, across: Levels, widths: Mapping[int, float]
 ) -> tuple[dict[str, Extent], list[float]]:
     """Each node's frame, and how far along each channel starts."""
     frames, banks = {}, [0.0]
@@ -107,7 +110,10 @@ def _frames(
 
 
 def _runs(
-    plan: Plan, across: Levels, frames: Mapping[str, Extent], bends: Mapping[Pair, list[Point]]
+    plan: LayoutPlan,
+    across: Levels,
+    frames: Mapping[str, Extent],
+    bends: Mapping[Pair, list[Point]],
 ) -> dict[Pair, list[Run]]:
     def beside(port: PipeEnd, distance: float) -> Point:
         centre, length, _ = frames[port.node]

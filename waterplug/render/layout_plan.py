@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 from waterplug.model.network import Pair
 from waterplug.render import sizes
-from waterplug.render.columns import SMALL, arrange
 from waterplug.render.diagram import Diagram
-from waterplug.render.ordering import Passage, Slot
+from waterplug.render.layering import SMALL, arrange
+from waterplug.render.ordering import DummyNode, Slot
 from waterplug.render.picture import Point
 from waterplug.render.style import Water
 
@@ -27,6 +27,8 @@ _STUB_ORDER = {Water.FRESHWATER: -2, Water.REUSE: 2, Water.WASTEWATER: 3}  # lin
 
 @dataclass(frozen=True)
 class PipeEnd:
+    """Where a connection meets a node: a port."""
+
     pair: Pair
     is_inlet: bool
 
@@ -55,7 +57,7 @@ def _largest(extents: Iterable[tuple[Hashable, Point]]) -> dict[Hashable, Point]
     return most
 
 
-class Plan:
+class LayoutPlan:
     """The columns, orders and sizes that a layout is solved from."""
 
     def __init__(self, diagrams: Sequence[Diagram], down: bool) -> None:
@@ -116,5 +118,5 @@ class Plan:
         sides = (sum(map(self.pitch, self.ports[name, side])) for side in (False, True))
         return max(_in_rows(self.content[name][1]), max(sides) + ROW)
 
-    def chain(self, pair: Pair) -> list[PipeEnd | Passage]:
+    def chain(self, pair: Pair) -> list[PipeEnd | DummyNode]:
         return [PipeEnd(pair, False), *self.columns.lanes[pair], PipeEnd(pair, True)]

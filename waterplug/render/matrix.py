@@ -9,12 +9,12 @@ from waterplug.model.balance import Balance
 from waterplug.model.network import Network, Node
 from waterplug.model.result import Step
 from waterplug.model.topology import inlets, outlets
-from waterplug.render.margins import (
+from waterplug.render.measurements import (
     Measurement,
-    inlet_reading,
+    at_inlet,
+    at_outlet,
     known_contaminants,
     number,
-    outlet_reading,
 )
 
 _MOST_STEP_COLUMNS = 8
@@ -22,7 +22,7 @@ _MOST_STEP_COLUMNS = 8
 
 @dataclass(frozen=True)
 class Cell:
-    """``value`` is ``text`` as a number, for a spreadsheet. ``order`` is a place on a route."""
+    """A matrix entry. ``value`` is ``text`` as a number, and ``order`` its place on a route."""
 
     text: str = ""
     value: float | None = None
@@ -39,8 +39,8 @@ Row = tuple[Cell, ...]
 
 
 @dataclass(frozen=True)
-class Matrix:
-    """Every row starts with its name. The margins begin at ``columns`` and at ``foot``."""
+class MatrixTable:
+    """A table whose rows start with their names. Totals begin at ``columns`` and at ``foot``."""
 
     head: Row
     body: tuple[Row, ...]
@@ -51,7 +51,7 @@ class Matrix:
     def rows(self) -> tuple[Row, ...]:
         return self.head, *self.body, *self.foot
 
-    def part(self, columns: Sequence[int]) -> Matrix:
+    def part(self, columns: Sequence[int]) -> MatrixTable:
         """The names and these columns, without the rows that then say nothing."""
 
         def cut(rows: Sequence[Row]) -> tuple[Row, ...]:
@@ -60,9 +60,9 @@ class Matrix:
 
         head = self.head[0], *(self.head[number] for number in columns)
         flows = sum(number < self.columns for number in columns)
-        return Matrix(head, cut(self.body), cut(self.foot), 1 + flows)
+        return MatrixTable(head, cut(self.body), cut(self.foot), 1 + flows)
 
-    def in_parts(self, room: float, width: Callable[[Cell], float]) -> list[Matrix]:
+    def in_parts(self, room: float, width: Callable[[Cell], float]) -> list[MatrixTable]:
         """Parts that each fit in ``room``. The right margin is kept together if it can be."""
         names, *widths = (max(map(width, column)) for column in zip(*self.rows, strict=True))
         groups: list[list[int]] = [[]]
@@ -77,8 +77,8 @@ class Matrix:
         return [self.part(group) for group in groups]
 
 
-def matching_matrix(network: Network) -> Matrix:
-    """In the network's own units."""
+def matching_matrix(network: Network) -> MatrixTable:
+    """The network's matching matrix, in its own units."""
     balance, units, contaminants = Balance(network), network.units, known_contaminants(network)
     heads = [network.by_name[name] for name in inlets(network)]
 
@@ -100,19 +100,17 @@ def matching_matrix(network: Network) -> Matrix:
             Cell(tail.name),
             *(flow(network.flows.get((tail.name, head.name))) for head in heads),
             flow(balance.outflow[tail.name]),
-            *(concentration(outlet_reading(balance, tail, name)) for name in contaminants),
+            *(concentration(at_outlet(balance, tail, name)) for name in contaminants),
         )
 
     def foot_row(title: str, cell: Callable[[Node], Cell]) -> Row:
         return Cell(title), *map(cell, heads), *[Cell()] * (1 + len(contaminants))
 
     def inlet_row(name: str) -> Row:
-        return foot_row(
-            f"{name} in", lambda head: concentration(inlet_reading(balance, head, name))
-        )
+        return foot_row(f"{name} in", lambda head: concentration(at_inlet(balance, head, name)))
 
     titles = [head.name for head in heads] + ["Total"] + [f"{name} out" for name in contaminants]
-    return Matrix(
+    return MatrixTable(
         tuple(map(Cell, [f"Flow ({units.flow})", *titles])),
         tuple(outlet_row(network.by_name[name]) for name in outlets(network)),
         (
@@ -123,7 +121,7 @@ def matching_matrix(network: Network) -> Matrix:
     )
 
 
-def step_matrix(step: Step) -> Matrix | None:
+def step_matrix(step: Step) -> MatrixTable | None:
     """A step on the matrix, or on the part of it that the step touches; None if too wide."""
     before, after, units = step.before, step.after, step.after.units
     both = replace(after, connections=before.connections + after.connections)
@@ -147,7 +145,7 @@ def step_matrix(step: Step) -> Matrix | None:
 
     head = tuple(map(Cell, [f"Flow ({units.flow})", *heads]))
     body = tuple((Cell(tail), *(cell(tail, name) for name in heads)) for tail in tails)
-    return Matrix(head, body, (), len(head))
+    return MatrixTable(head, body, (), len(head))
 
 
 def key_to_matrix(network: Network, binding: str) -> str:

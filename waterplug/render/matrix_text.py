@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from waterplug.formats.tables.creation import create_book
-from waterplug.render.matrix import Cell, Matrix, Row
+from waterplug.render.matrix import Cell, MatrixTable, Row
 from waterplug.render.picture import is_wide, printable
 
 _GUTTER = "  "
@@ -22,12 +22,12 @@ _LATEX = {
 }  # fmt: skip
 
 
-def as_text(matrix: Matrix, room: int) -> str:
+def as_text(matrix: MatrixTable, room: int) -> str:
     parts = matrix.in_parts(room - 1, lambda cell: _columns(_flagged(cell)) + len(_GUTTER))
     return "\n\n".join("\n".join(_text_lines(part)) for part in parts)
 
 
-def _text_lines(matrix: Matrix) -> Iterator[str]:
+def _text_lines(matrix: MatrixTable) -> Iterator[str]:
     widths = [max(_columns(_flagged(c)) for c in each) for each in zip(*matrix.rows, strict=True)]
 
     def line(texts: list[str], fill: str, bar: str) -> str:
@@ -54,7 +54,7 @@ def markdown_text(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", printable(text))
 
 
-def as_markdown(matrix: Matrix) -> str:
+def as_markdown(matrix: MatrixTable) -> str:
     def line(row: Row) -> str:
         texts = (_emphasised(cell, markdown_text(cell.with_limit), "**{}**") for cell in row)
         return f"| {' | '.join(texts)} |"
@@ -67,7 +67,7 @@ def _emphasised(cell: Cell, text: str, bold: str) -> str:
     return bold.format("!" * (cell.state == "broken") + text) if cell.state else text
 
 
-def as_latex(matrix: Matrix) -> str:
+def as_latex(matrix: MatrixTable) -> str:
     """Plain ``tabular`` environments, which need no package."""
 
     def lines(rows: tuple[Row, ...]) -> Iterator[str]:
@@ -80,7 +80,7 @@ def as_latex(matrix: Matrix) -> str:
         if rows:
             yield r"\hline"
 
-    def tabular(part: Matrix) -> str:
+    def tabular(part: MatrixTable) -> str:
         sides = "l", "r" * (part.columns - 1), "r" * (len(part.head) - part.columns)
         opening = f"\\begin{{tabular}}{{{'|'.join(filter(None, sides))}}}"
         rows = (line for rows in ((part.head,), part.body, part.foot) for line in lines(rows))
@@ -90,7 +90,7 @@ def as_latex(matrix: Matrix) -> str:
     return "\n\n".join(map(tabular, parts))
 
 
-def as_csv(matrix: Matrix, concentration_unit: str) -> bytes:
+def as_csv(matrix: MatrixTable, concentration_unit: str) -> bytes:
     """Numbers to ten digits, and each limit in a row or column of its own."""
     margin = matrix.columns + 1  # the concentrations come after the total
 

@@ -1,4 +1,4 @@
-"""The order of things within each column, and which lines cross."""
+"""Crossing minimisation: the order of nodes and dummy nodes in each column, by Graphviz dot."""
 
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ from waterplug.render import graphviz_engine
 
 
 @dataclass(frozen=True)
-class Passage:
-    """Room for a line to pass through a column."""
+class DummyNode:
+    """Room for a line to pass through a column: a lane."""
 
     pair: Pair
     column: int
 
 
-Slot = str | Passage  # a node, by name, or a lane
+Slot = str | DummyNode  # a node, by name, or a lane
 
 
 class Columns:
@@ -30,7 +30,7 @@ class Columns:
     def __init__(self, column: Mapping[str, int], lines: Iterable[Pair]) -> None:
         self.column = dict(column)
         self.lanes = {
-            pair: [Passage(pair, number) for number in self._passed(pair)] for pair in lines
+            pair: [DummyNode(pair, number) for number in self._passed(pair)] for pair in lines
         }
         self.slots: list[list[Slot]] = [[] for _ in range(max(column.values(), default=0) + 1)]
         for name, number in column.items():
@@ -64,7 +64,7 @@ class Columns:
         start, end = self.column[pair[0]], self.column[pair[1]]
         return range(start, end - 1, -1) if self.runs_back(pair) else range(start + 1, end)
 
-    def _lanes_between(self, pair: Pair) -> list[Passage]:
+    def _lanes_between(self, pair: Pair) -> list[DummyNode]:
         """From left to right."""
         return self.lanes[pair][-2:0:-1] if self.runs_back(pair) else self.lanes[pair]
 

@@ -1,4 +1,4 @@
-"""What ``show`` prints: the matching matrix, and what the method reads from it."""
+"""What ``show`` prints: the matching matrix, connection target, loops and subsets."""
 
 from __future__ import annotations
 
@@ -14,14 +14,16 @@ from waterplug.model.topology import inlets, loops, outlets, subsets, target
 from waterplug.model.wording import arrow, counted, listed
 from waterplug.render import matrix_text
 from waterplug.render.diagram import title_of, totals_of
-from waterplug.render.margins import faults_of, known_contaminants
 from waterplug.render.matrix import key_to_matrix, matching_matrix
+from waterplug.render.measurements import faults_of, known_contaminants
 from waterplug.render.picture import printable
 
 _MOST_LISTED = 10
 
 
 class Topic(NamedTuple):
+    """A sentence of the overview, and the list under it."""
+
     sentence: str
     entries: list[str]
 
@@ -50,11 +52,8 @@ def overview(network: Network, format: str, width: int) -> str:
             break_long_words=False, break_on_hyphens=False,
         )  # fmt: skip
 
-    blocks = [
-        f"{printable(title)}\n{wrapped(', '.join(figures))}",
-        matrix_text.as_text(matrix, width),
-    ]
-    blocks.append(wrapped(key_to_matrix(network, "*")))
+    heading = f"{printable(title)}\n{wrapped(', '.join(figures))}"
+    blocks = [heading, matrix_text.as_text(matrix, width), wrapped(key_to_matrix(network, "*"))]
     for sentence, entries in _topics(network):
         blocks.append("\n".join([wrapped(sentence), *(wrapped(entry, "  ") for entry in entries)]))
     return "\n\n".join(blocks)

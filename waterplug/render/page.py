@@ -1,4 +1,4 @@
-"""What goes round a picture: its title, totals, notes and legend, on a white card."""
+"""The page round a picture: its title, totals, notes and legend, on a white card."""
 
 from __future__ import annotations
 

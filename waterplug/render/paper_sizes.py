@@ -10,7 +10,7 @@ _LEAST_SCALE = 0.55  # labels stay above 5 points
 
 
 class Paper(NamedTuple):
-    """``width`` and ``height`` are in mm."""
+    """A paper size and orientation, in mm."""
 
     size: str
     width: int

@@ -1,4 +1,4 @@
-"""The few marks that every picture is made of. Lengths are in points, and y runs down the page."""
+"""Vector graphics primitives. Lengths are in points, and y runs down the page."""
 
 from __future__ import annotations
 

@@ -15,8 +15,8 @@ from waterplug.io.reading import files_behind
 from waterplug.model.amounts import margin_from
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
-from waterplug.render.columns import SMALL
 from waterplug.render.diagram import before_and_after, diagram_of, largest_flow
+from waterplug.render.layering import SMALL
 from waterplug.render.layout import lay_out
 from waterplug.render.matrix import step_matrix
 from waterplug.render.page import flowsheet_page
@@ -31,16 +31,11 @@ _MOST_UNPACKED = 1_000_000  # characters of trade-off points; past this they are
 
 
 class Figure(NamedTuple):
+    """A flowsheet in a report, with the paper that it prints on."""
+
     svg: Markup
     width: float
     paper: Paper
-
-
-class PointSection(NamedTuple):
-    """A trade-off point's part of the page: its HTML, or else that gzipped and in base 64."""
-
-    html: Markup
-    packed: str = ""
 
 
 def write_report(
@@ -115,13 +110,11 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     return {
         "plot": Markup(to_svg(plot(tradeoff))),
         "opening": opening,
-        "panels": [
-            _packed(html) if bulky and number != opening else PointSection(Markup(html))
-            for number, html in enumerate(pages)
-        ],
+        "panels": list(map(Markup, pages)),
+        "packed": {n: _packed(html) for n, html in enumerate(pages) if bulky and n != opening},
     }
 
 
-def _packed(html: str) -> PointSection:
-    packed = gzip.compress(html.encode(errors="replace"), mtime=0)
-    return PointSection(Markup(), base64.b64encode(packed).decode())
+def _packed(html: str) -> str:
+    """Gzipped and in base 64, for the page's script to unpack."""
+    return base64.b64encode(gzip.compress(html.encode(errors="replace"), mtime=0)).decode()

@@ -11,8 +11,7 @@ from waterplug.model.balance import Balance
 from waterplug.model.changes import Change, changes_between
 from waterplug.model.network import Network, Node
 from waterplug.model.units import Units, tidy
-from waterplug.model.wording import percent
-from waterplug.render.margins import Measurement, limits_of, number
+from waterplug.render.measurements import Measurement, limits_of, number
 
 
 class ChangeList(NamedTuple):
@@ -26,48 +25,20 @@ class ChangeList(NamedTuple):
     streams: list[StreamChange]
 
 
-class Margin(NamedTuple):
-    reading: Measurement
-
-    @property
-    def left(self) -> float:
-        return self.reading.margin or 0.0
-
-    @property
-    def used(self) -> int:
-        """How much of the limit's bar to fill, in percent."""
-        return round(100 * min(max(1 - self.left, 0), 1))
-
-    @property
-    def text(self) -> str:
-        if self.reading.state == "binding":
-            return "binding"
-        return percent(self.left) if self.left > 0 else f"{percent(-self.left)} over"
-
-
-class MarginTable(NamedTuple):
-    """``names`` are those of all the limits that any node has."""
-
-    names: list[str]
-    by_node: list[tuple[Node, dict[str, Margin]]]
-
-
 def change_list(before: Network, after: Network) -> ChangeList:
     changes = changes_between(before, after)
     rows = [c for c in changes if number(c.before, after.units) != number(c.after, after.units)]
     return ChangeList(rows, len(changes) - len(rows), stream_changes(before, after))
 
 
-def margin_table(network: Network) -> MarginTable:
+def margin_table(network: Network) -> list[tuple[Node, dict[str, Measurement]]]:
     """Each node that has water and limits, with its margin to each."""
     balance = Balance(network)
-    by_node = []
+    table = []
     for node in network.nodes:
-        readings = limits_of(balance, node)
-        if margins := {name: Margin(each) for name, each in readings if each.margin is not None}:
-            by_node.append((node, margins))
-    names = dict.fromkeys(name for _, margins in by_node for name in margins)
-    return MarginTable(list(names), by_node)
+        if margins := {name: m for name, m in limits_of(balance, node) if m.margin is not None}:
+            table.append((node, margins))
+    return table
 
 
 def setting_texts(settings: Mapping[str, Any], units: Units) -> dict[str, str]:

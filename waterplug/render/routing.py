@@ -1,4 +1,4 @@
-"""Taking lines across the channel between two columns, each on a track of its own."""
+"""Orthogonal channel routing between two columns: tracks ordered by sifting, with doglegs."""
 
 from __future__ import annotations
 
@@ -60,10 +60,10 @@ def _free_level(taken: Sequence[float], low: float, high: float) -> float:
 
 
 def _track_order(crossings: Sequence[Crossing]) -> list[Crossing]:
-    """Put each in turn where it does least harm, and go over them all again."""
+    """Sifting: move each in turn to the place with the fewest crossings, in three passes."""
     order: list[Crossing] = []
-    harm = {
-        (first, second): _harm(first, second) - _harm(second, first)
+    cost_of = {
+        (first, second): _crossing_cost(first, second) - _crossing_cost(second, first)
         for first in crossings
         for second in crossings
         if _share_a_stretch(first, second)
@@ -73,12 +73,12 @@ def _track_order(crossings: Sequence[Crossing]) -> list[Crossing]:
             order.remove(crossing)
         costs = [0]
         for other in order:
-            costs.append(costs[-1] + harm.get((other, crossing), 0))
+            costs.append(costs[-1] + cost_of.get((other, crossing), 0))
         order.insert(costs.index(min(costs)), crossing)
     return order
 
 
-def _harm(nearer: Crossing, farther: Crossing) -> int:
+def _crossing_cost(nearer: Crossing, farther: Crossing) -> int:
     """How often the two cross if their tracks lie in this order. Merging is far worse."""
     cuts = [_passes(farther, end) for end in nearer if end.far]
     cuts += [_passes(nearer, end) for end in farther if not end.far]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from enum import Enum
-from typing import NamedTuple
 
 from waterplug.model.kinds import Kind
 from waterplug.render.picture import Point
@@ -49,19 +48,14 @@ class Water(Enum):
         return patterns.get(self.line_style)
 
 
-class Look(NamedTuple):
-    colour: str
-    fill: str
-    dot_shape: str
-
-
+# The outline colour, the fill and the DOT shape of each kind of node.
 LOOKS = {
-    Kind.FRESHWATER: Look(BLUE, Water.FRESHWATER.tint, "cds"),
-    Kind.SOURCE: Look(GREEN, Water.REUSE.tint, "parallelogram"),
-    Kind.OPERATION: Look(OUTLINE, "#f3f5f8", "box"),
-    Kind.TREATMENT: Look(OUTLINE, "#e9e4f3", "octagon"),
-    Kind.DEMAND: Look(OUTLINE, "#e4e8ec", "ellipse"),
-    Kind.DISCHARGE: Look(OCHRE, Water.WASTEWATER.tint, "invtrapezium"),
+    Kind.FRESHWATER: (BLUE, Water.FRESHWATER.tint, "cds"),
+    Kind.SOURCE: (GREEN, Water.REUSE.tint, "parallelogram"),
+    Kind.OPERATION: (OUTLINE, "#f3f5f8", "box"),
+    Kind.TREATMENT: (OUTLINE, "#e9e4f3", "octagon"),
+    Kind.DEMAND: (OUTLINE, "#e4e8ec", "ellipse"),
+    Kind.DISCHARGE: (OCHRE, Water.WASTEWATER.tint, "invtrapezium"),
 }
 CHANGE_COLOURS = {"remove": RED, "add": PURPLE, "re-rate": OUTLINE, "keep": FADED}
 

@@ -11,8 +11,8 @@ import jinja2
 from waterplug.model.network import Network
 from waterplug.model.wording import counted
 from waterplug.render.diagram import title_of, wastewater
-from waterplug.render.margins import number
-from waterplug.render.matrix import Cell, Matrix, key_to_matrix, matching_matrix
+from waterplug.render.matrix import Cell, MatrixTable, key_to_matrix, matching_matrix
+from waterplug.render.measurements import number
 from waterplug.render.paper_sizes import PAPERS
 from waterplug.render.picture import text_width
 from waterplug.render.plot import change_from
@@ -43,20 +43,12 @@ def _environment() -> jinja2.Environment:
 
 def html_page(template: str, network: Network, **values: Any) -> str:
     """``network`` gives the page its title and its units of measure."""
-    return (
-        _environment()
-        .get_template(template)
-        .render(
-            network=network,
-            title=title_of(network),
-            units=network.units,
-            flow=partial(number, units=network.units),
-            **values,
-        )
-    )
+    page, units = _environment().get_template(template), network.units
+    flow = partial(number, units=units)
+    return page.render(network=network, title=title_of(network), units=units, flow=flow, **values)
 
 
-def _matrix_parts(network: Network) -> list[Matrix]:
+def _matrix_parts(network: Network) -> list[MatrixTable]:
     def width(cell: Cell) -> float:
         return 7 + text_width(cell.with_limit, 7.2)
 

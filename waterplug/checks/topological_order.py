@@ -1,4 +1,4 @@
-"""The order in which water passes the nodes. networkx takes too long to import for a check."""
+"""A topological order of the nodes. networkx takes too long to import for a check."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How far across the diagram everything lies, with as many lines straight as can be."""
+"""Coordinate assignment across the flow, by a linear program that keeps lines straight."""
 
 from __future__ import annotations
 
@@ -7,20 +7,20 @@ from itertools import pairwise
 
 from waterplug.model.kinds import Kind
 from waterplug.render.alignment import Alignment
-from waterplug.render.layout_plan import ROW, Plan
-from waterplug.render.ordering import Passage
+from waterplug.render.layout_plan import ROW, LayoutPlan
+from waterplug.render.ordering import DummyNode
 
 TOP, FOOT = object(), object()  # the two edges of the diagram; paired with a name, of a node
 _STRETCH = 4 * ROW  # how much broader than it needs a node may grow
 
 
-def levels(plan: Plan) -> dict[Hashable, float]:
+def levels(plan: LayoutPlan) -> dict[Hashable, float]:
     """Where every lane, port and node edge lies. Nodes stretch to let lines run straight."""
     line = Alignment()
     for slots in plan.columns.slots:
         edges = [TOP]
         for slot in slots:
-            edges += [slot, slot] if isinstance(slot, Passage) else [(slot, TOP), (slot, FOOT)]
+            edges += [slot, slot] if isinstance(slot, DummyNode) else [(slot, TOP), (slot, FOOT)]
         for above, below in zip(edges[::2], [*edges[1::2], FOOT], strict=True):
             line.keep_apart(above, below, 0 if above is TOP or below is FOOT else ROW)
     line.lower(TOP, 1)
@@ -30,7 +30,7 @@ def levels(plan: Plan) -> dict[Hashable, float]:
         _fit_ports(plan, name, line)
     for pair in plan.columns.lanes:
         for one, other in pairwise(plan.chain(pair)):
-            both_lanes = isinstance(one, Passage) and isinstance(other, Passage)
+            both_lanes = isinstance(one, DummyNode) and isinstance(other, DummyNode)
             line.pull(one, other, 4 if both_lanes else 1 + plan.pipes[pair].width / 10)
     for name in plan.hubs:
         edge = FOOT if plan.columns.column[name] else TOP
@@ -38,7 +38,7 @@ def levels(plan: Plan) -> dict[Hashable, float]:
     return line.solve()
 
 
-def _fit_ports(plan: Plan, name: str, line: Alignment) -> None:
+def _fit_ports(plan: LayoutPlan, name: str, line: Alignment) -> None:
     top, foot, breadth = (name, TOP), (name, FOOT), plan.breadth(name)
     line.keep_apart(top, foot, breadth)
     line.pull(top, foot, 0.35)

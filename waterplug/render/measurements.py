@@ -1,4 +1,4 @@
-"""How near each node is to each of its written limits, and where a network's faults lie."""
+"""Concentrations and flows set against their limits, and the faults of each node."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from waterplug.model.feasibility import INPUT_TOLERANCE, judge
 from waterplug.model.findings import Finding
 from waterplug.model.network import Network, Node
 from waterplug.model.units import Quantity, Units
-from waterplug.model.wording import figure
+from waterplug.model.wording import figure, percent
 
 NO_VALUE = "–"
 
@@ -32,6 +32,17 @@ class Measurement:
             return ""
         return "broken" if self.margin < -INPUT_TOLERANCE else "binding"
 
+    @property
+    def percent_used(self) -> int:
+        return round(100 * min(max(1 - (self.margin or 0.0), 0), 1))
+
+    @property
+    def margin_text(self) -> str:
+        if self.state == "binding":
+            return "binding"
+        left = self.margin or 0.0
+        return percent(left) if left > 0 else f"{percent(-left)} over"
+
     def value_text(self, units: Units) -> str:
         return number(self.value, units, self.quantity)
 
@@ -51,12 +62,12 @@ def known_contaminants(network: Network) -> tuple[str, ...]:
     return network.contaminants if network.has_limits else ()
 
 
-def inlet_reading(balance: Balance, node: Node, contaminant: str) -> Measurement:
+def at_inlet(balance: Balance, node: Node, contaminant: str) -> Measurement:
     value = balance.inlet[node.name][contaminant] if balance.inflow[node.name] else None
     return _concentration(balance, contaminant, value, node.max_in.get(contaminant))
 
 
-def outlet_reading(balance: Balance, node: Node, contaminant: str) -> Measurement:
+def at_outlet(balance: Balance, node: Node, contaminant: str) -> Measurement:
     wet = balance.outflow[node.name] or not node.kind.has_inlet
     value = balance.outlet[node.name][contaminant] if wet else None
     return _concentration(balance, contaminant, value, node.max_out.get(contaminant))
@@ -75,9 +86,9 @@ def _concentration(
 def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Measurement]]:
     """Each limit that leaves a node some choice, by name. A fixed flow leaves none."""
     for contaminant in node.max_in:
-        yield f"{contaminant} in", inlet_reading(balance, node, contaminant)
+        yield f"{contaminant} in", at_inlet(balance, node, contaminant)
     for contaminant in node.max_out:
-        yield f"{contaminant} out", outlet_reading(balance, node, contaminant)
+        yield f"{contaminant} out", at_outlet(balance, node, contaminant)
     flow = balance.through(node.name)
     for name, limit, sign in (("min flow", node.min_flow, -1), ("max flow", node.max_flow, 1)):
         if limit:

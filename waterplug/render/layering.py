@@ -1,4 +1,4 @@
-"""Which column each node is in, and which connections run as whole lines rather than as stubs."""
+"""Cycle removal and layer assignment: each node's column, and which connections are stubs."""
 
 from __future__ import annotations
 
