@@ -5,15 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from waterplug.formats.format import Format
-from waterplug.formats.names import folded
-from waterplug.formats.streams.format import PanelFormat
-from waterplug.formats.streams.measures import Measure
-from waterplug.formats.streams.panel import Panel, labels_like
-from waterplug.formats.streams.table import StreamTable
-from waterplug.formats.tables.creation import Rows
-from waterplug.formats.tables.sheet import Sheet
-from waterplug.hookspecs import hookimpl
+from waterplug import Format, hookimpl
+from waterplug import formats as kit
 
 _UNIT = r"(?:\s*[(\[](?P<unit>[^()\[\]]*/[^()\[\]]*)[)\]])?"
 _TOTAL = re.compile(rf"(?i)(?P<basis>mass|molar)\s+flow{_UNIT}")
@@ -24,16 +17,16 @@ _COMPONENT = re.compile(
 _OWN_LABEL = re.compile(r"(?i)vapour\s+(/\s+phase\s+)?fraction|(master\s+)?comp\s+m\w+\s+f.*\).*")
 
 
-class Hysys(PanelFormat):
+class Hysys(kit.PanelFormat):
     name = "hysys"
     description = "Aspen HYSYS workbook export"
     is_informal = True
 
-    def sureness(self, sheet: Sheet) -> float:
-        is_marked = _is_material(sheet) or any(labels_like(sheet, _OWN_LABEL))
+    def sureness(self, sheet: kit.Sheet) -> float:
+        is_marked = _is_material(sheet) or any(sheet.labels_like(_OWN_LABEL))
         return 0.97 if is_marked and any(_tables(sheet, _TOTAL)) else 0.0
 
-    def panels(self, sheets: Sequence[Sheet]) -> list[Panel]:
+    def panels(self, sheets: Sequence[kit.Sheet]) -> list[kit.Panel]:
         in_order = sorted(sheets, key=_is_material, reverse=True)
         main = next((panel for sheet in in_order for panel in _tables(sheet, _TOTAL)), None)
         if main is None:
@@ -47,28 +40,30 @@ class Hysys(PanelFormat):
                 main.companions.append(panel)
         return [main]
 
-    def new_sheets(self, table: StreamTable, is_workbook: bool) -> Mapping[str, Rows]:
+    def new_sheets(self, table: kit.StreamTable, is_workbook: bool) -> Mapping[str, kit.Rows]:
         streams, names = table.streams, table.components
-        header: Rows = [[None, "Unit", *(stream.name for stream in streams)], []]
-        flows: Rows = [
+        header: kit.Rows = [[None, "Unit", *(stream.name for stream in streams)], []]
+        flows: kit.Rows = [
             ["From", None, *(stream.from_block for stream in streams)],
             ["To", None, *(stream.to_block for stream in streams)],
             ["Mass Flow", "kg/h", *table.flows(None, "kg/h")],
         ]
-        shares: Rows = [[f"Comp Mass Frac ({name})", None, *table.shares(name)] for name in names]
+        shares: kit.Rows = [
+            [f"Comp Mass Frac ({name})", None, *table.shares(name)] for name in names
+        ]
         if not is_workbook:
             return {"Material Streams": [*header, *flows, *shares]}
         return {"Material Streams": [*header, *flows], "Compositions": [*header, *shares]}
 
 
-def _is_material(sheet: Sheet) -> bool:
-    return folded(sheet.name or "") == "material streams"
+def _is_material(sheet: kit.Sheet) -> bool:
+    return kit.folded(sheet.name or "") == "material streams"
 
 
-def _tables(sheet: Sheet, anchor: re.Pattern[str]) -> Iterator[Panel]:
+def _tables(sheet: kit.Sheet, anchor: re.Pattern[str]) -> Iterator[kit.Panel]:
     end = 0
-    for line, column in labels_like(sheet, anchor):
-        panel = Panel(sheet, column)
+    for line, column in sheet.labels_like(anchor):
+        panel = kit.Panel(sheet, column)
         # The topmost, since a label that a Russian install has garbled may look empty.
         if (header := next(filter(panel.is_header, range(end, line)), None)) is not None:
             panel.lay_out(header, line)
@@ -77,15 +72,15 @@ def _tables(sheet: Sheet, anchor: re.Pattern[str]) -> Iterator[Panel]:
             yield panel
 
 
-def _find_series(panel: Panel) -> None:
+def _find_series(panel: kit.Panel) -> None:
     for line in panel.lines:
         label = panel.label(line)
         if found := _COMPONENT.fullmatch(label) or _TOTAL.fullmatch(label):
             parts = found.groupdict()
             by_mass = found["basis"].lower() == "mass"
-            measure = Measure.MASS if by_mass else Measure.MOLES
+            measure = kit.Measure.MASS if by_mass else kit.Measure.MOLES
             if parts.get("kind", "").lower() == "frac":
-                measure = Measure.MASS_FRACTION if by_mass else Measure.MOLE_FRACTION
+                measure = kit.Measure.MASS_FRACTION if by_mass else kit.Measure.MOLE_FRACTION
             if all(series[:2] != (measure, parts.get("name")) for series in panel.series.values()):
                 panel.measure(line, measure, parts.get("name"), found["unit"] or panel.unit(line))
 

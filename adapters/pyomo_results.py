@@ -3,25 +3,15 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
-from waterplug.formats.format import Format, ReadContext
-from waterplug.formats.input_file import InputFile
-from waterplug.formats.numbers import parse_number
-from waterplug.formats.solvers.format import SolverFormat, SolverTextFormat
-from waterplug.formats.solvers.text import Slot, before, lines_of, number_text, syntax_error
-from waterplug.formats.solvers.variables import Solution, Variable
-from waterplug.hookspecs import hookimpl
-from waterplug.io.splicing import Splice, start
-
-if TYPE_CHECKING:
-    import yaml
+from waterplug import Format, InputFile, ReadContext, hookimpl
+from waterplug import formats as kit
 
 _SECTIONS = ("Problem", "Solver", "Solution")
 _COLUMNS = r"Key +: Lower +: Value +: Upper +: Fixed"
 
 
-class PyomoResults(SolverTextFormat):
+class PyomoResults(kit.SolverTextFormat):
     name = "pyomo"
     description = "Pyomo results in JSON or YAML"
     extensions = (".json", ".yaml", ".yml")
@@ -32,73 +22,56 @@ class PyomoResults(SolverTextFormat):
         found = sum(bool(re.search(opening.format(section), file.text)) for section in present)
         return 0.95 * (found >= 2)
 
-    def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
-        from waterplug.formats.solvers.trees import child, entries, items, place, statuses, text_of
-        from waterplug.io.json_text import read_json
-        from waterplug.io.yaml_text import read_yaml
-
-        root = (read_json if _is_json(file) else read_yaml)(file).state
-        solvers = items(child(root, "Solver"))
-        verdicts = statuses(file, *(child(each, "Termination condition") for each in solvers))
+    def solutions(self, file: InputFile, context: ReadContext) -> list[kit.Solution]:
+        root = (kit.read_json if _is_json(file) else kit.read_yaml)(file).state
+        solvers = root.get("Solver").items()
+        verdicts = _statuses(*(each.get("Termination condition") for each in solvers))
         solutions = []
-        for item in items(child(root, "Solution")):
-            if child(item, "number of solutions displayed"):  # a summary comes first
+        for item in root.get("Solution").items():
+            if item.get("number of solutions displayed"):  # a summary comes first
                 continue
-            variables = entries(child(item, "Variable"))
+            variables = item.get("Variable").entries()
             dependents = ["the objective value and its bounds", "the status"]
-            if entries(child(item, "Constraint")):
+            if item.get("Constraint").entries():
                 dependents.append("the slacks and duals")
-            if any(text_of(k) != "Value" for _, values in variables for k, _ in entries(values)):
+            if any(k.text != "Value" for _, values in variables for k, _ in values.entries()):
                 dependents.append("the suffixes of the variables")
-            solution = Solution(
-                place(file, item),
-                [_variable(file, key, values) for key, values in variables],
-                [*verdicts, *statuses(file, child(item, "Status"))],
+            solution = kit.Solution(
+                item.location,
+                [_variable(key, values) for key, values in variables],
+                [*verdicts, *_statuses(item.get("Status"))],
                 dependents,
             )
             solutions.append(solution)
-        return solutions or [Solution(file.at(), statuses=verdicts)]
+        return solutions or [kit.Solution(file.at(), statuses=verdicts)]
 
-    def additions(self, file: InputFile, added: list[Variable]) -> list[Splice]:
-        from waterplug.formats.solvers.trees import gap_before
-        from waterplug.io.tree_text import inline
-
-        def entry(new: Variable) -> str:
-            gap, as_json = gap_before(file.text, new.slot.entry), _is_json(file)
-            if as_json or file.text[: new.slot.entry].rstrip().endswith(("{", ",")):
-                return inline({new.label: {"Value": new.value}}, as_json)[1:-1] + f",{gap}"
-            key = new.label if re.fullmatch(r"\w[^:#]*", new.label) else inline(new.label, False)
-            return f"{key}:{gap}  Value: {number_text(new.value)}{gap}"
-
-        return [before(new, entry(new)) for new in added]
+    def spell(self, file: InputFile, new: kit.Variable) -> str:
+        gap, as_json = kit.gap_before(file.text, new.slot.entry), _is_json(file)
+        if as_json or file.text[: new.slot.entry].rstrip().endswith(("{", ",")):
+            return kit.inline_value({new.label: {"Value": new.value}}, as_json)[1:-1] + f",{gap}"
+        key = new.label if re.fullmatch(r"\w[^:#]*", new.label) else kit.inline_value(new.label)
+        return f"{key}:{gap}  Value: {kit.format_number(new.value or 0)}{gap}"
 
 
-def _variable(file: InputFile, key: yaml.Node, values: yaml.Node) -> Variable:
-    from waterplug.formats.solvers.trees import (
-        child,
-        entries,
-        gap_before,
-        place,
-        text_of,
-        variable_at,
-    )
+def _statuses(*values: kit.Tree) -> list[kit.Status]:
+    return [kit.Status(value.text, value.location) for value in values if value.text]
 
-    value = child(values, "Value")
-    if value or not entries(values):
-        return variable_at(file, key, key, value)
+
+def _variable(key: kit.Tree, values: kit.Tree) -> kit.Variable:
+    if (value := values.get("Value")) or not values.entries():
+        return kit.variable_in_tree(key, key, value)
     # A Value of 0 is left out, even where a reduced cost keeps the variable in.
-    first = start(entries(values)[0][0])
-    in_braces = file.text[start(values)] == "{"
-    form = '"Value": {},' if in_braces else "Value: {}"
-    slot = Slot(start(key), first, first, form + gap_before(file.text, first))
-    return Variable.labelled(text_of(key), 0.0, place(file, key), slot)
+    text, first = key.file.text, values.entries()[0][0].span[0]
+    form = '"Value": {},' if text[values.span[0]] == "{" else "Value: {}"
+    slot = kit.Slot(key.span[0], first, first, form + kit.gap_before(text, first))
+    return kit.Variable.labelled(key.text, 0.0, key.location, slot)
 
 
 def _is_json(file: InputFile) -> bool:
     return bool(re.search(r'"(?:Problem|Solver|Solution)"\s*:', file.text))
 
 
-class PyomoDisplay(SolverFormat):
+class PyomoDisplay(kit.SolverFormat):
     name = "pyomo-display"
     description = "The text of Pyomo's model.display() or model.pprint()"
     extensions = (".txt",)
@@ -106,10 +79,10 @@ class PyomoDisplay(SolverFormat):
     def recognise(self, file: InputFile) -> float:
         return 0.9 * bool(": Stale :" in file.text and re.search(_COLUMNS, file.text))
 
-    def solutions(self, file: InputFile, context: ReadContext) -> list[Solution]:
-        solution = Solution(file.at())
+    def solutions(self, file: InputFile, context: ReadContext) -> list[kit.Solution]:
+        solution = kit.Solution(file.at())
         name, table_indent = "", None
-        for line in lines_of(file):
+        for line in kit.lines_of(file):
             text = line.text.lstrip()
             indent = len(line.text) - len(text)
             if re.match(_COLUMNS, text):
@@ -117,10 +90,10 @@ class PyomoDisplay(SolverFormat):
             elif table_indent is not None and indent >= table_indent:
                 key, *cells = text.rsplit(" : ", 6)
                 if len(cells) < 6:
-                    raise syntax_error(file, line, "expected a key and six columns")
+                    raise line.error("expected a key and six columns")
                 label = name if key.strip() == "None" else f"{name}[{key.strip()}]"
-                value = 0.0 if cells[1].strip() == "None" else parse_number(cells[1])
-                solution.variables.append(Variable.labelled(label, value, file.at(line.number)))
+                value = 0.0 if cells[1].strip() == "None" else kit.parse_number(cells[1])
+                solution.variables.append(kit.Variable.labelled(label, value, file.at(line.number)))
             else:
                 table_indent = None
                 if " : " in text:

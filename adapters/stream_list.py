@@ -6,20 +6,8 @@ import re
 from collections.abc import Mapping, Sequence
 from unicodedata import normalize
 
-from waterplug.formats.format import Format
-from waterplug.formats.names import folded
-from waterplug.formats.streams.format import PanelFormat
-from waterplug.formats.streams.listed import listed_panel
-from waterplug.formats.streams.measures import Measure, flow_measure
-from waterplug.formats.streams.panel import Panel
-from waterplug.formats.streams.table import StreamTable, water_among
-from waterplug.formats.tables.creation import Rows
-from waterplug.formats.tables.headers import heading, is_unit, split_header
-from waterplug.formats.tables.sheet import Sheet
-from waterplug.hookspecs import hookimpl
-from waterplug.model.notices import notice
-from waterplug.model.units import size_of
-from waterplug.model.wording import listed
+from waterplug import Format, hookimpl
+from waterplug import formats as kit
 
 _TOTAL = re.compile(
     r"(total )?(mass |molar |mole |volume |volumetric )?flow( ?rate)?|total( mass)?"
@@ -32,24 +20,24 @@ _RATING = re.compile(r"\b(max|min|maximum|minimum|limit|capacity|design|rated|ta
 _LASTING = re.compile(r"\b(length|distance|diameter|size|elevation|number|no|id|tag|line|year)\b")
 
 
-class StreamList(PanelFormat):
+class StreamList(kit.PanelFormat):
     name = "stream-list"
     description = "Plain stream table, one row per stream"
     water = "Water"
     is_plain = is_informal = True
 
-    def sureness(self, sheet: Sheet) -> float:
+    def sureness(self, sheet: kit.Sheet) -> float:
         panel = _table(sheet)
         if not panel or not panel.series or panel.line_named("locked") is not None:
             return 0.0
         components = [series.component for series in panel.series.values() if series.component]
         if not panel.ends:
-            return 0.82 if water_among(components) else 0.3
+            return 0.82 if kit.water_among(components) else 0.3
         ends = (panel.text(line, slot) for line in panel.ends for slot in panel.slots)
         has_open_ends = any(not text.strip("-") for text in ends)
         return 0.9 if components or has_open_ends else 0.3
 
-    def panels(self, sheets: Sequence[Sheet]) -> list[Panel]:
+    def panels(self, sheets: Sequence[kit.Sheet]) -> list[kit.Panel]:
         panel = _table(max(sheets, key=self.sureness)) if sheets else None
         if not panel:
             return []
@@ -61,17 +49,19 @@ class StreamList(PanelFormat):
         ]
         if ratings := [panel.label(line) for line in others if _is_rating(panel, line)]:
             place = panel.location(panel.header, panel.label_slot)
-            notice(f"{listed(ratings)}: not read, since limits belong in the limits file", place)
+            kit.notice(
+                f"{kit.listed(ratings)}: not read, since limits belong in the limits file", place
+            )
         panel.lasting = set(others) - set(numeric)
         if numeric:
-            notice(
-                f"{listed(map(panel.label, numeric))}: not read, since the header has no known "
+            kit.notice(
+                f"{kit.listed(map(panel.label, numeric))}: not read, since the header has no known "
                 "unit of flow or concentration",
                 panel.location(numeric[0], panel.label_slot),
             )
         return [panel]
 
-    def new_sheets(self, table: StreamTable, is_workbook: bool) -> Mapping[str, Rows]:
+    def new_sheets(self, table: kit.StreamTable, is_workbook: bool) -> Mapping[str, kit.Rows]:
         titles = [f"{name} (t/h)" for name in ("Mass flow", *table.components)]
         columns = [table.flows(name, "t/h") for name in (None, *table.components)]
         rows = zip(table.streams, *columns, strict=True)
@@ -81,8 +71,8 @@ class StreamList(PanelFormat):
         return {"Streams": [["Stream", "From", "To", *titles], *body]}
 
 
-def _table(sheet: Sheet) -> Panel | None:
-    if not (panel := listed_panel(sheet)):
+def _table(sheet: kit.Sheet) -> kit.Panel | None:
+    if not (panel := kit.row_panel(sheet)):
         return None
     for line in panel.lines:
         if line not in (panel.header, *(panel.ends or ())) and not _is_rating(panel, line):
@@ -91,47 +81,56 @@ def _table(sheet: Sheet) -> Panel | None:
     return panel
 
 
-def _is_rating(panel: Panel, line: int) -> bool:
-    return bool(_RATING.search(folded(heading(panel.label(line)).label.replace("_", " "))))
+def _is_rating(panel: kit.Panel, line: int) -> bool:
+    label, _ = kit.split_header(panel.label(line), loose=True)
+    return bool(_RATING.search(kit.folded(label.replace("_", " "))))
 
 
-def _note_series(panel: Panel, line: int) -> None:
+def _note_series(panel: kit.Panel, line: int) -> None:
     text = normalize("NFKC", panel.label(line))
-    label, unit = split_header(text)
-    if not unit and is_unit(heading(text).unit or ""):  # as in 'COD mg/L'
-        label, unit = heading(text)
+    label, unit = kit.split_header(text)
+    if not unit and kit.is_unit(
+        (loose := kit.split_header(text, loose=True))[1] or ""
+    ):  # as in 'COD mg/L'
+        label, unit = loose
     if not unit and panel.unit(line).strip("-()[]"):
         label, unit = panel.label(line), panel.unit(line).strip("()[]")
     unit, name = unit or "", _FILLER.sub("", label)
-    if _TOTAL.fullmatch(folded(label.replace("_", " "))):
-        panel.measure(line, flow_measure(unit), None, unit)
+    if _TOTAL.fullmatch(kit.folded(label.replace("_", " "))):
+        panel.measure(line, kit.Measure.of_flow(unit), None, unit)
     elif basis := _FRACTION.search(panel.label(line)):
         name = _FRACTION.sub("", panel.label(line)).strip(" ()[]:")
-        measure = Measure.MASS_FRACTION if basis[1].lower() == "mass" else Measure.MOLE_FRACTION
+        measure = (
+            kit.Measure.MASS_FRACTION if basis[1].lower() == "mass" else kit.Measure.MOLE_FRACTION
+        )
         panel.measure(line, measure, name, "")
-    elif size_of(unit, "concentration") and name and folded(name) != "density":
-        panel.measure(line, Measure.MASS_FRACTION, name, unit)
-    elif name and (water_among([name]) or size_of(unit, "load") or "mol/" in unit.lower()[1:6]):
-        panel.measure(line, flow_measure(unit), name, unit)
+    elif kit.size_of(unit, "concentration") and name and kit.folded(name) != "density":
+        panel.measure(line, kit.Measure.MASS_FRACTION, name, unit)
+    elif name and (
+        kit.water_among([name]) or kit.size_of(unit, "load") or "mol/" in unit.lower()[1:6]
+    ):
+        panel.measure(line, kit.Measure.of_flow(unit), name, unit)
 
 
-def _settle_basis(panel: Panel) -> None:
+def _settle_basis(panel: kit.Panel) -> None:
     """Without a total mass flow, concentrations are per tonne of water, as in a limits file."""
     series = panel.series
-    waters = [line for line, s in series.items() if water_among([s.component or ""])]
+    waters = [line for line, s in series.items() if kit.water_among([s.component or ""])]
     totals = [line for line, s in series.items() if not s.component]
-    shares = [line for line, s in series.items() if s.measure is Measure.MASS_FRACTION and s.unit]
+    shares = [
+        line for line, s in series.items() if s.measure is kit.Measure.MASS_FRACTION and s.unit
+    ]
     if waters:
-        is_volume = series[waters[0]].measure is Measure.VOLUME
+        is_volume = series[waters[0]].measure is kit.Measure.VOLUME
         basis = waters[0] if not totals and (shares or is_volume) else None
     else:
         is_total = (re.search("total|mass|mol", panel.key(line)) for line in totals)
         basis = totals[0] if totals and not any(is_total) else None
-    if basis is not None and series[basis].measure is not Measure.MOLES:
-        series[basis] = series[basis]._replace(measure=Measure.VOLUME, component=None)
-    if {s.measure for s in series.values() if not s.component} == {Measure.VOLUME}:
+    if basis is not None and series[basis].measure is not kit.Measure.MOLES:
+        series[basis] = series[basis]._replace(measure=kit.Measure.VOLUME, component=None)
+    if {s.measure for s in series.values() if not s.component} == {kit.Measure.VOLUME}:
         for line in shares:
-            series[line] = series[line]._replace(measure=Measure.CONCENTRATION)
+            series[line] = series[line]._replace(measure=kit.Measure.CONCENTRATION)
 
 
 @hookimpl

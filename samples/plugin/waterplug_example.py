@@ -1,4 +1,4 @@
-"""An example plugin: one format, one strategy and one rule, through public names alone."""
+"""An example plugin: two formats, a strategy and a rule, through public names alone."""
 
 import re
 from collections import Counter
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import permutations
 
 import waterplug as wp
+from waterplug import formats as kit
 
 
 class Arrows(wp.Format):
@@ -33,6 +34,41 @@ class Arrows(wp.Format):
         return "".join(["# arrows\n", *lines]).encode()
 
 
+class Ledger(kit.StreamFormat):
+    """A stream table: each row has a stream, its two blocks, and each component's flow in kg/h."""
+
+    name = "ledger"
+    description = "Stream table that starts with 'Ledger,Leaves,Enters'"
+    extensions = (".csv",)
+    header = ("Ledger", "Leaves", "Enters")
+
+    def recognise(self, file: wp.InputFile) -> float:
+        sheets = kit.read_book(file).sheets
+        return float(any(sheet.text(0, 0) == self.header[0] for sheet in sheets))
+
+    def translate(self, file: wp.InputFile, masses: kit.MolarMasses) -> kit.StreamTable:
+        if not (sheets := kit.read_book(file).sheets):
+            raise wp.InputError(wp.Finding("syntax", "this is no table", file.at()))
+        sheet = sheets[0]
+        rows = [row for row in range(1, sheet.height) if sheet.rows[row]]
+        streams, columns = [], []
+        for row in rows:
+            name, leaves, enters = (sheet.label(row, column) for column in range(3))
+            place = sheet.location(row)
+            streams.append(kit.Stream(name, leaves or None, enters or None, location=place))
+        for column in range(3, sheet.width):
+            series = kit.Series(kit.Measure.MASS, sheet.label(0, column), "kg/h")
+            columns.append((series, [sheet.number(row, column) or 0.0 for row in rows]))
+        return kit.stream_table([(streams, columns)], masses)
+
+    def create(self, network: wp.Network, extension: str) -> bytes:
+        table = self.table_for(network)
+        columns = [table.flows(name, "kg/h") for name in table.components]
+        pairs = zip(table.streams, *columns, strict=True)
+        rows = [[stream.name, *stream.ends, *flows] for stream, *flows in pairs]
+        return kit.create_book({"Ledger": [[*self.header, *table.components], *rows]}, extension)
+
+
 class OneOutfall(wp.Strategy):
     name = "one-outfall"
     description = "Send all of a node's wastewater to one discharge"
@@ -58,7 +94,7 @@ def split_outlet(context: wp.RuleContext) -> Iterator[wp.Finding]:
 
 @wp.hookimpl
 def waterplug_formats() -> list[wp.Format]:
-    return [Arrows()]
+    return [Arrows(), Ledger()]
 
 
 @wp.hookimpl

@@ -6,7 +6,7 @@ import pytest
 from support import SAMPLES, random_network, run
 
 import waterplug
-from waterplug.formats.network_data import network_data
+from waterplug.formats import network_data
 from waterplug.model.errors import UsageError
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Connection, Network, Node

@@ -54,8 +54,13 @@ def test_the_example_plugin_works_from_the_command_line(python):
     assert "split-outlet" not in python("waterplug", "check", "simple.arrows")
 
 
+def test_the_example_stream_table_holds_the_same_network(python):
+    shown = [python("waterplug", "show", f"laundry.{end}") for end in ("csv", "arrows")]
+    assert shown[0] == shown[1]
+
+
 def test_the_example_plugin_passes_the_format_suite(python):
-    assert " passed" in python("pytest", "-q", "test_arrows.py").splitlines()[-1]
+    assert " passed" in python("pytest", "-q", "test_formats.py").splitlines()[-1]
 
 
 @pytest.fixture

@@ -3,15 +3,16 @@
 import dataclasses
 import inspect
 import json
+import re
 from importlib.machinery import PathFinder
 from pathlib import Path
 
 import click
 import pytest
-from support import SAMPLES, run
+from support import ROOT, SAMPLES, run
 
 import waterplug
-from waterplug import Kind, Node, hookspecs
+from waterplug import Kind, Node, formats, hookspecs
 from waterplug.cli import main
 from waterplug.registry import installed
 
@@ -22,13 +23,26 @@ FIXTURES = HERE.parent / "fixtures" / "format-1"
 # Members of public classes that only waterplug itself is meant to use.
 INTERNAL = {
     "Balance": {"excess", "through"},
-    "Document": {"has_nodes", "locate"},
+    "Document": {"locate"},
     "Format": {"writes"},
-    "InputFile": {"at_offset", "check_encoding", "decoded", "line_starts", "load", "parsed"},
+    "InputFile": {"at_offset", "check_encoding", "decoded", "line_starts", "load"},
     "Network": {"origin", "reading_faults"},
     "Node": {"flow_needed", "given"},
     "ReadContext": {"find_limits"},
 }
+KIT_INTERNAL = {
+    "Book": "delimited is_xlsx",
+    "NameIndex": "add exact",
+    "Panel": "blocks cell number repeated_headers slot_count unit_slot",
+    "Series": "known_size size",
+    "Sheet": "decimal_mark fault numbers separator unusable usual_mark",
+    "SheetChanges": "columns pinned rows totals values",
+    "StreamFormat": "table",
+    "StreamTable": "has_topology is_informal solutes unweighed",
+    "UniqueNames": "numbered",
+}
+# The kit makes these; an adapter is only handed them.
+HANDED_OUT = {"Book", "Line", "SheetChanges", "StreamTable"}
 
 
 def parameters(name, function):
@@ -50,7 +64,31 @@ def keys(prefix, data):
             yield from keys(f"{prefix}.{key}", value)
 
 
+def kit_surface():
+    for name in formats.__all__:
+        thing, hidden = getattr(formats, name), KIT_INTERNAL.get(name, "").split()
+        yield name
+        if inspect.isfunction(thing):
+            yield from parameters(name, thing)
+        elif inspect.isclass(thing):
+            members = dict(vars(thing))
+            if dataclasses.is_dataclass(thing):
+                members |= dict.fromkeys(each.name for each in dataclasses.fields(thing))
+            elif "__init__" in members:
+                source = inspect.getsource(thing.__init__)
+                members |= dict.fromkeys(re.findall(r"self\.(\w+)", source))
+            if name not in HANDED_OUT and ("__init__" in members or "_fields" in members):
+                lines = parameters(name, thing)
+                yield from (line for line in lines if re.search(r": (\w+)", line)[1] not in hidden)
+            for member in members:
+                if not member.startswith("_") and member not in hidden:
+                    yield f"{name}.{member}"
+                    if callable(value := getattr(thing, member, None)):
+                        yield from parameters(f"{name}.{member}", value)
+
+
 def surface():
+    yield from (f"kit {line}" for line in kit_surface())
     for name in waterplug.__all__:
         thing = getattr(waterplug, name)
         yield name
@@ -93,6 +131,13 @@ def test_the_public_surface_is_the_pinned_one():
 
 def test_every_public_name_is_documented():
     assert [name for name in waterplug.__all__ if not getattr(waterplug, name).__doc__] == []
+
+
+def test_the_manual_names_everything_in_the_kit():
+    code = " ".join(re.findall(r"`([^`]+)`", (ROOT / "docs" / "format-kit.md").read_text("utf-8")))
+    inherited = set(vars(waterplug.Format))
+    names = {line.rpartition(".")[2] for line in kit_surface() if "(" not in line}
+    assert names - inherited - set(re.findall(r"\w+", code)) == set()
 
 
 @pytest.mark.parametrize("name", ["site.yaml", "site.json", "site.xlsx", "site.csv"])

@@ -10,7 +10,7 @@ from pytest import approx
 from support import SAMPLES, run
 
 import waterplug
-from waterplug.formats.streams.molar_masses import built_in_mass
+from waterplug.formats import molar_mass
 from waterplug.model.errors import InputError, UsageError
 
 FOLDER = SAMPLES / "streams"
@@ -227,7 +227,7 @@ def test_hysys_joins_its_sheets_by_name_and_names_an_unknown_molar_mass(tmp_path
      ("C", None), ("TDS", None)],
 )  # fmt: skip
 def test_built_in_molar_masses(name, mass):
-    assert built_in_mass(name) == (mass and approx(mass, rel=1e-4))
+    assert molar_mass(name) == (mass and approx(mass, rel=1e-4))
 
 
 IDAES = {

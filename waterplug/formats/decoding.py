@@ -41,10 +41,6 @@ class Decoded(NamedTuple):
     damage: int | None = None
 
     @property
-    def line_end(self) -> str:
-        return "\r\n" if "\r\n" in self.text else "\r" if "\r" in self.text else "\n"
-
-    @property
     def is_guess(self) -> bool:
         """Nothing in a file says which legacy code page it is in."""
         return self.encoding == _WINDOWS

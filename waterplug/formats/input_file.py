@@ -50,6 +50,11 @@ class InputFile:
         """The content in whatever encoding it has, with its own line ends; empty if binary."""
         return self.decoded.text
 
+    @property
+    def line_end(self) -> str:
+        """The line break that the file uses."""
+        return "\r\n" if "\r\n" in self.text else "\r" if "\r" in self.text else "\n"
+
     def encode(self, text: str) -> bytes:
         """``text`` in this file's own encoding, for writing an edited copy."""
         return self.decoded.encode(text)

@@ -15,7 +15,7 @@ _USUAL = {
 
 
 def folded(name: str) -> str:
-    """A name without the differences that people do not see as differences."""
+    """A name for comparing: in lower case and Unicode's NFKC form, with single spaces."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
@@ -44,6 +44,7 @@ class NameIndex:
         self._spellings.setdefault(folded(name), []).append(name)
 
     def find(self, name: str) -> str | None:
+        """The declared spelling, or None if no name fits or several do."""
         alike = self._spellings.get(folded(name), [])
         if name in alike:
             return name

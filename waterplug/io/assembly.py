@@ -9,7 +9,7 @@ from typing import Any
 
 from waterplug.formats.document import SECTION_OF, SECTIONS, Document, Keys
 from waterplug.formats.names import NameIndex, folded, implied_kind, usual_kind
-from waterplug.formats.network_data import converted, network_data
+from waterplug.formats.plain_data import converted, network_data
 from waterplug.io.schema import schema_findings
 from waterplug.io.screening import refuse_oversize, screened
 from waterplug.model.errors import InputError
@@ -30,7 +30,7 @@ def assemble(document: Document, limits: Network | None = None) -> tuple[Network
     """
     document = screened(document)
     _raise_any(schema_findings(document))
-    builder = _Builder(document, limits)
+    builder = _NetworkBuilder(document, limits)
     network = builder.network()
     _raise_any(builder.findings)
     return network, builder.pairs
@@ -58,7 +58,7 @@ def _raise_any(findings: list[Finding]) -> None:
         raise InputError(*sorted(findings, key=place))
 
 
-class _Builder:
+class _NetworkBuilder:
     """Builds a network from a document that fits the schema, gathering every finding."""
 
     def __init__(self, document: Document, limits: Network | None) -> None:

@@ -35,7 +35,7 @@ def format_of(file: InputFile) -> Format:
             usual = file.path.suffix.lower() in format.extensions
             ranks.setdefault((sureness, usual), []).append(format)
     if not ranks:
-        if fault := file.parsed(read_book).fault:
+        if fault := read_book(file).fault:
             raise UnknownFormatError(fault)
         message = "this is in no layout that waterplug knows" if file.data else "the file is empty"
         hint = (

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from waterplug.formats.format import Edit
 from waterplug.formats.names import NameIndex
-from waterplug.formats.network_data import connection_data
 from waterplug.formats.numbers import parse_number
-from waterplug.io.reading import Origin
+from waterplug.formats.origin import Origin
+from waterplug.formats.plain_data import connection_data
 from waterplug.io.schema import typed
 from waterplug.model.balance import Balance
 from waterplug.model.changes import same_flow

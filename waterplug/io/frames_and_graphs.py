@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from waterplug.formats.document import SECTION_OF, Document
 from waterplug.formats.format import ReadContext
 from waterplug.formats.input_file import InputFile
-from waterplug.formats.network_data import NODE_KEYS
 from waterplug.io.assembly import assemble
 from waterplug.io.detection import format_of
 from waterplug.io.reading import read_file, read_limits
+from waterplug.model.attributes import ATTRIBUTES
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, suggest
 from waterplug.model.kinds import Kind
@@ -60,7 +60,7 @@ def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = 
             if (kind := str(values.get("kind"))) not in SECTION_OF:
                 message = f"the kind of {name} cannot be '{kind}'"
                 raise InputError(Finding("schema", message, hint=suggest(kind, SECTION_OF)))
-            data.setdefault(SECTION_OF[Kind(kind)], {})[str(name)] = _picked(values, *NODE_KEYS)
+            data.setdefault(SECTION_OF[Kind(kind)], {})[str(name)] = _picked(values, *ATTRIBUTES)
     network, _ = assemble(Document(data, exact_names=True), nodes and replace(nodes, units=Units()))
     return _shown_like(network, nodes)
 

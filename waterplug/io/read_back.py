@@ -1,4 +1,4 @@
-"""Proving that what is about to be written reads back as the same network."""
+"""Checking that what is about to be written reads back as the same network."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from typing import Any
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.names import NameIndex, usual_kind
-from waterplug.formats.network_data import network_data
+from waterplug.formats.origin import Origin
+from waterplug.formats.plain_data import network_data
 from waterplug.io.detection import format_of
-from waterplug.io.reading import Origin, read_file
+from waterplug.io.reading import read_file
 from waterplug.model.errors import InputError, PluginError, WaterplugError
 from waterplug.model.network import Network, Node
 from waterplug.model.notices import muted, notice

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from waterplug.formats.decoding import looks_garbled
 from waterplug.formats.document import Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.origin import Origin
+from waterplug.formats.origin import origin_of as origin_of
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.assembly import assemble, validate
 from waterplug.io.detection import format_named, format_of
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
-from waterplug.model.network import Network, Pair
+from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 from waterplug.registry import blamed_on
@@ -24,26 +26,6 @@ from waterplug.registry import blamed_on
 LIMITS_ENDINGS = tuple(f".limits.{kind}" for kind in ("yaml", "yml", "json", "csv", "tsv", "xlsx"))
 
 PathLike = str | Path
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The file behind a network. ``pairs`` runs parallel to the document's connections.
-
-    ``own_limits`` is true where the network's nodes are the ones that this file declares.
-    """
-
-    file: InputFile
-    format: Format
-    context: ReadContext
-    document: Document
-    network: Network
-    pairs: list[Pair]
-    own_limits: bool
-
-
-def origin_of(network: Network) -> Origin | None:
-    return network.origin if isinstance(network.origin, Origin) else None
 
 
 def files_behind(network: Network) -> list[InputFile]:
@@ -150,7 +132,7 @@ def read_limits(path: PathLike) -> Network:
     except UnknownFormatError:
         # Being given as limits says what a plain table is, and what a broken file was meant as.
         suffix = file.path.suffix.lower()
-        if not file.data or file.parsed(read_book).fault:
+        if not file.data or read_book(file).fault:
             raise
         format = format_named(
             {".yaml": "yaml", ".yml": "yaml", ".json": "json"}.get(suffix, "limits-table")

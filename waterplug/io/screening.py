@@ -15,15 +15,8 @@ from waterplug.model.wording import counted
 MAX_NODES = 5000
 MAX_CONTAMINANTS = 500
 MAX_CONNECTIONS = 200_000
-_MAY_BE_EMPTY = {
-    *SECTIONS,
-    "name",
-    "units",
-    "contaminants",
-    "molar_masses",
-    "forbidden",
-    "connections",
-}
+_HEADING = ("name", "units", "contaminants", "molar_masses")
+_MAY_BE_EMPTY = {*_HEADING, *SECTIONS, "forbidden", "connections"}
 # A flow is solver noise if it is below both: this share of the largest, and this much in its unit.
 _NOISE_SHARE, _NOISE_FLOW = 1e-8, 1e-5
 

@@ -11,14 +11,14 @@ from typing import Any
 from waterplug.formats.document import SECTIONS, Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
-from waterplug.formats.network_data import network_data
+from waterplug.formats.plain_data import network_data
 from waterplug.formats.streams.flowsheet import Flowsheet
 from waterplug.formats.streams.format import StreamFormat
-from waterplug.formats.streams.guessing import Guess
+from waterplug.formats.streams.guessed_nodes import GuessedNodes
 from waterplug.formats.streams.mapping import StreamMap
-from waterplug.formats.streams.reading import Reading, to_document
+from waterplug.formats.streams.reading import MappedTable, to_document
+from waterplug.formats.trees.inline import inline_value
 from waterplug.io.reading import read_file
-from waterplug.io.tree_text import inline
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -57,7 +57,7 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
     if isinstance(format, StreamFormat):
         table = format.table(file, context)
         with muted():
-            document = to_document(table, None, file.at())
+            document = to_document(table, None, file.at(), format.flatten)
         network, misfits = _from_streams(document)
         masses = context.limits.molar_masses if context.limits else {}
         network, unweighed = replace(network, molar_masses=masses), table.unweighed
@@ -67,27 +67,29 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
             raise UsageError(f"{file.path} has limits of its own")
     data = network_data(replace(network, connections=(), has_limits=True))
     lines = [
-        f"# Limits for {inline(file.path.name)}, started by 'waterplug init'.",
+        f"# Limits for {inline_value(file.path.name)}, started by 'waterplug init'.",
         _FROM_STREAMS if network.contaminants else _FROM_FLOWS,
     ]
     for key, value in data.items():
         lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
-        lines += _section(key, value, misfits) if key in SECTIONS else [f"{key}: {inline(value)}"]
+        lines += (
+            _section(key, value, misfits) if key in SECTIONS else [f"{key}: {inline_value(value)}"]
+        )
     if unweighed:
         lines += [
             "",
             "# These components are left out until they have a molar mass in g/mol. Fill that in,",
             "# and run init again with --limits and -o.",
-            f"# molar_masses: {inline(dict.fromkeys(unweighed, 0))}",
+            f"# molar_masses: {inline_value(dict.fromkeys(unweighed, 0))}",
         ]
     return "\n".join(lines) + "\n"
 
 
 def _from_streams(document: Document) -> tuple[Network, list[str]]:
-    reading: Reading = document.state
+    reading: MappedTable = document.state
     sheet = Flowsheet(reading.flat)
     if sheet.has_aqueous_streams:
-        guess = Guess(sheet)
+        guess = GuessedNodes(sheet)
         return _at_present(guess.nodes, guess.contaminants, sheet), guess.misfits
     sheet = reading.mapped.sheet
     unsound = {block for block in sheet.blocks if sheet.imbalance(block) > INPUT_TOLERANCE}
@@ -144,5 +146,5 @@ def _section(key: str, nodes: Mapping[str, Any], misfits: list[str]) -> Iterator
     yield f"{key}:"
     for name, values in nodes.items():
         note = f"  # {_MISFIT}" if name in misfits else ""
-        yield f"  {inline(name)}:{'' if values else ' {}'}{note}"
-        yield from (f"    {field}: {inline(value)}" for field, value in values.items())
+        yield f"  {inline_value(name)}:{'' if values else ' {}'}{note}"
+        yield from (f"    {field}: {inline_value(value)}" for field, value in values.items())

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
+from waterplug.formats.origin import origin_of
 from waterplug.formats.streams.flowsheet import difference
 from waterplug.formats.streams.format import StreamFormat
-from waterplug.formats.streams.reading import Reading
+from waterplug.formats.streams.reading import MappedTable
 from waterplug.formats.streams.rewriting import rewritten
 from waterplug.formats.streams.table import Stream
-from waterplug.io.reading import origin_of
 from waterplug.model.changes import changes_between
 from waterplug.model.feasibility import RESULT_TOLERANCE
 from waterplug.model.network import Network
@@ -41,26 +41,24 @@ def stream_changes(before: Network, after: Network) -> list[StreamChange]:
     origin = origin_of(before)
     if not origin or not isinstance(origin.format, StreamFormat):
         return []
-    reading: Reading = origin.document.state
+    reading: MappedTable = origin.document.state
     water = reading.flat.water
     if reading.is_lumped or water is None or not changes_between(origin.network, after):
         return []
     old = {stream.number: stream for stream in reading.flat.streams}
     changes = []
 
-    def note(action: Action, stream: Stream, flows: tuple[float | None, float | None]) -> None:
-        changes.append(
-            StreamChange(action, stream.name, *stream.ends, flows[0] or 0.0, flows[1] or 0.0)
-        )
+    def note(action: Action, stream: Stream, old: float | None, new: float | None) -> None:
+        changes.append(StreamChange(action, stream.name, *stream.ends, old or 0.0, new or 0.0))
 
     for stream in rewritten(reading.mapped, after, origin.format.is_plain):
         if (was := old.pop(stream.number, None)) is None:
-            note("add", stream, (0.0, stream.flow))
+            note("add", stream, 0.0, stream.flow)
         elif was.ends != stream.ends:
-            note("reconnect", stream, (was.flow, stream.flow))
+            note("reconnect", stream, was.flow, stream.flow)
         elif difference(was.mass(water), stream.mass(water)) > RESULT_TOLERANCE:
-            note("re-rate", stream, (was.flow, stream.flow))
+            note("re-rate", stream, was.flow, stream.flow)
     for stream in old.values():
-        note("remove", stream, (stream.flow, 0.0))
+        note("remove", stream, stream.flow, 0.0)
     order = ("remove", "add", "reconnect", "re-rate")
     return sorted(changes, key=lambda change: order.index(change.action))

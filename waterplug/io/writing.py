@@ -1,4 +1,4 @@
-"""Writing a network: edit the file it came from or create one, and prove it reads back."""
+"""Writing a network: edit the file it came from or create one, and check that it reads back."""
 
 from __future__ import annotations
 
@@ -8,16 +8,15 @@ from pathlib import Path
 
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.origin import Origin, origin_of
 from waterplug.io.atomic import write_files
 from waterplug.io.detection import format_for, format_named
 from waterplug.io.edit_plan import plan_edit
 from waterplug.io.read_back import read_back, same_limits
 from waterplug.io.reading import (
-    Origin,
     PathLike,
     is_limits_name,
     limits_beside,
-    origin_of,
     read_limits,
     validate_if_changed,
 )

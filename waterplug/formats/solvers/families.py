@@ -1,4 +1,4 @@
-"""Variables gathered by name, for a model declares its flows a name at a time."""
+"""Families of variables: those that share a name and differ in their indices."""
 
 from __future__ import annotations
 
@@ -8,14 +8,16 @@ from dataclasses import replace
 from itertools import islice
 
 from waterplug.formats.names import NameIndex
-from waterplug.formats.solvers.indices import JOINT, MOST_CUTS, Nodes, cut_text
+from waterplug.formats.solvers.indices import JOINT, MOST_CUTS, NodeIndex, cut_text
 from waterplug.formats.solvers.routes import ANY, Route
 from waterplug.formats.solvers.variables import Variable
 
 Families = dict[str, list[Variable]]
 
 
-def families_of(variables: Iterable[Variable], nodes: Nodes, routes: Sequence[Route]) -> Families:
+def families_of(
+    variables: Iterable[Variable], nodes: NodeIndex, routes: Sequence[Route]
+) -> Families:
     """A label with no brackets, such as ``F_FW_P1``, is given a name and an index first."""
     asked = NameIndex({route.name for route in routes})
     families = defaultdict(list)
@@ -34,7 +36,7 @@ def is_binary(family: Iterable[Variable]) -> bool:
     return all(round(variable.value or 0, 5) in (0, 1) for variable in family)
 
 
-def _with_index(variable: Variable, nodes: Nodes, asked: NameIndex) -> Variable:
+def _with_index(variable: Variable, nodes: NodeIndex, asked: NameIndex) -> Variable:
     label = variable.label
     joints = islice(JOINT.finditer(label), MOST_CUTS)
     splits = [(label[: joint.start()], label[joint.end() :]) for joint in joints]

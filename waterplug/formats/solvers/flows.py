@@ -11,9 +11,9 @@ from typing import NamedTuple
 from waterplug.formats.document import Document
 from waterplug.formats.names import NameIndex
 from waterplug.formats.solvers.families import Families, families_of, is_binary, nonzero
-from waterplug.formats.solvers.indices import Nodes, cuts, unquoted
-from waterplug.formats.solvers.leftovers import missing_routes, unexplained
-from waterplug.formats.solvers.routes import ANY, Reading, Route
+from waterplug.formats.solvers.indices import NodeIndex, cuts, unquoted
+from waterplug.formats.solvers.routes import ANY, FlowVariable, Route
+from waterplug.formats.solvers.unmatched_variables import missing_routes, unexplained
 from waterplug.formats.solvers.variables import Solution, Variable
 from waterplug.model.errors import InfeasibleError, InputError, UsageError
 from waterplug.model.findings import Finding, Location, suggest
@@ -27,13 +27,13 @@ _MOST_FINDINGS = 20
 MAX_LABEL_LENGTH = 1000
 
 
-class Flows(NamedTuple):
+class MappedSolution(NamedTuple):
     """A document's state. ``live`` runs parallel to its connections; ``idle`` are at zero."""
 
     solution: Solution
     families: Families
-    live: list[Reading]
-    idle: list[Reading]
+    live: list[FlowVariable]
+    idle: list[FlowVariable]
 
 
 def chosen_solution(solutions: Sequence[Solution], number: int | None) -> Solution:
@@ -60,7 +60,7 @@ def flow_document(solution: Solution, routes: Sequence[Route], limits: Network |
         if len(variable.label) > MAX_LABEL_LENGTH:
             message = f"this variable's name is over the limit of {MAX_LABEL_LENGTH:,} characters"
             raise InputError(Finding("too-large", message, variable.location))
-    nodes = Nodes(limits, solution.variables)
+    nodes = NodeIndex(limits, solution.variables)
     families = families_of(solution.variables, nodes, routes)
     taken = [_checked(route, families, nodes) for route in routes]
     taken = taken or _discovered(families, nodes, solution.location)
@@ -82,7 +82,7 @@ def flow_document(solution: Solution, routes: Sequence[Route], limits: Network |
         notice("; ".join(remarks), solution.location)
 
     idle = [reading for reading in readings if not reading.variable.value]
-    document = Document({"connections": []}, state=Flows(solution, families, live, idle))
+    document = Document({"connections": []}, state=MappedSolution(solution, families, live, idle))
     for pair, variable, *_ in live:
         document.add_connection(*pair, variable.value or 0.0, variable.location)
     return document
@@ -101,7 +101,7 @@ def _described(number: int, solution: Solution) -> str:
     return f"@{number} ({', '.join(facts)})"
 
 
-def _checked(route: Route, families: Families, nodes: Nodes) -> Route:
+def _checked(route: Route, families: Families, nodes: NodeIndex) -> Route:
     """The route, with the variable's name as the file spells it."""
     name = NameIndex(families).find(route.name)
     if name is None:
@@ -115,7 +115,7 @@ def _checked(route: Route, families: Families, nodes: Nodes) -> Route:
     return replace(route, name=name)
 
 
-def _discovered(families: Families, nodes: Nodes, location: Location) -> list[Route]:
+def _discovered(families: Families, nodes: NodeIndex, location: Location) -> list[Route]:
     """The variables that are indexed by two nodes, unless two of them rival for a connection."""
     pairs = {
         name: {r.pair for v in family if v.value != 0 for r in Route(name).readings(v, nodes)}
@@ -147,7 +147,7 @@ def _discovered(families: Families, nodes: Nodes, location: Location) -> list[Ro
     return [Route(name) for name in found]
 
 
-def _nothing_found(families: Families, nodes: Nodes, location: Location) -> InputError:
+def _nothing_found(families: Families, nodes: NodeIndex, location: Location) -> InputError:
     examples = [used[0].label for family in families.values() if (used := nonzero(family))]
     if not examples:
         hint = "have the tool write the values of its variables, after a solve that succeeds"
@@ -159,7 +159,7 @@ def _nothing_found(families: Families, nodes: Nodes, location: Location) -> Inpu
     return _asking(message, location, hint)
 
 
-def _read(routes: Sequence[Route], families: Families, nodes: Nodes) -> list[Reading]:
+def _read(routes: Sequence[Route], families: Families, nodes: NodeIndex) -> list[FlowVariable]:
     readings, findings = [], []
     for route in routes:
         for variable in families[route.name]:
@@ -178,7 +178,9 @@ def _read(routes: Sequence[Route], families: Families, nodes: Nodes) -> list[Rea
     return readings
 
 
-def _unplaced(variable: Variable, route: Route, found: list[Reading], nodes: Nodes) -> Finding:
+def _unplaced(
+    variable: Variable, route: Route, found: list[FlowVariable], nodes: NodeIndex
+) -> Finding:
     """Why a flow is not exactly one connection."""
     label, at = variable.label, variable.location
     if found:

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING
 
 from waterplug.formats.document import Document
 from waterplug.formats.format import Edit, Format, ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.numbers import format_number
 from waterplug.formats.solvers.text import revalued
-from waterplug.io.splicing import Splice, spliced
-
-if TYPE_CHECKING:
-    from waterplug.formats.solvers.variables import Solution, Variable
+from waterplug.formats.solvers.variables import Solution, Variable
+from waterplug.formats.splice import Splice, spliced
 
 
 class SolverFormat(Format):
@@ -30,18 +28,32 @@ class SolverFormat(Format):
         solution = chosen_solution(self.solutions(file, context), number)
         return flow_document(solution, routes, context.limits)
 
+    def flow_names(self, context: ReadContext) -> list[str]:
+        """The variables that the user named with ``--flow``."""
+        from waterplug.formats.solvers.routes import parse_flow_options
+
+        return list(dict.fromkeys(route.name for route in parse_flow_options(context.flow)[0]))
+
+    def updates(self, edit: Edit) -> tuple[list[Variable], list[Variable]]:
+        """The changed variables and the new ones. A new one has the ``slot`` of a sibling."""
+        from waterplug.formats.solvers.updates import plan_updates
+
+        return plan_updates(edit)
+
 
 class SolverTextFormat(SolverFormat):
     """A layout that is edited as text. Its variables have a ``Slot``."""
 
-    @abstractmethod
+    def spell(self, file: InputFile, new: Variable) -> str:
+        """The entry of a new variable, with whatever parts it from the next entry."""
+        return f"{new.label} {format_number(new.value or 0)}{file.line_end}"
+
     def additions(self, file: InputFile, added: list[Variable]) -> list[Splice]:
-        """The text that puts these variables in the file."""
+        """Puts each new entry ahead of its sibling's. Override it if more has to change."""
+        return [Splice(new.slot.entry, new.slot.entry, self.spell(file, new)) for new in added]
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
-        from waterplug.formats.solvers.updates import plan_updates
-
-        changed, added = plan_updates(edit)
+        changed, added = self.updates(edit)
         splices = [revalued(file.text, variable.slot, variable.value) for variable in changed]
         splices += self.additions(file, added) if added else []
         return file.encode(spliced(file.text, splices))

@@ -52,7 +52,7 @@ def cut_text(text: str, count: int) -> list[tuple[str, ...]]:
     return sorted(ways, key=lambda way: sum(p.startswith("_") != p.endswith("_") for p in way))
 
 
-class Nodes:
+class NodeIndex:
     """The nodes that an index may stand for. With no limits, any index is a node."""
 
     def __init__(self, limits: Network | None, variables: Iterable[Variable]) -> None:

@@ -10,7 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 from waterplug.formats.names import folded
-from waterplug.formats.solvers.indices import Nodes, cuts, loose, unquoted
+from waterplug.formats.solvers.indices import NodeIndex, cuts, loose, unquoted
 from waterplug.formats.solvers.variables import Variable, split_label
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Pair
@@ -43,16 +43,16 @@ class Route:
         ways = cuts(variable, len(self.pattern))
         return bool(ways) and not any(map(self.selects, ways))
 
-    def readings(self, variable: Variable, nodes: Nodes) -> list[Reading]:
+    def readings(self, variable: Variable, nodes: NodeIndex) -> list[FlowVariable]:
         """Each connection that the variable could be: one if all is well."""
-        found: dict[Pair, Reading] = {}
+        found: dict[Pair, FlowVariable] = {}
         for parts in filter(self.selects, cuts(variable, len(self.pattern))):
             choices = [
                 nodes.named(end if at is None else parts[at], variable.clipped and at is not None)
                 for end, at in self.sources
             ]
             for tail, head in product(*choices):
-                found.setdefault((tail, head), Reading((tail, head), variable, self, parts))
+                found.setdefault((tail, head), FlowVariable((tail, head), variable, self, parts))
         return list(found.values())
 
     @cached_property
@@ -63,7 +63,7 @@ class Route:
         return ends[::-1] if self.backward else ends
 
 
-class Reading(NamedTuple):
+class FlowVariable(NamedTuple):
     """A variable taken as a connection. ``parts`` are its indices, as the route cut them."""
 
     pair: Pair

@@ -6,13 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
-from typing import NamedTuple
 
 from waterplug.formats.format import Edit
 from waterplug.formats.names import folded
-from waterplug.formats.solvers.flows import Flows
+from waterplug.formats.solvers.flows import MappedSolution
 from waterplug.formats.solvers.indices import sanitised
-from waterplug.formats.solvers.routes import Reading, Route
+from waterplug.formats.solvers.routes import FlowVariable, Route
 from waterplug.formats.solvers.variables import Variable
 from waterplug.model.errors import UsageError
 from waterplug.model.kinds import Kind
@@ -23,16 +22,9 @@ from waterplug.model.wording import arrow, listed
 _AVOID = "forbid it in the limits file, use --no-new-connections, or write to a .yaml file"
 
 
-class Updates(NamedTuple):
-    """Variables with their new values. One that is ``added`` has the slot of a sibling."""
-
-    changed: list[Variable]
-    added: list[Variable]
-
-
-def plan_updates(edit: Edit) -> Updates:
+def plan_updates(edit: Edit) -> tuple[list[Variable], list[Variable]]:
     """A removed flow is set to 0, so that loading the file overwrites the model's old value."""
-    flows: Flows = edit.document.state
+    flows: MappedSolution = edit.document.state
     values = dict.fromkeys(edit.removed, 0.0) | dict(edit.rerated)
     changed = [replace(flows.live[n].variable, value=value) for n, value in values.items()]
     idle, added = {reading.pair: reading.variable for reading in flows.idle}, []
@@ -55,20 +47,20 @@ def plan_updates(edit: Edit) -> Updates:
         + (f"; these are the solver's and may no longer fit: {listed(stale, 20)}" if stale else "")
         + "; fix the flows in the model and solve again for all that follows from them"
     )
-    return Updates(changed, added)
+    return changed, added
 
 
-def _sibling(pair: Pair, readings: Sequence[Reading], network: Network) -> Reading:
+def _sibling(pair: Pair, readings: Sequence[FlowVariable], network: Network) -> FlowVariable:
     """A variable of the family that a new connection belongs to, going by what each has now."""
 
     def role(name: str) -> Kind | None:
         kind = network.by_name[name].kind if name in network.by_name else None
         return Kind.OPERATION if kind is Kind.TREATMENT else kind
 
-    members: dict[Route, list[Reading]] = defaultdict(list)
+    members: dict[Route, list[FlowVariable]] = defaultdict(list)
     for reading in readings:
         members[reading.route].append(reading)
-    ranks: dict[tuple[bool, int, int], list[Reading]] = defaultdict(list)
+    ranks: dict[tuple[bool, int, int], list[FlowVariable]] = defaultdict(list)
     for route, family in members.items():
         named = [n for n, (_, at) in enumerate(route.sources) if at is None]
         if all(folded(family[0].pair[n]) == folded(pair[n]) for n in named):
@@ -88,7 +80,7 @@ def _sibling(pair: Pair, readings: Sequence[Reading], network: Network) -> Readi
     return best[0]
 
 
-def _respelled(sibling: Reading, pair: Pair, readings: Sequence[Reading]) -> Variable:
+def _respelled(sibling: FlowVariable, pair: Pair, readings: Sequence[FlowVariable]) -> Variable:
     """The sibling with the nodes of ``pair`` for indices, spelled as the file spells them."""
     spellings = {
         node: reading.parts[at]

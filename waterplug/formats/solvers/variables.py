@@ -33,6 +33,7 @@ class Variable:
     def labelled(
         cls, label: str, value: float | None, location: Location, slot: Any = None
     ) -> Variable:
+        """A variable whose name and indices are read from its label."""
         return cls(label, *split_label(label), value, location, slot)
 
     @classmethod
@@ -44,6 +45,7 @@ class Variable:
         location: Location,
         slot: Any = None,
     ) -> Variable:
+        """A variable of a file that gives the name and the indices apart."""
         label = f"{name}({','.join(indices)})" if indices else name
         return cls(label, name, indices, value, location, slot)
 

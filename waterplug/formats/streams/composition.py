@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -17,9 +17,8 @@ from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
 from waterplug.model.units import tidy
 
-# Each series comes with a way to get its values, one per stream, with NaN for a missing one.
-# Most series of a large table are never needed, and so are never parsed.
-Columns = Sequence[tuple[Series, Callable[[], Sequence[float]]]]
+# Each series with its values, or a function that gives them: a large table's are seldom all needed.
+Columns = Collection[tuple[Series, list[float] | Callable[[], list[float]]]]
 
 _LARGEST = 1e12
 
@@ -32,7 +31,7 @@ class Composition:
         self._columns: dict[tuple[str, Measure, str | None], list[int]] = defaultdict(list)
         self._members: dict[str, dict[str, None]] = defaultdict(dict)
         self._series = [series for series, _ in columns]
-        self._loaders = [cache(load) for _, load in columns]
+        self._loaders = [cache(v if callable(v) else v.copy) for _, v in columns]
         for number, series in enumerate(self._series):
             self._columns[series.part, series.measure, series.component].append(number)
             self._members[series.part] |= {series.component: None} if series.component else {}
@@ -220,12 +219,20 @@ class Composition:
         return found
 
 
-def table_of(groups: Iterable[tuple[Composition, Iterable[Stream]]]) -> StreamTable:
-    """One table from groups of streams, each with its own components."""
+def stream_table(
+    groups: Iterable[tuple[Sequence[Stream], Columns]],
+    masses: MolarMasses = dict,
+    waters: Collection[str] = (),
+) -> StreamTable:
+    """A table in t/h from groups of streams, each with series of one value per stream.
+
+    A missing value is NaN. ``waters`` are further names that water may go by.
+    """
     streams: list[Stream] = []
     amounts: dict[str, float] = {}
     unweighed: dict[str, None] = {}
-    for composition, members in groups:
+    for members, columns in groups:
+        composition = Composition(columns, len(members), masses)
         streams += composition.fill(members)
         unweighed |= composition.unweighed
         for name, values in composition.masses.items():
@@ -234,6 +241,7 @@ def table_of(groups: Iterable[tuple[Composition, Iterable[Stream]]]) -> StreamTa
     water = max(water_among(amounts), key=amounts.__getitem__, default=None)
     if water is None and not unweighed and any(2 * s.mass(REST) > (s.flow or 0) for s in streams):
         water = REST
+    water = water or next((name for name in amounts if name in waters), water)
     numbered = tuple(stream._replace(number=number) for number, stream in enumerate(streams))
     return StreamTable(numbered, tuple(amounts), water, tuple(unweighed))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from waterplug.formats.streams.flowsheet import Flowsheet, difference, differences
 from waterplug.formats.streams.mapping import StreamMap
-from waterplug.formats.streams.mixing import End
+from waterplug.formats.streams.mixing import StreamEnd
 from waterplug.formats.streams.table import FROM, TO
 from waterplug.model.arrays import Floats
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -134,7 +134,7 @@ def block_faults(mapped: StreamMap, columns: Sequence[int]) -> Iterator[Finding]
             yield from _quality_fault(sheet, sheet.quality(inlets), wet, columns, subject, hint)
 
     for node in mapped.nodes:
-        outlets = mapped.at[FROM][End(node.name, is_node=True)]
+        outlets = mapped.at[FROM][StreamEnd(node.name, is_node=True)]
         if len(outlets) > 1:
             hint = (
                 "a node has one quality: leave a reject stream as an unnamed product, "
@@ -149,7 +149,7 @@ def block_faults(mapped: StreamMap, columns: Sequence[int]) -> Iterator[Finding]
     yield from unbalanced(sheet, [b for b in sheet.blocks if b not in inside], "warning")
 
 
-def _amount_fault(mapped: StreamMap, junction: End, hint: str) -> Finding | None:
+def _amount_fault(mapped: StreamMap, junction: StreamEnd, hint: str) -> Finding | None:
     sheet = mapped.sheet
     inlets = mapped.at[TO][junction]
     outlets = mapped.streams_at(junction, FROM)
@@ -191,7 +191,9 @@ def understated_loads(mapped: StreamMap, columns: Mapping[str, int]) -> Iterator
     """Nodes whose water is dirtier in the table than the limits allow for."""
     sheet = mapped.sheet
     for node in mapped.nodes:
-        outlets, inlets = (mapped.at[side][End(node.name, is_node=True)] for side in (FROM, TO))
+        outlets, inlets = (
+            mapped.at[side][StreamEnd(node.name, is_node=True)] for side in (FROM, TO)
+        )
         if not outlets or not columns:
             continue
         taken, water = sheet.solutes_in(inlets), sheet.water_in(outlets)

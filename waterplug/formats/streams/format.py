@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from waterplug.formats.document import Document
 from waterplug.formats.format import Edit, Format, ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.names import NameIndex
 from waterplug.formats.streams.panel import Panel
-from waterplug.formats.streams.table import MolarMasses, StreamTable
+from waterplug.formats.streams.table import FlatStreams, MolarMasses, Stream, StreamTable
+from waterplug.formats.tables.creation import Rows, create_book
 from waterplug.formats.tables.grid import read_book
 from waterplug.formats.tables.sheet import Sheet
 from waterplug.model.errors import InputError
@@ -18,16 +19,15 @@ from waterplug.model.findings import Finding
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
 
-if TYPE_CHECKING:
-    from waterplug.formats.tables.creation import Rows
-
 
 class StreamFormat(Format):
     """A format that holds a stream table. A subclass only translates its layout.
 
-    ``is_plain`` says that streams may join nodes directly, with no mixers or splitters.
+    ``water`` is its usual name for water. ``is_plain`` says that streams may join nodes directly,
+    with no mixers or splitters.
     """
 
+    water = "H2O"
     is_plain = False
 
     @abstractmethod
@@ -48,18 +48,27 @@ class StreamFormat(Format):
     def read(self, file: InputFile, context: ReadContext) -> Document:
         from waterplug.formats.streams.reading import to_document
 
-        return to_document(self.table(file, context), context.limits, file.at())
+        return to_document(self.table(file, context), context.limits, file.at(), self.flatten)
+
+    def flatten(self, streams: Sequence[Stream], equipment: NameIndex) -> FlatStreams:
+        """Override it to dissolve sub-flowsheets, other than those that are ``equipment``."""
+        return FlatStreams(list(streams), {}, [])
+
+    def table_for(self, network: Network) -> StreamTable:
+        """The streams that carry a network, for ``create`` to write out."""
+        from waterplug.formats.streams.writing import table_for
+
+        return table_for(network, self.water, self.is_plain)
 
 
 class PanelFormat(StreamFormat):
     """A stream table in CSV, TSV or a workbook, which can be edited and created too.
 
-    ``water`` is its usual name for water, and ``open_end`` its mark for a feed or product.
+    ``open_end`` is its mark for a feed or product.
     ``is_informal`` says that its From and To come from a person, not from the simulator.
     """
 
     extensions: tuple[str, ...] = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
-    water = "H2O"
     open_end: str | None = None
     is_informal = False
 
@@ -79,7 +88,8 @@ class PanelFormat(StreamFormat):
         return max(map(self.sureness, self.sheets_in(file)), default=0.0)
 
     def sheets_in(self, file: InputFile) -> Sequence[Sheet]:
-        return file.parsed(read_book).sheets
+        """The sheets to look in. Override it for text that is not CSV."""
+        return read_book(file).sheets
 
     def translate(self, file: InputFile, masses: MolarMasses) -> StreamTable:
         from waterplug.formats.streams.panel_io import read_panels
@@ -87,10 +97,7 @@ class PanelFormat(StreamFormat):
         return read_panels(self._panels_in(file), masses)._replace(is_informal=self.is_informal)
 
     def create(self, network: Network, extension: str) -> bytes:
-        from waterplug.formats.streams.writing import table_for
-        from waterplug.formats.tables.creation import create_book
-
-        table = table_for(network, self.water, self.is_plain)
+        table = self.table_for(network)
         return create_book(self.new_sheets(table, extension == ".xlsx"), extension)
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
@@ -107,7 +114,7 @@ class PanelFormat(StreamFormat):
         if panels := self.panels(self.sheets_in(file)):
             return panels
         fault = Finding("unknown-format", f"no table here is in the {self.name} layout", file.at())
-        raise InputError(file.parsed(read_book).fault or fault)
+        raise InputError(read_book(file).fault or fault)
 
 
 def _masses_of(context: ReadContext) -> MolarMasses:

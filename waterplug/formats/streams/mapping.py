@@ -8,7 +8,7 @@ from functools import cached_property
 
 from waterplug.formats.names import NameIndex, folded, implied_kind
 from waterplug.formats.streams.flowsheet import Flowsheet
-from waterplug.formats.streams.mixing import End, Shares, resolved
+from waterplug.formats.streams.mixing import Shares, StreamEnd, resolved
 from waterplug.formats.streams.table import FROM, TO
 from waterplug.model.errors import InputError
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -41,28 +41,28 @@ class StreamMap:
             for lane, streams in enumerate(sheet.lanes(block, INPUT_TOLERANCE), 1)
             for side, index in zip((TO, FROM), streams, strict=True)
         }
-        self.carriers: dict[int, tuple[End, End]] = {}
+        self.carriers: dict[int, tuple[StreamEnd, StreamEnd]] = {}
         self.strays: list[int] = []  # they take the network's water to an unnamed product
         self._follow_water()
-        self.at: tuple[dict[End, list[int]], ...] = (defaultdict(list), defaultdict(list))
+        self.at: tuple[dict[StreamEnd, list[int]], ...] = (defaultdict(list), defaultdict(list))
         for index, ends in self.carriers.items():
             for side in (FROM, TO):
                 self.at[side][ends[side]].append(index)
         self.junctions = [end for end in self.at[TO] if not end.is_node]
 
-    def end(self, index: int, side: int) -> End | None:
+    def end(self, index: int, side: int) -> StreamEnd | None:
         block = self.sheet.ends[index][side]
         if name := self.claims[side].get(index) or self.equipment.get(block or ""):
-            return End(name, is_node=True)
-        return End(block, lane=self._lanes.get((side, index), 0)) if block else None
+            return StreamEnd(name, is_node=True)
+        return StreamEnd(block, lane=self._lanes.get((side, index), 0)) if block else None
 
-    def streams_at(self, end: End, side: int) -> list[int]:
+    def streams_at(self, end: StreamEnd, side: int) -> list[int]:
         """All the streams that start, or stop, at a junction, whatever they carry."""
         streams = (self.sheet.outlets, self.sheet.inlets)[side][end.name]
         return [index for index in streams if self._lanes.get((side, index), 0) == end.lane]
 
     def side_streams(self, block: str, side: int) -> list[int]:
-        main = self.at[side][End(self.equipment[block], is_node=True)]
+        main = self.at[side][StreamEnd(self.equipment[block], is_node=True)]
         streams = (self.sheet.outlets, self.sheet.inlets)[side][block]
         return [index for index in streams if index not in main]
 
@@ -97,16 +97,20 @@ class StreamMap:
         return {i: self.sheet.water[i] / totals[end] for end in totals for i in self.at[TO][end]}
 
     @cached_property
-    def _origins(self) -> dict[End, Shares]:
-        terms: dict[End, dict[End, float]] = {end: defaultdict(float) for end in self.junctions}
+    def _origins(self) -> dict[StreamEnd, Shares]:
+        terms: dict[StreamEnd, dict[StreamEnd, float]] = {
+            end: defaultdict(float) for end in self.junctions
+        }
         for index, share in self._inlet_shares.items():
             tail, head = self.carriers[index]
             terms[head][tail] += share
         return resolved(terms)
 
     @cached_property
-    def _destinations(self) -> dict[End, Shares]:
-        terms: dict[End, dict[End, float]] = {end: defaultdict(float) for end in self.junctions}
+    def _destinations(self) -> dict[StreamEnd, Shares]:
+        terms: dict[StreamEnd, dict[StreamEnd, float]] = {
+            end: defaultdict(float) for end in self.junctions
+        }
         for index, (tail, head) in self.carriers.items():
             if not tail.is_node:
                 terms[tail][head] += self._inlet_shares.get(index, self.sheet.water[index])
@@ -160,7 +164,7 @@ class StreamMap:
             onward = [index for index in wet if self.end(index, TO)]
             watery = [i for i in onward if sheet.is_aqueous(i) or i in self.claims[TO]]
             waiting += watery or onward
-        reached: set[End] = set()
+        reached: set[StreamEnd] = set()
         found = {}
         for index in waiting:  # the list grows as the water reaches further junctions
             tail, head = self.end(index, FROM), self.end(index, TO)

@@ -23,7 +23,7 @@ _SHARES = {
 
 
 class Measure(StrEnum):
-    """Inside, these are t/h, kmol/h, m³/h, shares of 1, shares of 1 and t/m³."""
+    """What a series measures. Flows are held in t/h, kmol/h and m³/h, concentrations in t/m³."""
 
     MASS = "mass flow"
     MOLES = "mole flow"
@@ -32,13 +32,15 @@ class Measure(StrEnum):
     MOLE_FRACTION = "mole fraction"
     CONCENTRATION = "concentration"
 
-
-def flow_measure(unit: str) -> Measure:
-    """What a flow in this unit measures. An unknown one passes for a mass, to be refused."""
-    if re.search(r"mol|scf|[ns]cm", unit, re.IGNORECASE):
-        return Measure.MOLES
-    is_volume = is_volumetric(unit) or re.search(r"std|cuft|gal|bbl|cc/|m3", unit, re.IGNORECASE)
-    return Measure.VOLUME if is_volume else Measure.MASS
+    @staticmethod
+    def of_flow(unit: str) -> Measure:
+        """What a flow in this unit measures. An unknown unit counts as a mass, and is refused."""
+        if re.search(r"mol|scf|[ns]cm", unit, re.IGNORECASE):
+            return Measure.MOLES
+        is_volume = is_volumetric(unit) or re.search(
+            r"std|cuft|gal|bbl|cc/|m3", unit, re.IGNORECASE
+        )
+        return Measure.VOLUME if is_volume else Measure.MASS
 
 
 class Series(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 Shares = dict[str, float]
 
 
-class End(NamedTuple):
+class StreamEnd(NamedTuple):
     """Where a stream starts or stops: at a node, or at a junction, which is an unnamed block.
 
     A block that keeps its streams apart, as a heat exchanger does, has a ``lane`` for each.
@@ -20,19 +20,19 @@ class End(NamedTuple):
     lane: int = 0
 
 
-def resolved(terms: Mapping[End, Mapping[End, float]]) -> dict[End, Shares]:
+def resolved(terms: Mapping[StreamEnd, Mapping[StreamEnd, float]]) -> dict[StreamEnd, Shares]:
     """Each junction is a weighted sum of other junctions and of nodes. Give it in nodes alone.
 
     Elimination, unlike a dense solve, leaves a share that should be zero at exactly zero, so no
     connection is made up.
     """
     rows = {junction: dict(row) for junction, row in terms.items()}
-    users: dict[End, dict[End, None]] = defaultdict(dict)
+    users: dict[StreamEnd, dict[StreamEnd, None]] = defaultdict(dict)
     for junction, row in rows.items():
         for other in row:
             users[other][junction] = None
 
-    done: dict[End, dict[End, float]] = {}
+    done: dict[StreamEnd, dict[StreamEnd, float]] = {}
     for junction in terms:
         row = rows.pop(junction)
         leaving = max(1 - row.pop(junction, 0.0), 1e-15)
@@ -43,7 +43,7 @@ def resolved(terms: Mapping[End, Mapping[End, float]]) -> dict[End, Shares]:
                 rows[user][other] = rows[user].get(other, 0.0) + weight * share
                 users[other][user] = None
 
-    result: dict[End, Shares] = {}
+    result: dict[StreamEnd, Shares] = {}
     for junction, row in reversed(done.items()):
         shares = result[junction] = {}
         for other, weight in row.items():

@@ -8,7 +8,7 @@ from functools import cache
 
 from waterplug.formats.names import NameIndex
 from waterplug.formats.streams.table import water_among
-from waterplug.model.findings import Finding, Location, Severity
+from waterplug.model.findings import Finding, Location
 from waterplug.model.wording import listed
 
 # Standard atomic weights.
@@ -42,28 +42,22 @@ _SUBSTANCES = """
 _ORGANIC = re.compile(r"(C\d{0,3}H\d{1,3}(?:[CHONS]\d{0,3})*)(?:-\d+)?", re.ASCII)
 
 
-def built_in_mass(name: str) -> float | None:
-    if found := _ORGANIC.fullmatch(name.upper()):
-        return _formula_mass(found[1]) or None
-    return _by_name().get(_key("H2O" if water_among([name]) else name))
-
-
-def molar_mass(component: str, given: Mapping[str, float]) -> float | None:
+def molar_mass(component: str, given: Mapping[str, float] = {}) -> float | None:
     """The mass that is ``given`` under this name in any letter case, or else the built-in one."""
-    spelling = NameIndex(given).find(component)
-    return given[spelling] if spelling else built_in_mass(component)
+    if spelling := NameIndex(given).find(component):
+        return given[spelling]
+    if found := _ORGANIC.fullmatch(component.upper()):
+        return _formula_mass(found[1]) or None
+    return _by_name().get(_key("H2O" if water_among([component]) else component))
 
 
-def unweighed_finding(
-    components: Iterable[str], location: Location | None, severity: Severity = "error"
-) -> Finding:
+def unweighed_finding(components: Iterable[str], location: Location | None) -> Finding:
     names = list(components)
     return Finding(
         "molar-mass",
         f"the table is in moles, and the molar mass of {listed(names)} is unknown",
         location,
         f"give it in g/mol in the limits file, as in molar_masses: {{{names[0]}: 100}}",
-        severity=severity,
     )
 
 

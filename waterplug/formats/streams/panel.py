@@ -5,13 +5,11 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from waterplug.formats.names import folded
 from waterplug.formats.streams.measures import Measure, Series
 from waterplug.formats.tables.sheet import Cell, Sheet
 from waterplug.formats.tables.spelling import spelled_number
-from waterplug.model.errors import InputError
 from waterplug.model.findings import Location
 
 SUMS = ("total", "totals", "sum")
@@ -64,9 +62,6 @@ class Panel:
     def location(self, line: int, slot: int) -> Location:
         return self.sheet.location(*self.cell(line, slot))
 
-    def error(self, line: int, message: str, hint: str | None = None) -> InputError:
-        return self.sheet.error(*self.cell(line, self.label_slot), message, hint, "schema")
-
     def label(self, line: int) -> str:
         return self.text(line, self.label_slot)
 
@@ -80,9 +75,11 @@ class Panel:
     def name(self, slot: int) -> str:
         return self.sheet.label(*self.cell(self.header, slot))
 
-    def block(self, line: int, slot: int) -> str | None:
-        text = self.sheet.label(*self.cell(line, slot))
-        return None if _OPEN_END.fullmatch(text) else text
+    def blocks(self, slot: int) -> tuple[str | None, str | None]:
+        """A stream's From and To, with None for an open end."""
+        texts = [self.sheet.label(*self.cell(line, slot)) for line in self.ends or ()] or ["", ""]
+        first, second = (None if _OPEN_END.fullmatch(text) else text for text in texts)
+        return first, second
 
     def number(self, line: int, slot: int) -> float:
         """The cell's number, or NaN if it is missing."""
@@ -105,6 +102,9 @@ class Panel:
 
     def has_values(self, line: int) -> bool:
         return any(self.text(line, slot) for slot in self.slots)
+
+    def is_sum(self, line: int) -> bool:
+        return self.key(line) in SUMS
 
     def line_named(self, key: str) -> int | None:
         return next((line for line in self.lines if self.key(line) == key), None)
@@ -176,11 +176,3 @@ class Panel:
         """Note what a line holds."""
         slot = self.unit_slot if self.unit_slot is not None and self.unit(line) else self.label_slot
         self.series[line] = Series(measure, component, unit, self.location(line, slot), part)
-
-
-def labels_like(sheet: Sheet, pattern: re.Pattern[str]) -> Iterator[Cell]:
-    """The cells that match, of the first two in each row that hold anything. This is quick."""
-    for row, cells in enumerate(sheet.rows):
-        for text in islice(filter(None, cells), 2):
-            if pattern.fullmatch(text):
-                yield row, cells.index(text)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, count
 
 from waterplug.formats.input_file import InputFile
-from waterplug.formats.streams.composition import Composition, table_of
+from waterplug.formats.streams.composition import Columns, Composition, stream_table
 from waterplug.formats.streams.panel import Panel
 from waterplug.formats.streams.table import MolarMasses, Stream, StreamTable
 from waterplug.formats.tables.editor import BookEditor
@@ -25,12 +25,12 @@ def read_panels(panels: Sequence[Panel], masses: MolarMasses) -> StreamTable:
     for panel in panels:
         if panel.sheet.fault:
             raise InputError(panel.sheet.fault)
-        if not panel.slots:
-            raise panel.error(panel.header, "the table has no streams")
-        if not panel.series:
-            raise panel.error(panel.header, "the table has no mass flows or mole flows")
+        if not (panel.slots and panel.series):
+            message = f"the table has no {'mass flows or mole flows' if panel.slots else 'streams'}"
+            place = panel.location(panel.header, panel.label_slot)
+            raise InputError(Finding("schema", message, place))
         _notice_unknowns(panel)
-    table = table_of((_composition(panel, masses), _bare_streams(panel)) for panel in panels)
+    table = stream_table((([*_bare_streams(panel)], _columns(panel)) for panel in panels), masses)
     return table._replace(has_topology=all(panel.ends for panel in panels))
 
 
@@ -44,7 +44,10 @@ def edit_panels(
 ) -> bytes:
     """The file with the streams of ``new``. Those that have not changed are left as they stand."""
     book = BookEditor(file)
-    editors = [_Editor(book, panel, _composition(panel, masses), open_end) for panel in panels]
+    editors = [
+        _PanelEditor(book, panel, Composition(_columns(panel), len(panel.slots), masses), open_end)
+        for panel in panels
+    ]
     places = [(editor, slot) for editor in editors for slot in editor.panel.slots]
     survivors = {stream.number: stream for stream in new}
     busiest = editors[0]
@@ -85,19 +88,12 @@ def _notice_unknowns(panel: Panel) -> None:
                 return
 
 
-def _bare_streams(panel: Panel) -> list[Stream]:
-    def ends(slot: int) -> tuple[str | None, str | None]:
-        if not panel.ends:
-            return None, None
-        return panel.block(panel.ends[0], slot), panel.block(panel.ends[1], slot)
-
-    if nameless := [slot for slot in panel.slots if not panel.name(slot)]:
-        place = panel.location(panel.header, nameless[0])
-        raise InputError(Finding("schema", "this stream has no name", place))
-    return [
-        Stream(panel.name(slot), *ends(slot), None, {}, panel.location(panel.header, slot))
-        for slot in panel.slots
-    ]
+def _bare_streams(panel: Panel) -> Iterator[Stream]:
+    for slot in panel.slots:
+        name, place = panel.name(slot), panel.location(panel.header, slot)
+        if not name:
+            raise InputError(Finding("schema", "this stream has no name", place))
+        yield Stream(name, *panel.blocks(slot), location=place)
 
 
 def _twin_slots(panel: Panel, companion: Panel) -> dict[int, int]:
@@ -110,22 +106,21 @@ def _twin_slots(panel: Panel, companion: Panel) -> dict[int, int]:
     return {slot: by_name[name] for slot in panel.slots if (name := panel.name(slot)) in by_name}
 
 
-def _composition(panel: Panel, masses: MolarMasses) -> Composition:
+def _columns(panel: Panel) -> Columns:
     def values(holder: Panel, line: int, slots: Sequence[int | None]) -> list[float]:
         return [math.nan if slot is None else holder.number(line, slot) for slot in slots]
 
     holders: dict[Panel, Sequence[int | None]] = {panel: panel.slots}
     for companion in panel.companions:
         holders[companion] = list(map(_twin_slots(panel, companion).get, panel.slots))
-    columns = [
+    return [
         (series, partial(values, holder, line, slots))
         for holder, slots in holders.items()
         for line, series in holder.series.items()
     ]
-    return Composition(columns, len(panel.slots), masses)
 
 
-class _Editor:
+class _PanelEditor:
     """Changes one panel, and its companions along with it."""
 
     def __init__(
@@ -140,7 +135,7 @@ class _Editor:
         self._slots = list(panel.slots)
         self._ends: Sequence[int] = panel.ends or ()
         self._companions = [
-            (_Editor(book, companion, composition, None), _twin_slots(panel, companion))
+            (_PanelEditor(book, companion, composition, None), _twin_slots(panel, companion))
             for companion in panel.companions
         ]
         self.emptied: list[str] = []

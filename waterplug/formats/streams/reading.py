@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from waterplug.formats.document import SECTION_OF, Document
 from waterplug.formats.names import NameIndex
-from waterplug.formats.network_data import network_data
+from waterplug.formats.plain_data import network_data
 from waterplug.formats.streams import faults
 from waterplug.formats.streams.flowsheet import Flowsheet, lumped
-from waterplug.formats.streams.guessing import Guess
-from waterplug.formats.streams.hierarchy import Flattened, flattened
+from waterplug.formats.streams.guessed_nodes import GuessedNodes
 from waterplug.formats.streams.mapping import StreamMap
-from waterplug.formats.streams.mixing import End
+from waterplug.formats.streams.mixing import StreamEnd
 from waterplug.formats.streams.molar_masses import unweighed_finding
-from waterplug.formats.streams.table import FROM, REST, TO, StreamTable
+from waterplug.formats.streams.table import FROM, REST, TO, FlatStreams, Stream, StreamTable
 from waterplug.formats.streams.topology import TOPOLOGY_HINT
 from waterplug.model.errors import InputError
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -25,8 +24,10 @@ from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 
+_Flatten = Callable[[Sequence[Stream], NameIndex], FlatStreams]
 
-class Reading(NamedTuple):
+
+class MappedTable(NamedTuple):
     """A document's state: the ``table`` as listed, and the ``flat`` one that was ``mapped``.
 
     ``is_lumped`` says that total mass flows stood in for water.
@@ -39,14 +40,14 @@ class Reading(NamedTuple):
     is_lumped: bool
 
 
-def to_document(table: StreamTable, limits: Network | None, place: Location) -> Document:
+def to_document(
+    table: StreamTable, limits: Network | None, place: Location, flatten: _Flatten
+) -> Document:
     if not table.has_topology:
         message = "this table does not say where its streams come from and go to"
         raise InputError(Finding("topology", message, place, f"give --topology; {TOPOLOGY_HINT}"))
-    joined = Flattened(list(table.streams), {}, [])
-    if table.has_hierarchies:
-        equipment = limits.of_kind(*EQUIPMENT) if limits else ()
-        joined = flattened(table.streams, NameIndex(node.name for node in equipment))
+    equipment = limits.of_kind(*EQUIPMENT) if limits else ()
+    joined = flatten(table.streams, NameIndex(node.name for node in equipment))
     flat = table._replace(streams=tuple(joined.streams))
     sheet = Flowsheet(flat)
     if not sheet.blocks:
@@ -60,7 +61,7 @@ def to_document(table: StreamTable, limits: Network | None, place: Location) -> 
     else:
         document, mapped = _guessed(sheet, place)
     document.findings[:0] = findings
-    document.state = Reading(table, flat, joined.twins, mapped, mapped.sheet is not sheet)
+    document.state = MappedTable(table, flat, joined.twins, mapped, mapped.sheet is not sheet)
     return document
 
 
@@ -95,7 +96,7 @@ def _with_limits(sheet: Flowsheet, limits: Network, place: Location) -> tuple[Do
 
 
 def _guessed(sheet: Flowsheet, place: Location) -> tuple[Document, StreamMap]:
-    guess = Guess(sheet)
+    guess = GuessedNodes(sheet)
     out_of_balance = list(faults.unbalanced(sheet, sheet.blocks, "error"))
     reason = None
     if sheet.table.unweighed:
@@ -109,14 +110,14 @@ def _guessed(sheet: Flowsheet, place: Location) -> tuple[Document, StreamMap]:
     if reason:
         notice(f"{reason}, so every block is shown, with total mass flows", place)
         sheet = Flowsheet(lumped(sheet.table))
-        guess = Guess(sheet, by_block=True)
+        guess = GuessedNodes(sheet, by_block=True)
 
     mapped = StreamMap(sheet, guess.nodes)
     document = _document(mapped, guess.contaminants)
     document.guessed, document.findings = True, out_of_balance
     document.data |= network_data(Network(guess.contaminants, tuple(guess.nodes)))
     for node in guess.nodes:
-        end = End(node.name, is_node=True)
+        end = StreamEnd(node.name, is_node=True)
         for index in (mapped.at[FROM][end] + mapped.at[TO][end])[:1]:
             document.locations[SECTION_OF[node.kind], node.name] = (
                 sheet.streams[index].location or place

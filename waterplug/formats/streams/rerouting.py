@@ -10,20 +10,20 @@ from itertools import count
 from typing import NamedTuple
 
 from waterplug.formats.streams.mapping import StreamMap
-from waterplug.formats.streams.mixing import End, Shares
+from waterplug.formats.streams.mixing import Shares, StreamEnd
 from waterplug.formats.streams.table import FROM, TO
 from waterplug.model.errors import UsageError
 from waterplug.model.kinds import EQUIPMENT
 from waterplug.model.network import Node, Pair
 
 
-class Port(NamedTuple):
+class LegEnd(NamedTuple):
     """One end of a leg. ``block`` is what the table says there, or None for an open end.
 
     ``label`` is the name that the stream must bear, where the limits know a node by that name.
     """
 
-    end: End
+    end: StreamEnd
     block: str | None
     label: str | None = None
 
@@ -35,7 +35,7 @@ class Leg:
     ``index`` is the old stream that it is, which carried ``breadth`` connections.
     """
 
-    ports: list[Port]
+    ports: list[LegEnd]
     water: Shares = field(default_factory=dict)
     index: int | None = None
     breadth: float = math.inf
@@ -101,8 +101,8 @@ class _Router:
             name: block for block, name in mapped.equipment.items()
         } | mapped.block_nodes
         self._legs: dict[Leg, None] = {}
-        self._at: tuple[dict[End, list[Leg]], ...] = (defaultdict(list), defaultdict(list))
-        self._hubs: dict[tuple[str, int], tuple[Port, list[Leg]]] = {}
+        self._at: tuple[dict[StreamEnd, list[Leg]], ...] = (defaultdict(list), defaultdict(list))
+        self._hubs: dict[tuple[str, int], tuple[LegEnd, list[Leg]]] = {}
         self._new_lanes = count(-1, -1)
 
     def keep_old_streams(self, ratios: Mapping[Pair, float]) -> None:
@@ -133,10 +133,10 @@ class _Router:
                 self._merge(inlets[0], outlets[0])
         return list(self._legs)
 
-    def _old_port(self, index: int, side: int, end: End) -> Port:
+    def _old_port(self, index: int, side: int, end: StreamEnd) -> LegEnd:
         stream = self._sheet.streams[index]
         is_label = index in self._mapped.claims[side] and end.name not in self._blocks
-        return Port(end, stream.ends[side], stream.name if is_label else None)
+        return LegEnd(end, stream.ends[side], stream.name if is_label else None)
 
     def _add(self, leg: Leg) -> Leg:
         self._legs[leg] = None
@@ -149,19 +149,19 @@ class _Router:
         for side in (FROM, TO):
             self._at[side][leg.ports[side].end].remove(leg)
 
-    def _move(self, leg: Leg, side: int, port: Port) -> None:
+    def _move(self, leg: Leg, side: int, port: LegEnd) -> None:
         self._at[side][leg.ports[side].end].remove(leg)
         leg.ports[side] = port
         self._at[side][port.end].append(leg)
 
-    def _hub(self, name: str, side: int) -> tuple[Port, list[Leg]]:
+    def _hub(self, name: str, side: int) -> tuple[LegEnd, list[Leg]]:
         """Where a new connection leaves or joins a node, and the legs from there to the node."""
         if (name, side) not in self._hubs:
-            end = End(name, is_node=True)
+            end = StreamEnd(name, is_node=True)
             self._hubs[name, side] = self._old_hub(end, side) or self._new_hub(end, side)
         return self._hubs[name, side]
 
-    def _old_hub(self, end: End, side: int) -> tuple[Port, list[Leg]] | None:
+    def _old_hub(self, end: StreamEnd, side: int) -> tuple[LegEnd, list[Leg]] | None:
         """The node's own splitter or mixer, which may lie beyond a pump."""
         for leg in self._at[side][end]:
             path = [leg]
@@ -174,31 +174,31 @@ class _Router:
                 path += onward
         return None
 
-    def _new_hub(self, end: End, side: int) -> tuple[Port, list[Leg]]:
+    def _new_hub(self, end: StreamEnd, side: int) -> tuple[LegEnd, list[Leg]]:
         legs, node = self._at[side][end], self._nodes[end.name]
         block = self._blocks.get(end.name)
         is_claimed = end.name in self._mapped.claims[side].values()
         if (node.kind in EQUIPMENT) or (self._is_plain and not is_claimed):
             block = block or end.name
         if block and (self._is_plain or len(legs) > 1):
-            return Port(end, block), []
-        hub = Port(End(NEW_JUNCTIONS[side], lane=next(self._new_lanes)), None)
+            return LegEnd(end, block), []
+        hub = LegEnd(StreamEnd(NEW_JUNCTIONS[side], lane=next(self._new_lanes)), None)
         if legs:
             stub = self._cut(max(legs, key=lambda leg: sum(leg.water.values())), side, hub)
         else:
-            port, index = (Port(end, block), None) if block else self._unused_stream(node, side)
+            port, index = (LegEnd(end, block), None) if block else self._unused_stream(node, side)
             stub = self._add(Leg([port, hub] if side == FROM else [hub, port], index=index))
         return hub, [stub]
 
-    def _unused_stream(self, node: Node, side: int) -> tuple[Port, int | None]:
+    def _unused_stream(self, node: Node, side: int) -> tuple[LegEnd, int | None]:
         """The feed or product of a node that had no water: one at zero flow, or a new one."""
-        end = End(node.name, is_node=True)
+        end = StreamEnd(node.name, is_node=True)
         for index, name in self._mapped.claims[side].items():
             if name == node.name and not self._sheet.totals[index]:
                 return self._old_port(index, side, end), index
-        return Port(end, None, (*node.streams, node.name)[0]), None
+        return LegEnd(end, None, (*node.streams, node.name)[0]), None
 
-    def _cut(self, leg: Leg, side: int, hub: Port) -> Leg:
+    def _cut(self, leg: Leg, side: int, hub: LegEnd) -> Leg:
         """Put a hub into a leg, and give back the piece at its ``side``."""
         if all(port.label for port in leg.ports):
             names = " and ".join(port.end.name for port in leg.ports)
@@ -212,7 +212,7 @@ class _Router:
         self._move(far, side, hub)
         return near
 
-    def _may_go(self, junction: End) -> bool:
+    def _may_go(self, junction: StreamEnd) -> bool:
         """Whether it is a mixer or splitter, and no pump, and no other stream needs it."""
         if junction.is_node or junction.lane < 0:
             return not junction.is_node

@@ -1,4 +1,4 @@
-"""From a network to the neutral table: the one it was read from, changed, or else a new one."""
+"""The streams of a table, changed so that they carry the flows of a network."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from waterplug.formats.streams.flowsheet import Flowsheet, difference
+from waterplug.formats.streams.flowsheet import difference
 from waterplug.formats.streams.mapping import StreamMap
-from waterplug.formats.streams.mixing import End
+from waterplug.formats.streams.mixing import StreamEnd
 from waterplug.formats.streams.reading import solute_columns
 from waterplug.formats.streams.rerouting import Leg, rerouted
-from waterplug.formats.streams.table import FROM, REST, TO, FreshNames, Stream, StreamTable
+from waterplug.formats.streams.table import FROM, REST, TO, Stream, UniqueNames
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -23,12 +23,6 @@ Masses = dict[str, float]
 
 # A stream whose water and whose other components differ by less than these has not changed.
 _SAME_WATER, _SAME_SOLUTE = 1e-9, 1e-7
-
-
-def new_table(network: Network, water: str, is_plain: bool) -> StreamTable:
-    empty = StreamTable((), (water, *network.contaminants), water)
-    streams = rewritten(StreamMap(Flowsheet(empty), network.nodes), network, is_plain)
-    return empty._replace(streams=tuple(streams))
 
 
 def rewritten(mapped: StreamMap, network: Network, is_plain: bool) -> list[Stream]:
@@ -70,8 +64,8 @@ class _Rewriter:
                     "so no stream table can hold this network"
                 )
         nodes = (name for node in network.nodes for name in (node.name, *node.streams))
-        self._names = FreshNames([*nodes, *sheet.blocks, *(s.name for s in sheet.streams)])
-        self._junctions: dict[End, str] = {}
+        self._names = UniqueNames([*nodes, *sheet.blocks, *(s.name for s in sheet.streams)])
+        self._junctions: dict[StreamEnd, str] = {}
 
     def carrier(self, leg: Leg) -> tuple[int | None, Stream]:
         masses = {self._water: sum(leg.water.values())}
@@ -85,7 +79,7 @@ class _Rewriter:
                 self._junctions[port.end] = self._names.numbered(port.end.name)
         from_block, to_block = (self._junctions.get(port.end, port.block) for port in leg.ports)
         if leg.index is None:
-            stream = Stream(leg.label or self._names.numbered("S"), None, None, None, {})
+            stream = Stream(leg.label or self._names.numbered("S"), None, None)
         else:
             stream = self._sheet.streams[leg.index]
         stream = stream._replace(from_block=from_block, to_block=to_block)
@@ -114,7 +108,7 @@ class _Rewriter:
                     ends: tuple[str | None, str | None] = (
                         (block, None) if side == FROM else (None, block)
                     )
-                    yield None, self._holding(Stream(name, *ends, None, {}), masses[side][0])
+                    yield None, self._holding(Stream(name, *ends), masses[side][0])
 
     def _close_balance(self, node: Node, feeds: list[Masses], products: list[Masses]) -> None:
         balance, name = self._balance, node.name
@@ -159,7 +153,7 @@ class _Rewriter:
         tracked = {sheet.solutes[column]: name for name, column in columns.items()}
         nodes = []
         for node in network.nodes:
-            end = End(node.name, is_node=True)
+            end = StreamEnd(node.name, is_node=True)
             sent, taken = (self._masses(self._mapped.at[side][end]) for side in (FROM, TO))
             concentration, load, removal = {}, {}, {}
             for solute in self._solutes:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from waterplug.formats.names import folded
-from waterplug.model.findings import Location
+from waterplug.model.findings import Finding, Location
 from waterplug.model.units import factor, tidy
 
 # Stands for the mass of a stream that no listed component accounts for.
@@ -22,7 +22,7 @@ _WATER = re.compile(r"(water|h2o|h20|agua|água|eau|wasser|acqua|вода)(\(l\)
 
 
 class Stream(NamedTuple):
-    """``flow`` is the total mass flow and ``components`` holds each one's, all in t/h.
+    """A stream. ``flow`` is its mass flow and ``components`` holds each one's, all in t/h.
 
     A block of None is an open end, and a flow of None is missing. ``number`` is the stream's
     place in the table that was read, or None for a new one.
@@ -31,8 +31,8 @@ class Stream(NamedTuple):
     name: str
     from_block: str | None
     to_block: str | None
-    flow: float | None
-    components: Mapping[str, float]
+    flow: float | None = None
+    components: Mapping[str, float] = {}
     location: Location | None = None
     number: int | None = None
 
@@ -48,11 +48,12 @@ class Stream(NamedTuple):
 
 
 class StreamTable(NamedTuple):
-    """``water`` is one of the ``components``, or ``REST``, or None if the table has no water.
+    """The streams of a flowsheet, in no simulator's layout.
 
+    ``water`` is one of the ``components``, or ``REST``, or None if the table has no water.
     ``unweighed`` are components given in moles whose molar mass is unknown. ``is_informal`` marks
     a topology that a person typed, where a feed or product may be a block, and a load may have no
-    stream. ``has_hierarchies`` marks Aspen's dotted names.
+    stream.
     """
 
     streams: tuple[Stream, ...]
@@ -61,7 +62,6 @@ class StreamTable(NamedTuple):
     unweighed: tuple[str, ...] = ()
     has_topology: bool = True
     is_informal: bool = False
-    has_hierarchies: bool = False
 
     @property
     def solutes(self) -> tuple[str, ...]:
@@ -78,12 +78,21 @@ class StreamTable(NamedTuple):
         return [tidy(whole * s.mass(component) / s.flow) if s.flow else 0.0 for s in self.streams]
 
 
+class FlatStreams(NamedTuple):
+    """Streams with sub-flowsheets dissolved. ``twins`` gives, by a stream's number, those of its
+    second listings, which were left out. ``findings`` are streams that could not be joined."""
+
+    streams: list[Stream]
+    twins: dict[int | None, list[int | None]]
+    findings: list[Finding]
+
+
 def water_among(components: Iterable[str]) -> list[str]:
     """The components whose names mean water."""
     return [name for name in components if _WATER.fullmatch(folded(name))]
 
 
-class FreshNames:
+class UniqueNames:
     """Hands out names that differ, in any letter case, from all that are taken."""
 
     def __init__(self, taken: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from collections import Counter
 
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.names import NameIndex
-from waterplug.formats.streams.listed import listed_panel
+from waterplug.formats.streams.stream_rows import row_panel
 from waterplug.formats.streams.table import StreamTable
 from waterplug.formats.tables.grid import read_book
 from waterplug.model.errors import InputError
@@ -21,8 +21,8 @@ TOPOLOGY_HINT = (
 
 
 def with_topology(table: StreamTable, file: InputFile) -> StreamTable:
-    book = file.parsed(read_book)
-    panel = next(filter(None, map(listed_panel, book.sheets)), None)
+    book = read_book(file)
+    panel = next(filter(None, map(row_panel, book.sheets)), None)
     if not panel or not panel.ends:
         fault = Finding("topology", "this is no topology", file.at(), TOPOLOGY_HINT)
         raise InputError(book.fault or fault)
@@ -40,7 +40,7 @@ def with_topology(table: StreamTable, file: InputFile) -> StreamTable:
             where = "here" if name in ends else "in the stream table"
             findings.append(Finding("repeated-name", f"'{name}' is listed twice {where}", place))
         else:
-            ends[name] = panel.block(panel.ends[0], slot), panel.block(panel.ends[1], slot)
+            ends[name] = panel.blocks(slot)
     if findings:
         raise InputError(*findings)
     if absent := [name for name in counts if name not in ends]:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from itertools import chain
 
+from waterplug.formats.origin import origin_of
 from waterplug.formats.streams.flowsheet import Flowsheet
+from waterplug.formats.streams.mapping import StreamMap
 from waterplug.formats.streams.molar_masses import unweighed_finding
-from waterplug.formats.streams.reading import Reading
-from waterplug.formats.streams.rewriting import new_table, rewritten
+from waterplug.formats.streams.reading import MappedTable
+from waterplug.formats.streams.rewriting import rewritten
 from waterplug.formats.streams.table import REST, Stream, StreamTable
-from waterplug.io.reading import origin_of
 from waterplug.model.changes import changes_between
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
@@ -20,7 +21,7 @@ from waterplug.model.wording import listed
 
 
 def edited_streams(
-    reading: Reading, network: Network, is_plain: bool, place: Location
+    reading: MappedTable, network: Network, is_plain: bool, place: Location
 ) -> list[Stream]:
     """The file's streams as they should now be listed."""
     if reading.table.unweighed:
@@ -43,23 +44,29 @@ def table_for(network: Network, water: str, is_plain: bool) -> StreamTable:
     """A table that came from a simulator keeps its names and components in another's layout."""
     origin = origin_of(network)
     reading = origin.document.state if origin else None
-    if not (origin and isinstance(reading, Reading) and _can_carry_over(reading)):
-        return new_table(network, water, is_plain)
-    if (network.nodes, network.contaminants) != (origin.network.nodes, origin.network.contaminants):
-        return new_table(network, water, is_plain)
+    if not (
+        origin
+        and isinstance(reading, MappedTable)
+        and _can_carry_over(reading)
+        and network.nodes == origin.network.nodes
+        and network.contaminants == origin.network.contaminants
+    ):
+        empty = StreamTable((), (water, *network.contaminants), water)
+        streams = rewritten(StreamMap(Flowsheet(empty), network.nodes), network, is_plain)
+        return empty._replace(streams=tuple(streams))
     if not changes_between(origin.network, network):
         return reading.flat
     return reading.flat._replace(streams=tuple(_rewritten(reading, network, is_plain)))
 
 
-def _can_carry_over(reading: Reading) -> bool:
+def _can_carry_over(reading: MappedTable) -> bool:
     sheet = Flowsheet(reading.flat._replace(is_informal=False))
     is_closed = all(sheet.imbalance(block) <= INPUT_TOLERANCE for block in sheet.blocks)
     is_whole = reading.flat.water != REST and not reading.flat.unweighed
     return is_whole and (is_closed or not reading.flat.is_informal)
 
 
-def _rewritten(reading: Reading, network: Network, is_plain: bool) -> list[Stream]:
+def _rewritten(reading: MappedTable, network: Network, is_plain: bool) -> list[Stream]:
     if reading.is_lumped:
         raise UsageError(
             "this table was read by total mass flow, so its components cannot follow new flows; "

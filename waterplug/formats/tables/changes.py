@@ -12,7 +12,7 @@ from waterplug.formats.tables.sheet import Cell, Sheet, Value
 _FIRST_NEW = 10**9  # beyond any row or column of a file
 
 
-class Axis:
+class AxisChanges:
     """The rows, or the columns, of a sheet. Ask for positions only once all changes are made."""
 
     def __init__(self) -> None:
@@ -64,11 +64,11 @@ class Axis:
 
 
 class SheetChanges:
-    """No change shifts an index: a new row or column gets an index of its own."""
+    """Changes to a sheet. None shifts an index: a new row or column gets an index of its own."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        self.rows, self.columns = Axis(), Axis()
+        self.rows, self.columns = AxisChanges(), AxisChanges()
         self.values: dict[Cell, Value] = {}
         self.totals: set[Cell] = set()
         self.pinned: set[Cell] = set()

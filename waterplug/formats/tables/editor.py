@@ -19,10 +19,10 @@ _PADDING = re.compile(r"(\s*)(.*\S)?(\s*)", re.DOTALL)
 
 
 class BookEditor:
-    """Gathers changes to the sheets of ``file.parsed(read_book)``, and gives the new bytes."""
+    """Gathers changes to the sheets of ``read_book(file)``, and gives the new bytes."""
 
     def __init__(self, file: InputFile) -> None:
-        self._file, self._book = file, file.parsed(read_book)
+        self._file, self._book = file, read_book(file)
         if not (self._book.delimited or self._book.is_xlsx):
             raise UsageError(
                 f"{file.path} is an .xls workbook, which is read-only; save it as .xlsx"
@@ -35,7 +35,7 @@ class BookEditor:
 
     def to_bytes(self) -> bytes:
         if table := self._book.delimited:
-            line_end = self._file.decoded.line_end
+            line_end = self._file.line_end
             return self._file.encode(_edited_text(table, self[table.sheet], line_end))
         from waterplug.formats.tables.workbook_editing import edited_workbook
 

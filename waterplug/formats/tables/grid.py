@@ -1,4 +1,4 @@
-"""The way in to every table: ``file.parsed(read_book)``."""
+"""The sheets of a file, whatever kind of table it is."""
 
 from __future__ import annotations
 
@@ -25,8 +25,16 @@ class Book:
     fault: Finding | None = None
 
 
-def read_book(file: InputFile) -> Book:
-    """The tables in CSV, TSV, pasted text, xlsx or xls. This never raises."""
+def read_book(file: InputFile, one_column: bool = False) -> Book:
+    """The tables in CSV, TSV, pasted text, xlsx or xls. This parses once, and never raises.
+
+    Text with no separator is no table, unless ``one_column`` is true.
+    """
+    book = file.parsed(_parse_book)
+    return Book((split_text(file).sheet,)) if one_column and not book.sheets else book
+
+
+def _parse_book(file: InputFile) -> Book:
     try:
         if file.data.startswith(ZIP):
             from waterplug.formats.tables.xlsx import read_xlsx

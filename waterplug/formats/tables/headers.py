@@ -1,20 +1,10 @@
-"""What header cells say: labels, units of measure, and the rows that are no data."""
+"""The label and the unit of measure in a header cell."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterable
-from functools import lru_cache
-from itertools import islice, pairwise
-from typing import NamedTuple
 
-from waterplug.formats.tables.sheet import Sheet
-from waterplug.formats.tables.spelling import spelled_number
-from waterplug.model.units import Quantity, size_of
-
-QUANTITIES: tuple[Quantity, ...] = ("flow", "concentration", "load")
-DASHES = ("-", "–", "—")
+from waterplug.model.units import size_of
 
 _BRACKETED = re.compile(r"(.*?)(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -22,122 +12,39 @@ _LAST_WORDS = (
     re.compile(r"(.+?)(?:,? in |,\s*| / |[\s_])([^\s_,]+(?: per \w+| \w+-1)?)"),
     re.compile(r"(.+)_([^\s_]+?_(?:per_)?[^\s_]+)"),
 )
-_TOTAL = re.compile(r"(?:grand |sub[ -]?)?totals?\b.*|.* totals?:?|sums?:?|[σ∑]", re.IGNORECASE)
-_REMARK = re.compile(r"[#*†`]|//|.*: |(?:\S+\s+){3}\S")
 _LONGEST_HEADER = 300
-_HEADER_WITHIN = 50
 
 
-class Heading(NamedTuple):
-    label: str
-    unit: str | None
+def split_header(text: str, loose: bool = False) -> tuple[str, str | None]:
+    """``Flow (t/h)`` or ``Flow [t/h]`` as ``("Flow", "t/h")``. The last bracket is the unit.
 
-    @property
-    def key(self) -> str:
-        return squashed(self.label)
-
-    def measures(self, quantity: Quantity) -> bool:
-        return self.unit is not None and size_of(self.unit, quantity) is not None
-
-
-def split_header(text: str) -> tuple[str, str | None]:
-    """``Flow (t/h)`` or ``Flow [t/h]`` as ``("Flow", "t/h")``. The last bracket is the unit."""
+    ``loose`` also takes ``Flow, t/h``, ``flow_kg_s`` and ``Inlet (ppm) Salt``.
+    """
+    if loose:
+        return _split_loosely(text)
     text = text.strip().removesuffix(":").rstrip()
     if text.endswith((")", "]")) and (found := _BRACKETED.fullmatch(text)):
         return found[1].strip(), (found[2] or found[3] or "").strip() or None
     return text, None
 
 
-@lru_cache(maxsize=4096)
-def heading(text: str) -> Heading:
-    """Like ``split_header``, but also ``Flow, t/h``, ``flow_kg_s`` and ``Inlet (ppm) Salt``."""
+def _split_loosely(text: str) -> tuple[str, str | None]:
     text = " ".join(text[:_LONGEST_HEADER].replace("（", "(").replace("）", ")").split())
     for found in reversed(list(_BRACKET.finditer(text))):
         if is_unit(found[1]):
             label = f"{text[: found.start()].strip()} {text[found.end() :].strip(' :')}"
-            return Heading(label.strip(), found[1].strip())
+            return (label.strip(), found[1].strip())
     label, unit = split_header(text)
     if unit:
-        return Heading(text, None) if unit.lower() in ("max", "min") else Heading(label, unit)
+        return (text, None) if unit.lower() in ("max", "min") else (label, unit)
     for pattern in _LAST_WORDS:
         if words := pattern.fullmatch(label):
             unit = words[2].replace("_per_", "/").replace("_", "/")
             if is_unit(unit) or "/" in words[2][1:] or unit == "%":
-                return Heading(words[1], unit)
-    return Heading(label, None)
-
-
-def squashed(label: str) -> str:
-    """A label's letters and digits, in lower case."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", label).casefold())
+                return (words[1], unit)
+    return (label, None)
 
 
 def is_unit(text: str) -> bool:
-    return any(size_of(text, quantity) for quantity in QUANTITIES)
-
-
-def unit_mentioned(texts: Iterable[str], quantity: Quantity) -> str | None:
-    """The one unit of ``quantity`` that a title such as 'All flows in kg/s' names.
-
-    The unit of a figure, as in 'The 500 t/d plant', says nothing of the table.
-    """
-    words = [word.strip(".") for text in texts for word in re.findall(r"[^\s()\[\],:;]+", text)]
-    units = {
-        size: word
-        for before, word in pairwise(["", *words])
-        if not before.replace(".", "").isdigit() and (size := size_of(word, quantity))
-    }
-    return next(iter(units.values())) if len(units) == 1 else None
-
-
-def is_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(text))
-
-
-def is_remark(cells: list[str]) -> bool:
-    """Whether a row is a comment, a footnote or the rule under a header."""
-    filled = [cell for cell in cells if cell]
-    if all(len(cell) > 2 and not cell.strip("-=:") for cell in filled):
-        return True
-    wordy = not any(map(spelled_number, filled))
-    return wordy and (
-        filled[0].startswith("#") or (len(filled) == 1 and bool(_REMARK.match(filled[0])))
-    )
-
-
-def header_rows(sheet: Sheet) -> Iterable[int]:
-    """The rows that may be a header, under whatever titles stand above it."""
-    return islice((n for n, row in enumerate(sheet.rows) if len(row) > 1), _HEADER_WITHIN)
-
-
-def titles_above(sheet: Sheet, header: int) -> list[str]:
-    sparse = (row for row in sheet.rows[:header][-20:] if len(row) - row.count("") <= 3)
-    return [cell[:_LONGEST_HEADER] for row in sparse for cell in row if cell]
-
-
-def with_units_row(sheet: Sheet, texts: list[str], row: int) -> list[str] | None:
-    """Header texts joined with the units in ``row``, if that is a row of units."""
-    units = [cell.strip("()[] ") for cell in sheet.rows[row]] if row < sheet.height else []
-    if any(map(spelled_number, units)) or not any(is_unit(unit) or unit == "%" for unit in units):
-        return None
-    units += [""] * (len(texts) - len(units))
-    return [
-        f"{text} ({unit})" if unit and unit not in (*DASHES, text) else text
-        for text, unit in zip(texts, units, strict=False)
-    ]
-
-
-def refuse_overlong(sheet: Sheet, row: int, header: int) -> None:
-    """In text, a stray separator shifts the cells after it, and so makes the row too long."""
-    if not sheet.widths or sheet.widths[row] <= (most := sheet.widths[header]):
-        return
-    cells = sheet.rows[row]
-    # Spare empty cells are harmless unless a number may have been split, as in 47,22.
-    split_number = any(
-        left[-1:].isdigit() and "." not in left and right.isdigit()
-        for left, right in pairwise(cells)
-    )
-    if len(cells) > most or split_number:
-        message = f"this row has {sheet.widths[row]} cells, and its header has {most}"
-        hint = "a separator inside a number or a note splits it; write 47.22, or quote the cell"
-        raise sheet.error(row, most, message, hint)
+    """Whether ``text`` is a known unit of flow, concentration or load."""
+    return any(size_of(text, quantity) for quantity in ("flow", "concentration", "load"))

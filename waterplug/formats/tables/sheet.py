@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 
 from waterplug.formats.tables.spelling import decimal_marks, doubtful_mark, spelled_number
 from waterplug.model.errors import InputError
@@ -20,7 +21,7 @@ MAX_CELLS = 5_000_000
 
 @dataclass(eq=False)
 class Sheet:
-    """Rows and columns count from 0, and a cell outside the grid is empty.
+    """A grid of cells. Rows and columns count from 0, and a cell outside the grid is empty.
 
     ``rows`` holds each cell's trimmed text, without the empty cells at the end of a row. ``name``
     is None in a text file, where ``lines`` gives the line on which each row starts and ``widths``
@@ -40,6 +41,7 @@ class Sheet:
     unusable: dict[Cell, tuple[str, str]] = field(default_factory=dict)
     fault: Finding | None = None
     _column_marks: dict[int, set[str]] = field(default_factory=dict, init=False, repr=False)
+    _source: tuple[Sheet, int] | None = field(default=None, init=False, repr=False)
     _has_assumed: bool = field(default=False, init=False, repr=False)
 
     @property
@@ -85,11 +87,35 @@ class Sheet:
 
     def location(self, row: int, column: int = 0) -> Location:
         """The place of a cell. In a text file the column is the cell's, not the character's."""
-        line = self.lines[row] if 0 <= row < len(self.lines) else row + 1
+        sheet, row, column = self.in_file(row, column)
+        line = sheet.lines[row] if 0 <= row < len(sheet.lines) else row + 1
         return Location(self.file, line, column + 1, self.name)
 
+    def labels_like(self, pattern: re.Pattern[str]) -> Iterator[Cell]:
+        """The cells that match, of the first two in each row that hold anything. This is quick."""
+        for row, cells in enumerate(self.rows):
+            for text in islice(filter(None, cells), 2):
+                if pattern.fullmatch(text):
+                    yield row, cells.index(text)
+
+    def transposed(self, top: int) -> Sheet:
+        """A copy whose rows are the columns from ``top`` down, below an empty row for titles."""
+
+        def moved(cell: Cell) -> Cell:
+            return cell[1] + 1, cell[0] - top
+
+        rows = ([self.text(n, k) for n in range(top, self.height)] for k in range(self.width))
+        sheet = Sheet(self.file, self.name, [[], *map(trimmed, rows)], separator=self.separator)
+        sheet.numbers = {moved(cell): number for cell, number in self.numbers.items()}
+        sheet.percents = set(map(moved, self.percents))
+        sheet.unusable = {moved(cell): why for cell, why in self.unusable.items()}
+        sheet.fault, sheet._source = self.fault, (self, top)
+        return sheet
+
     def in_file(self, row: int, column: int) -> tuple[Sheet, int, int]:
-        """The file's own sheet, row and column for a cell. They differ if this sheet is turned."""
+        """The file's own sheet, row and column for a cell. They differ in a transposed sheet."""
+        if self._source:
+            return self._source[0], self._source[1] + column, max(row - 1, 0)
         return self, row, column
 
     def error(

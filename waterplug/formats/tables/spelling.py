@@ -21,7 +21,7 @@ def doubtful_mark(text: str) -> str | None:
 
 
 def spelled_number(text: str) -> tuple[float, str | None] | None:
-    """The value of a number that is not doubtful, and the decimal mark that it reveals."""
+    """The value of a number in any usual spelling, and its decimal mark; None for other text."""
     if (value := parse_number(text.replace(",", "."))) is not None:
         return value, next((mark for mark in ".," if mark in text), None)
     if found := _GROUPED.fullmatch(text):

@@ -1,0 +1,79 @@
+"""Networks as tables: the connection list, the matching matrix, limits, and the workbook."""
+
+from __future__ import annotations
+
+from waterplug import Document, Edit, Format, InputFile, Network, ReadContext, hookimpl
+from waterplug import formats as kit
+
+
+class _TableFormat(Format):
+    """``holds`` names the tables that it is made of, and ``expected`` describes them to a user.
+
+    The parsers load only once a file turns out to be a table.
+    """
+
+    extensions: tuple[str, ...] = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
+    holds: tuple[str, ...]
+    sureness: float
+    expected: str
+
+    def recognise(self, file: InputFile) -> float:
+        if not kit.read_book(file).sheets:
+            return 0
+        from .classify import classify
+
+        return self.sureness * all(getattr(file.parsed(classify), kind) for kind in self.holds)
+
+    def read(self, file: InputFile, context: ReadContext) -> Document:
+        from .book import read_tables
+
+        return read_tables(file, context, self.holds, self.expected)
+
+    def create(self, network: Network, extension: str) -> bytes:
+        from .book import new_sheets
+
+        return kit.create_book(new_sheets(network, self.holds), extension)
+
+    def edit(self, file: InputFile, edit: Edit) -> bytes:
+        from .book import edit_tables
+
+        return edit_tables(file, edit) if self.holds_connections else super().edit(file, edit)
+
+
+class ConnectionListFormat(_TableFormat):
+    name = "connection-list"
+    description = "Table with From, To and Flow columns"
+    default_for = (".csv", ".tsv")
+    # Below the stream tables, which may have the same three columns among others.
+    holds, sureness = ("lists",), 0.8
+    expected = "header row with From, To and Flow"
+
+
+class MatchingMatrixFormat(_TableFormat):
+    name = "matching-matrix"
+    description = "Table of flows from each row's node to each column's"
+    holds, sureness = ("matrices",), 0.6
+    expected = "matrix with 'Flow (t/h)' in its corner and names along its top and left"
+
+
+class LimitsTableFormat(_TableFormat):
+    name = "limits-table"
+    description = "Table of nodes and their limits, with no connections"
+    default_for = (".limits.csv", ".limits.tsv", ".limits.xlsx")
+    holds_connections = False
+    holds, sureness = ("limits",), 0.75
+    expected = "header row with names and limits, such as Operation, Load and Max inlet"
+
+
+class WorkbookFormat(_TableFormat):
+    name = "workbook"
+    description = "Workbook with limits and connections on separate sheets"
+    extensions = (".xlsx", ".xls")
+    default_for = (".xlsx",)
+    holds, sureness = ("limits", "flows"), 0.85
+    expected = "sheet of limits or connections"
+
+
+@hookimpl
+def waterplug_formats() -> list[Format]:
+    return [ConnectionListFormat(), LimitsTableFormat(), MatchingMatrixFormat(), WorkbookFormat()]

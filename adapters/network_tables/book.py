@@ -1,0 +1,83 @@
+"""Reading, editing and creating the network tables of a whole file."""
+
+from __future__ import annotations
+
+from itertools import product
+
+from waterplug import Document, Edit, Finding, InputError, InputFile, Network, ReadContext
+from waterplug import formats as kit
+
+from .classify import FlowTable, classify
+from .connection_list import list_rows
+from .limit_layout import find_limits_tables
+from .limit_reading import read_limits_tables
+from .limit_rows import limit_rows
+from .list_editing import edit_list
+from .matrix import MatchingMatrix, find_matrix, matrix_rows
+from .matrix_editing import edit_matrix
+from .reader import TableReader
+
+
+def read_tables(
+    file: InputFile, context: ReadContext, holds: tuple[str, ...], expected: str
+) -> Document:
+    """The document's ``state`` is the table that holds the connections, if any does."""
+    found, sheets = file.parsed(classify), kit.read_book(file).sheets
+    limits = found.limits if "limits" in holds else []
+    flows = [table for kind in holds if kind != "limits" for table in getattr(found, kind)]
+    # A file that the user has forced into a format need not look the part.
+    if holds == ("limits",) and not limits:
+        limits = [table for sheet in sheets for table in find_limits_tables(sheet, lenient=True)]
+    if holds == ("matrices",) and not flows:
+        flows = [matrix for sheet in sheets if (matrix := find_matrix(sheet, lenient=True))]
+    if not (limits or flows):
+        message = f"found no {expected}"
+        raise InputError(kit.read_book(file).fault or Finding("schema", message, file.at()))
+    reader = TableReader(context)
+    if limits:
+        read_limits_tables(reader, limits)
+    if flows:
+        reader.document.state = table = _chosen(file, flows)
+        with reader.gathering():
+            table.read(reader)
+    document = reader.finish()
+    if limits and not document.has_nodes:
+        raise limits[0].sheet.error(limits[0].header, 0, "the table has no rows", rule="schema")
+    return document
+
+
+def _chosen(file: InputFile, flows: list[FlowTable]) -> FlowTable:
+    named = [table for table in flows if (table.sheet.name or "").casefold() == "connections"]
+    if len(flows) > 1 and not named:
+        message = (
+            f"the sheets {kit.listed(str(table.sheet.name) for table in flows)} all hold flows"
+        )
+        hint = "name the one to read 'Connections'"
+        raise InputError(Finding("repeated-name", message, file.at(), hint))
+    return (named or flows)[0]
+
+
+def edit_tables(file: InputFile, edit: Edit) -> bytes:
+    table, editor = edit.document.state, kit.BookEditor(file)
+    if table is None:  # a workbook of limits gains a sheet
+        editor.new_sheets["Connections"] = list_rows(edit.new)
+        return editor.to_bytes()
+    if isinstance(table, MatchingMatrix):
+        edit_matrix(table, editor[table.sheet], edit)
+    else:
+        edit_list(table, editor[table.sheet], edit)
+    for block in file.parsed(classify).limits:  # a limit may be worked out from a flow
+        for row, column in product(block.rows, block.known):
+            sheet, *cell = block.sheet.in_file(row, column.index)
+            editor[sheet].pin(*cell)
+    for other in file.parsed(classify).flows:
+        if other.sheet is not table.sheet:
+            kit.notice("the flows on this sheet are not updated", other.sheet.location(0))
+    return editor.to_bytes()
+
+
+def new_sheets(network: Network, holds: tuple[str, ...]) -> dict[str, kit.Rows]:
+    if holds == ("limits",):
+        return {"Limits": limit_rows(network)}
+    limits = {"Limits": limit_rows(network)} if "limits" in holds and network.has_limits else {}
+    return {**limits, "Connections": (matrix_rows if "matrices" in holds else list_rows)(network)}

@@ -1,0 +1,90 @@
+"""The nodes that the cells of limits tables add up to, in the schema's shape."""
+
+from __future__ import annotations
+
+import re
+from difflib import get_close_matches
+from typing import Any
+
+from waterplug import Finding, InputError, Kind, Location
+from waterplug import formats as kit
+
+from .limit_columns import SECTION_OF
+from .reader import TableReader
+
+Names = tuple[str, ...]
+_MOST_COMPARED = 500
+
+
+class NodeData:
+    """What all blocks add to: the nodes, their contaminants and the forbidden connections."""
+
+    def __init__(self, reader: TableReader) -> None:
+        self.data, self.locations = reader.document.data, reader.document.locations
+        self.kinds: dict[str, Kind] = {}
+        self.mentions: dict[str, dict[str, Location]] = {}  # of each contaminant, by node
+        self.spellings: dict[str, str] = {}
+        self.bans: list[tuple[str, str, Location]] = []
+
+    def put(self, keys: Names, value: object, place: Location, may_repeat: bool = False) -> None:
+        holder = self._holder(keys, place)
+        if keys[-1] in holder and not (may_repeat and holder[keys[-1]] == value):
+            hint = f"it is also at {self.locations[keys]}; is a name missing or repeated?"
+            message = f"{'.'.join(keys)} is given twice"
+            raise InputError(Finding("repeated-name", message, place, hint))
+        holder[keys[-1]] = value
+
+    def add_streams(self, keys: Names, names: list[str], place: Location) -> None:
+        holder = self._holder(keys, place)
+        holder["streams"] = list(dict.fromkeys([*holder.get("streams", ()), *names]))
+
+    def _holder(self, keys: Names, place: Location) -> dict[str, Any]:
+        holder = self.data
+        for length, key in enumerate(keys, 1):
+            self.locations.setdefault(keys[:length], place)
+            holder = holder.setdefault(key, {}) if length < len(keys) else holder
+        return holder
+
+    def contaminant(self, name: str, node: str, place: Location) -> str:
+        """The first spelling of a name. CO and Co are two only where one node has both."""
+        first = self.spellings.setdefault(kit.folded(name), name)
+        if name not in self.mentions and node not in self.mentions.get(first, {}):
+            name = first
+        self.mentions.setdefault(name, {}).setdefault(node, place)
+        return name
+
+    def finish(self) -> None:
+        self.data["contaminants"] = list(self.mentions)
+        if not self.mentions:  # with no contaminant, no cell could hold what these require
+            for section, key in (("operations", "load"), ("treatments", "removal")):
+                for values in self.data.get(section, {}).values():
+                    if "limiting_flow" not in values:
+                        values[key] = {}
+        names = kit.NameIndex(self.kinds)
+        for tail, heads, place in self.bans:
+            for head in [heads] if names.find(heads) else re.split(r"\s*[;,]\s*", heads):
+                bans = self.data.setdefault("forbidden", [])
+                self.locations["forbidden", len(bans)] = place
+                bans.append({"from": tail, "to": head})
+        self._query_lone_contaminants()
+        self._query_twin_nodes()
+
+    def _query_twin_nodes(self) -> None:
+        """A slip of letter case splits one node's rows between two nodes."""
+        firsts: dict[str, str] = {}
+        for name, kind in self.kinds.items():
+            if (first := firsts.setdefault(kit.folded(name), name)) != name:
+                message = f"'{name}' and '{first}' are two nodes; if they are one, spell them alike"
+                kit.notice(message, self.locations.get((SECTION_OF[kind], name)))
+
+    def _query_lone_contaminants(self) -> None:
+        """A slip in a long table makes a new contaminant, and leaves the real one unlimited."""
+        common = [name for name, nodes in self.mentions.items() if len(nodes) > 1]
+        for name, nodes in self.mentions.items():
+            if len(nodes) == 1 and len(self.mentions) <= _MOST_COMPARED:
+                ((node, place),) = nodes.items()
+                lacking = [other for other in common if node not in self.mentions[other]]
+                if close := get_close_matches(name, lacking, n=1, cutoff=0.7):
+                    kit.notice(
+                        f"only {node} has the contaminant '{name}'; is it '{close[0]}'?", place
+                    )

@@ -1,0 +1,78 @@
+"""A network's limits as rows, in the long layout: one row for each node and contaminant."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+from waterplug import Network, Node, UsageError
+from waterplug import formats as kit
+
+from .limit_columns import HEADERS, PER_CONTAMINANT, QUANTITY_OF
+
+# A table with these columns can be filled in, even if none of them is needed yet.
+_ALWAYS = ("kind", "contaminant", "max_in", "max_out")
+
+
+def limit_rows(network: Network) -> list[list[kit.Value]]:
+    if not network.has_limits:
+        raise UsageError("this network has no limits to write; 'waterplug init' starts some")
+    bans = defaultdict(list)
+    for tail, head in network.forbidden:
+        bans[tail].append(head)
+    # Contaminants are declared by being listed, so at least one node must list them.
+    listers = {n.name for n in network.nodes if _has_contaminants(n)} or {
+        *list(network.by_name)[:1]
+    }
+    records = [
+        record
+        for node in network.nodes
+        for record in _records(network, node, bans[node.name], node.name in listers)
+    ]
+    for name, mass in network.molar_masses.items():
+        records.append({"name": name, "kind": "component", "molar_mass": mass})
+    if network.name:
+        records.append({"name": network.name, "kind": "network"})
+    used = {key for record in records for key in record}
+    keys = [key for key in HEADERS if key in used or key in _ALWAYS]
+    rows = [[record.get(key) for key in ("name", *keys)] for record in records]
+    return [["Name", *(_header(network, key) for key in keys)], *rows]
+
+
+def _is_equipment(node: Node) -> bool:
+    return node.kind.has_inlet and node.kind.has_outlet
+
+
+def _has_contaminants(node: Node) -> bool:
+    return _is_equipment(node) or any(getattr(node, key) for key in PER_CONTAMINANT)
+
+
+def _records(network: Network, node: Node, bans: list[str], listing: bool) -> list[dict[str, Any]]:
+    values = kit.node_data(node, network.units)
+    if _is_equipment(node) and "flow" in values:
+        values["fixed_flow"] = values.pop("flow")
+    contaminants = network.contaminants if listing else ()
+    downwards = {
+        "contaminant": contaminants,
+        "streams": values.pop("streams", ()),
+        "forbidden": bans,
+    }
+    records: list[dict[str, Any]] = [{} for _ in range(max(1, *map(len, downwards.values())))]
+    records[0] = {"name": node.name, "kind": node.kind.value}
+    for key, items in downwards.items():
+        for record, item in zip(records, items, strict=False):
+            record[key] = item
+    for key, value in values.items():
+        if key not in PER_CONTAMINANT:
+            records[0][key] = value
+            continue
+        for record, name in zip(records, contaminants, strict=False):
+            if name in value or not value:  # a load or removal of nothing must still be stated
+                record[key] = value.get(name, 0.0)
+    return records
+
+
+def _header(network: Network, key: str) -> str:
+    quantity = QUANTITY_OF.get(key)
+    unit = getattr(network.units, quantity) if quantity else "g/mol" if key == "molar_mass" else ""
+    return f"{HEADERS[key]} ({unit})" if unit else HEADERS[key]

@@ -1,0 +1,42 @@
+"""Limits with a column for each node, transposed so that they read like any other table."""
+
+from __future__ import annotations
+
+from waterplug import formats as kit
+
+from .headers import squashed, titles_above
+from .limit_columns import TELLING, columns_of
+
+_MOST_LABEL_COLUMNS = 3
+_MOST_ROWS = 3000
+_CORNERS = ("", "unit", "units", "uom", "contaminant", "component", "parameter", "quantity")
+
+
+def transposed(sheet: kit.Sheet) -> kit.Sheet | None:
+    """The transposed sheet, if labels such as Load and Max inlet run down its left side."""
+    if sheet.height > _MOST_ROWS:
+        return None
+    top = next((n for n, row in enumerate(sheet.rows) if len(row) - row.count("") > 1), 0)
+    body = sheet.rows[top:]
+    left = min((next(n for n, text in enumerate(row) if text) for row in body if row), default=0)
+    labels = [left]
+    while len(labels) < _MOST_LABEL_COLUMNS and _is_corner(sheet, top, labels[-1] + 1):
+        labels.append(labels[-1] + 1)
+    first = labels[-1] + 1
+    numeric = (row for row in body[1:60] if any(map(kit.spelled_number, row[first : first + 20])))
+    sides = (" ".join(filter(None, row[left:first])) for row in numeric)
+    if len({columns_of([side])[0].key for side in sides} & set(TELLING)) < 2:
+        return None
+
+    result = sheet.transposed(top)
+    corner = sheet.text(top, left)
+    for column in labels:
+        result.rows[column + 1][:1] = [corner if columns_of([corner])[0].kind else "Name"]
+    if titles := titles_above(sheet, top):
+        result.rows[0] = [" ".join(titles)]
+    return result
+
+
+def _is_corner(sheet: kit.Sheet, top: int, column: int) -> bool:
+    below = (sheet.text(row, column) for row in range(top + 1, sheet.height))
+    return squashed(sheet.text(top, column)) in _CORNERS and not any(t[:1].isdigit() for t in below)

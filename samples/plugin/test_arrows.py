@@ -1,8 +1,0 @@
-from pathlib import Path
-
-from waterplug.testing import FormatSuite
-
-
-class TestArrows(FormatSuite):
-    format = "arrows"
-    sample = Path(__file__).with_name("laundry.arrows")
