@@ -1,6 +1,6 @@
 """Simplify, check and draw industrial water-reuse networks.
 
-The names in ``__all__``, and ``waterplug.testing``, are the public API. All else is private.
+The public API is the names in ``__all__``, ``waterplug.formats`` and ``waterplug.testing``.
 Flows are in t/h, concentrations in ppm and loads in kg/h.
 """
 

@@ -8,7 +8,8 @@ from waterplug.evolve.design import design as run_design
 from waterplug.evolve.effort import Progress
 from waterplug.evolve.simplify import simplify as run_simplify
 from waterplug.evolve.tradeoff import tradeoff as run_tradeoff
-from waterplug.io.reading import origin_of, validate_if_changed
+from waterplug.formats.origin import origin_of
+from waterplug.io.reading import validate_if_changed
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Finding

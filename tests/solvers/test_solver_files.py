@@ -7,7 +7,7 @@ import pytest
 from support import SAMPLES, run
 
 import waterplug
-from waterplug.io.reading import origin_of
+from waterplug.formats.origin import origin_of
 from waterplug.model.errors import InfeasibleError, InputError, UsageError
 
 FOLDER = SAMPLES / "solvers"

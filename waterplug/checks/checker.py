@@ -14,6 +14,7 @@ from waterplug.checks.paths import absolute, files_under
 from waterplug.checks.settings import Settings, parsed
 from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder, load
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.origin import origin_of
 from waterplug.io.assembly import validate
 from waterplug.io.detection import format_of
 from waterplug.io.reading import (
@@ -21,7 +22,6 @@ from waterplug.io.reading import (
     context_for,
     is_limits_name,
     limits_beside,
-    origin_of,
     read,
     read_file,
     read_limits,

@@ -14,7 +14,8 @@ import click
 
 from waterplug.cli import options as shared
 from waterplug.evolve.effort import Progress
-from waterplug.io.reading import is_limits_name, origin_of
+from waterplug.formats.origin import origin_of
+from waterplug.io.reading import is_limits_name
 from waterplug.io.writing import output_format, write
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network

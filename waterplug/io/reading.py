@@ -11,8 +11,7 @@ from waterplug.formats.decoding import looks_garbled
 from waterplug.formats.document import Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
-from waterplug.formats.origin import Origin
-from waterplug.formats.origin import origin_of as origin_of
+from waterplug.formats.origin import Origin, origin_of
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.assembly import assemble, validate
 from waterplug.io.detection import format_named, format_of

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from waterplug.io.reading import origin_of
+from waterplug.formats.origin import origin_of
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
