@@ -18,7 +18,6 @@ from waterplug.formats.input_file import InputFile
 from waterplug.formats.tables.archive import packed
 from waterplug.formats.tables.editor import BookEditor
 from waterplug.formats.tables.grid import read_book
-from waterplug.formats.tables.workbook_saving import saved_members
 from waterplug.model.errors import UsageError
 
 HEADER = ["From", "To", "Flow (t/h)"]
@@ -34,6 +33,21 @@ def book(**sheets):
         for row in rows:
             sheet.append(row)
     return workbook
+
+
+def saved_members(workbook, results):
+    """The files of the archive. openpyxl saves no formula's result, so ``results`` are put in."""
+    workbook.save(buffer := io.BytesIO())
+    archive = zipfile.ZipFile(buffer)
+    members = {name: archive.read(name) for name in archive.namelist()}
+    for sheet in workbook.worksheets:
+        text = members[sheet.path[1:]].decode()
+        for name, result in results.get(sheet.title, {}).items():
+            kind = ' t="str"' * isinstance(result, str)
+            cell = rf'(<c r="{name}"[^>]*)(><f>[^<]*</f>)<v ?(/>|></v>)'
+            text = re.sub(cell, rf"\1{kind}\2<v>{result}</v>", text)
+        members[sheet.path[1:]] = text.encode()
+    return members
 
 
 def calculated(workbook, **results):
@@ -187,7 +201,7 @@ def test_an_edit_keeps_all_else_right(edited, caplog):
     assert list(after["Limits"].values) == list(map(tuple, LIMITS))
     notes = ("=Flows!C7", "=Flows!$C$4+1", 5, '="C3"', "=SUM(Flows!C2:C6)")
     assert next(after["Notes"].values) == notes
-    assert next(results["Notes"].values)[:4] == (None, 11, 5, "C3")
+    assert next(results["Notes"].values) == (None, 11, 5, "C3", 40)
     assert [results["Flows"][name].value for name in ("C7", "D2", "D3", "D4")] == [
         40,
         None,
@@ -216,6 +230,13 @@ def test_formulas_that_an_edit_would_falsify_become_values(edited):
     content = calculated(workbook, Limits={"D2": 20}, Flows={"C3": 10})
     after = opened(edited("a.xlsx", content, {("FW", "A"): 12, ("A", "WW"): 12}))
     assert (after["Limits"]["D2"].value, after["Flows"]["C4"].value) == (20, 24)
+
+
+def test_a_total_whose_range_misses_new_freshwater_becomes_a_value(edited):
+    rows = [HEADER, ["FW", "A", 10], ["A", "WW", 10], ["Total", None, "=SUM(C1:C2)"]]
+    content = calculated(book(Limits=LIMITS, Flows=rows), Flows={"C4": 10})
+    after = opened(edited("a.xlsx", content, {("FW", "B"): 2, ("B", "WW"): 2}))
+    assert after["Flows"]["C6"].value == 12
 
 
 def test_a_matrix_gains_a_column_inside_its_sums(edited):

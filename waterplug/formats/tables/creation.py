@@ -16,7 +16,7 @@ Rows = Sequence[Sequence[Value]]
 def create_book(sheets: Mapping[str, Rows], extension: str) -> bytes:
     """A workbook for ``.xlsx``; otherwise the one sheet as text, with tabs for .tsv and .txt."""
     if extension == ".xlsx":
-        from waterplug.formats.tables.workbook_saving import new_workbook
+        from waterplug.formats.tables.ooxml.creation import new_workbook
 
         return new_workbook(sheets)
     if extension in (".xls", ".xlsm", ".ods", ".yaml", ".yml", ".json"):

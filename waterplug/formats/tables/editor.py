@@ -37,7 +37,7 @@ class BookEditor:
         if table := self._book.delimited:
             line_end = self._file.line_end
             return self._file.encode(_edited_text(table, self[table.sheet], line_end))
-        from waterplug.formats.tables.workbook_editing import edited_workbook
+        from waterplug.formats.tables.ooxml.editing import edited_workbook
 
         return edited_workbook(self._file, list(self._changes.values()), self.new_sheets)
 

@@ -1,0 +1,1 @@
+"""Writing workbooks (Office Open XML). An edit changes only what it must in their parts."""
