@@ -137,3 +137,116 @@ def test_a_table_with_no_unit_is_not_put_beside_limits_in_another(save):
     save("b.limits.yaml", limits % "t/h")
     save("a.csv", "From,To,Flow\nFW,A,1\nA,WW,1\n")
     assert "would differ" in run("convert", "a.csv", "b.csv", exit_code=2).stderr
+
+
+def stricter(network):
+    first, *rest = network.of_kind(Kind.OPERATION)
+    others = [node for node in network.nodes if node.kind is not Kind.OPERATION]
+    return replace(network, nodes=(replace(first, max_flow=999.5), *rest, *others))
+
+
+def limit_of(path):
+    return waterplug.read(path).of_kind(Kind.OPERATION)[0].max_flow
+
+
+@pytest.mark.parametrize("other", ["a.tsv", "a.txt"])
+def test_limits_that_another_file_uses_are_never_replaced(example1, other):
+    waterplug.write(example1, "a.csv")
+    before = Path("a.limits.yaml").read_bytes()
+    with pytest.raises(UsageError, match=r"also holds the limits of a\.csv"):
+        waterplug.write(stricter(example1), other, format="connection-list")
+    assert waterplug.write(example1, other, format="connection-list") == [Path(other)]
+    assert Path("a.limits.yaml").read_bytes() == before
+
+
+@pytest.mark.parametrize("ending", ["# agreed\n", "name: North\n"])
+def test_edited_limits_are_never_replaced(example1, save, ending):
+    waterplug.write(replace(example1, name=""), "a.csv")
+    save("a.limits.yaml", Path("a.limits.yaml").read_text() + ending)
+    for network in (example1, waterplug.read("a.csv")):
+        with pytest.raises(UsageError, match="edited by hand"):
+            waterplug.write(stricter(network), "a.csv")
+    assert Path("a.limits.yaml").read_text().endswith(ending)
+
+
+def test_changed_limits_are_written_beside_their_own_flows(example1, save):
+    for name in ("a.csv", "a.json"):
+        waterplug.write(example1, name)
+    save("a.html", "<p>a report</p>")
+    save("a.limits.yaml", Path("a.limits.yaml").read_text().replace("\n", "\r\n"))
+    waterplug.write(stricter(waterplug.read("a.csv")), "a.csv")
+    assert limit_of("a.csv") == 999.5
+
+
+def test_changed_limits_from_elsewhere_are_written_too(save):
+    save("a.csv", (SAMPLES / "example1.csv").read_bytes())
+    network = waterplug.read("a.csv", limits=SAMPLES / "example1.yaml")
+    assert waterplug.write(network, "a.csv") == [Path("a.csv")]
+    waterplug.write(stricter(network), "a.csv")
+    assert limit_of("a.csv") == 999.5
+
+
+def relocked(network):
+    """The first connection's lock is turned round."""
+    first, *rest = network.connections
+    return replace(network, connections=(replace(first, locked=not first.locked), *rest))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.yaml", "# site\nconnections:\n- {from: FW, to: A, flow: 1, locked: true}\n"),
+        ("a.csv", "# site\nFrom,To,Flow,Locked\nFW,A,1,x\nA,WW,1,\n"),
+        ("a.csv", "# site\nFrom,To,Flow,Locked\nFW,A,1,\nA,WW,1,\n"),
+    ],
+)
+def test_a_changed_lock_is_an_edit(load, name, text):
+    network = relocked(load(name, text))
+    waterplug.write(network, name)
+    assert set(waterplug.read(name).connections) == set(network.connections)
+    assert Path(name).read_text().startswith("# site\n")
+
+
+def test_a_lock_does_not_cost_a_matrix_its_layout(load, caplog):
+    text = "Site\nFlow (t/h),A,WW\nFW,1,\nA,,1\n"
+    waterplug.write(relocked(load("a.csv", text)), "b.csv")
+    assert Path("b.csv").read_text() == text
+    assert "cannot mark connections as locked" in caplog.text
+
+
+def test_a_lock_is_written_to_a_list_that_has_no_column_for_it(load):
+    waterplug.write(relocked(load("a.csv", "From,To,Flow\nFW,A,1\nA,WW,1\n")), "b.csv")
+    assert [c.locked for c in waterplug.read("b.csv").connections] == [True, False]
+
+
+def test_writing_anew_is_announced_only_if_it_loses_something(example1, caplog):
+    waterplug.write(example1, "a.json")
+    waterplug.write(stricter(waterplug.read("a.json")), "b.json")
+    assert not caplog.text
+    waterplug.write(stricter(example1), "b.yaml")
+    assert "written anew, without the comments and layout of example1.yaml" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "loop.csv",
+        "loop.csv/a.csv",
+        "file/a.csv",
+        "folder.csv",
+        "",
+        "a\0.csv",
+        "x" * 300 + ".csv",
+        "x" * 250 + ".csv",
+        "a/" * 20_000 + "a.csv",
+    ],
+    ids=lambda name: ascii(name[:12] + name[250:260]),
+)
+def test_a_path_that_cannot_be_written(example1, save, name):
+    Path("loop.csv").symlink_to("loop.csv")
+    save("file", "")
+    Path("folder.csv").mkdir()
+    before = set(Path().iterdir())
+    with pytest.raises(UsageError, match="cannot write"):
+        waterplug.write(example1, name, format="connection-list")
+    assert set(Path().iterdir()) == before

@@ -1,6 +1,7 @@
 import io
 import re
 import zipfile
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from openpyxl.styles import Font
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.table import Table
+from support import run
 
 import waterplug
 from waterplug.formats.input_file import InputFile
@@ -230,6 +232,31 @@ def test_formulas_that_an_edit_would_falsify_become_values(edited):
     content = calculated(workbook, Limits={"D2": 20}, Flows={"C3": 10})
     after = opened(edited("a.xlsx", content, {("FW", "A"): 12, ("A", "WW"): 12}))
     assert (after["Limits"]["D2"].value, after["Flows"]["C4"].value) == (20, 24)
+
+
+def test_a_workbook_is_overwritten_only_if_nothing_is_lost(load, caplog):
+    workbook = book(Limits=LIMITS, Flows=[HEADER, ["FW", "A", 10], ["A", "B", 5], ["B", "WW", 5]])
+    workbook["Flows"]["C3"].comment = Comment("metered", "")
+    network = load("a.xlsx", workbook)
+    before, new = Path("a.xlsx").read_bytes(), network.with_flows(network.flows | CHANGE)
+    with pytest.raises(UsageError, match="comments on Flows!C3"):
+        waterplug.write(new, "a.xlsx")
+    with pytest.raises(UsageError, match="written anew"):
+        waterplug.write(replace(network, forbidden=(("B", "A"),)), "a.xlsx")
+    assert Path("a.xlsx").read_bytes() == before
+    waterplug.write(new, "b.xlsx")
+    assert "b.xlsx: notice: the comments on Flows!C3" in caplog.text
+    waterplug.write(network.with_flows(network.flows | {("A", "B"): 6}), "a.xlsx")
+    assert waterplug.read("a.xlsx").flows["A", "B"] == 6
+
+
+def test_a_design_goes_into_a_workbook_with_macros(save):
+    members, types = saved_members(book(Limits=LIMITS), {}), "[Content_Types].xml"
+    with_macros = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
+    members[types] = re.sub(rb'[^"]*sheet\.main\+xml', with_macros, members[types])
+    run("design", save("a.xlsm", packed(members)), "--in-place")
+    assert with_macros in zipfile.ZipFile("a.xlsm").read(types)
+    assert waterplug.read("a.xlsm").freshwater == pytest.approx(20)
 
 
 def test_a_total_whose_range_misses_new_freshwater_becomes_a_value(edited):

@@ -4,10 +4,26 @@ from __future__ import annotations
 
 import os
 import shutil
+import stat
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from waterplug.model.errors import UsageError
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a path that is no file's, or one that may not be changed. It may be yet to be made."""
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise UsageError(f"cannot write {path}: {error.strerror}") from error
+    except ValueError as error:
+        raise UsageError(f"cannot write {str(path)!r}: no file can have that name") from error
+    if not (stat.S_ISREG(mode) and os.access(path, os.W_OK)):
+        raise UsageError(f"cannot write {path}: it is not a writable file")
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
@@ -16,10 +32,12 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     path = None
     try:
         for path, content in contents.items():
-            final = path.resolve()  # so that a link stays a link
-            if final.exists() and not (final.is_file() and os.access(final, os.W_OK)):
-                raise UsageError(f"cannot write {path}: it is not a writable file")
-            final.parent.mkdir(parents=True, exist_ok=True)
+            check_writable(path)
+            final = Path(os.path.realpath(path))  # so that a link stays a link
+            check_writable(final)
+            for folder in reversed(final.parents):  # parents=True recurses once for each
+                if not folder.is_dir():
+                    folder.mkdir(exist_ok=True)
             draft = drafts[final] = final.with_name(f".{final.name[:50]}.{os.urandom(4).hex()}.tmp")
             with draft.open("xb") as stream:
                 stream.write(content)
@@ -33,4 +51,5 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
         raise UsageError(f"cannot write {path}: {error.strerror}") from error
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()

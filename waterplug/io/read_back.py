@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from waterplug.formats.plain_data import network_data
 from waterplug.io.detection import format_of
 from waterplug.io.reading import read_file
 from waterplug.model.errors import InputError, PluginError, WaterplugError
-from waterplug.model.network import Network, Node
+from waterplug.model.network import Network, Node, Pair
 from waterplug.model.notices import muted, notice
 from waterplug.model.units import Units
 from waterplug.model.wording import arrow, listed
@@ -36,12 +37,26 @@ def read_back(
             f"nothing was written: in the {format.name} format, {file.path} would not read back "
             f"as the same network: {problem}"
         )
-    if any(c.locked for c in network.connections) and not any(c.locked for c in again.connections):
+    if locks_of(network) and not locks_of(again):
         notice(f"the {format.name} format cannot mark connections as locked", file.at())
     if not _reads_unaided(file, format, context, network):
         notice(f"to read this file again, add --from {format.name}", file.at())
     assert isinstance(again.origin, Origin)
     return again.origin
+
+
+def locks_of(network: Network) -> set[Pair]:
+    return {connection.pair for connection in network.connections if connection.locked}
+
+
+def locks_in(
+    file: InputFile, format: Format, context: ReadContext, network: Network
+) -> set[Pair] | None:
+    """The locks that a draft of ``network`` holds, or None if it cannot be read."""
+    limits = replace(network, connections=()) if network.has_limits else None
+    with muted(), suppress(InputError):
+        return locks_of(read_file(file, format, replace(context, find_limits=lambda: limits)))
+    return None
 
 
 def _reads_unaided(file: InputFile, format: Format, context: ReadContext, network: Network) -> bool:

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from waterplug.formats.format import Format, ReadContext
+from waterplug.formats.format import Edit, Format, ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.losses import gathered_losses, report_loss
 from waterplug.formats.origin import Origin, origin_of
-from waterplug.io.atomic import write_files
+from waterplug.formats.plain_data import connection_data
+from waterplug.formats.tables.grid import read_book
+from waterplug.io.atomic import check_writable, write_files
 from waterplug.io.detection import format_for, format_named
 from waterplug.io.edit_plan import plan_edit
-from waterplug.io.read_back import read_back, same_limits
+from waterplug.io.limits_writing import limits_file
+from waterplug.io.read_back import locks_in, locks_of, read_back, same_limits
 from waterplug.io.reading import (
     PathLike,
     is_limits_name,
@@ -20,12 +25,11 @@ from waterplug.io.reading import (
     read_limits,
     validate_if_changed,
 )
-from waterplug.model.errors import PluginError, UsageError
+from waterplug.model.errors import PluginError, UsageError, WaterplugError
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
+from waterplug.model.wording import arrow, listed
 from waterplug.registry import blamed_on
-
-_OURS = b"# waterplug rewrites this file along with its flows. Delete this line to keep your edits."
 
 
 def write(network: Network, path: PathLike, *, format: str | None = None) -> list[Path]:
@@ -34,7 +38,7 @@ def write(network: Network, path: PathLike, *, format: str | None = None) -> lis
     With the extension of the file it was read from, that file is copied with only the changed
     connections edited. Otherwise ``format``, or else the extension, chooses the layout. A layout
     that holds only flows gets ``NAME.limits.yaml`` beside it. Nothing is written unless it reads
-    back as the same network.
+    back as the same network, and a workbook is not overwritten if any of it would be lost.
     """
     contents = files_for(network, Path(path), format)
     write_files(contents)
@@ -43,12 +47,15 @@ def write(network: Network, path: PathLike, *, format: str | None = None) -> lis
 
 def output_format(origin: Origin | None, path: Path, name: str | None, connected: bool) -> Format:
     """The format to write in. It fails early, before any long work, if that cannot be done."""
+    check_writable(path)
     if path.suffix.lower() == ".xls":
         raise UsageError(f"cannot write {path}: .xls workbooks are read-only; write an .xlsx file")
     if name:
         format = format_named(name)
     elif origin and _same_ending(origin.file.path, path) and _can_stay(origin, connected, path):
         format = origin.format
+    elif origin and _same_ending(origin.file.path, path) and read_book(origin.file).is_xlsx:
+        format = format_named("workbook")  # whatever its ending: .xlsm, say
     else:
         format = format_for(path)
         if origin and _is_in_place(origin, path) and format.name == "connection-list":
@@ -71,12 +78,23 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
             notice(f"{path} holds only the limits, not the connections")
         network = replace(network, connections=())
 
-    files, context = _drafts(network, path, format, origin)
+    with gathered_losses() as losses:
+        files, context = _drafts(network, path, format, origin)
+    in_place = _is_in_place(origin, path)
+    if losses and origin and in_place and read_book(origin.file).is_xlsx:
+        raise UsageError(
+            f"{path} is left as it is, since an edit in place would lose some of it: "
+            f"{'; '.join(losses)}; write a copy with -o instead"
+        )
+    for loss in losses:
+        notice(loss, files[0].at())
     contents = {file.path: file.data for file in files}
     context = replace(context, more_files=tuple(files[1:]))
     limits = replace(network, connections=()) if network.has_limits else None
     written = read_back(files[0], format, context, network, limits)
-    limits_stay = origin and not origin.own_limits and _is_in_place(origin, path)
+    limits_stay = (
+        origin and in_place and not origin.own_limits and same_limits(origin.network, network)
+    )
     if written.own_limits or not network.has_limits or limits_stay:
         return contents
     beside = limits_beside(path)
@@ -86,40 +104,101 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
         if present.units != network.units:  # a file that names no unit takes the limits file's
             read_back(files[0], format, context, network, present)
         return contents
-    if beside and not beside.read_bytes().startswith(_OURS):
-        raise UsageError(
-            f"{beside} holds other limits than this network's, and {path.name} would be read "
-            "with them; move that file or choose another name"
-        )
-    content = format_named("yaml").create(replace(network, connections=()), ".yaml")
-    return contents | {path.with_name(path.stem + ".limits.yaml"): _OURS + b"\n" + content}
+    return contents | limits_file(network, path, beside)
 
 
 def _drafts(
     network: Network, path: Path, format: Format, origin: Origin | None
 ) -> tuple[list[InputFile], ReadContext]:
     """The new files, and the context to read them in. Only a joined result has several."""
-    paths, context = [path], ReadContext()
+    if origin and _takes_over(format, origin) and _is_editable(origin, network, path):
+        edit = plan_edit(origin, network)
+        if locks_of(origin.network) & network.flows.keys() == locks_of(network) or not _holds_locks(
+            format, origin, network
+        ):
+            return _edited(origin, edit, path, format), origin.context
+        if files := _relocked(origin, network, edit, path, format):
+            return files, origin.context
+    file = _created(network, path, format)
+    if origin and _loses_layout(origin, path, format):
+        lost = (
+            "formats, notes and other sheets"
+            if read_book(origin.file).is_xlsx
+            else "comments and layout"
+        )
+        report_loss(f"the file is written anew, without the {lost} of {origin.file.path.name}")
+    return [file], ReadContext()
+
+
+def _created(network: Network, path: Path, format: Format) -> InputFile:
     with blamed_on("format", format.name):
-        if origin and _takes_over(format, origin) and _is_editable(origin, network, path):
-            edit, context = plan_edit(origin, network), origin.context
-            old = [origin.file, *context.more_files]
-            paths += [
-                file.path
-                if _is_in_place(origin, path)
-                else path.with_name(f"{path.stem}.{file.path.name}")
-                for file in context.more_files
-            ]
-            contents = format.edit_joined(old, edit) if edit else [file.data for file in old]
-        else:
-            contents = [format.create(network, path.suffix.lower())]
-            if _is_in_place(origin, path):
-                notice(f"{path} is written anew, so its layout, notes and other sheets are gone")
-    if len(contents) != len(paths) or not all(isinstance(each, bytes) for each in contents):
-        raise PluginError(f"the format '{format.name}' did not give back bytes")
+        return _files(format, [path], [format.create(network, path.suffix.lower())])[0]
+
+
+def _edited(origin: Origin, edit: Edit | None, path: Path, format: Format) -> list[InputFile]:
+    more = origin.context.more_files
+    paths = [path] + [
+        file.path if _is_in_place(origin, path) else path.with_name(f"{path.stem}.{file.path.name}")
+        for file in more
+    ]
     if len(set(paths)) < len(paths):
         raise UsageError("two of the input files have the same name; rename one")
-    return list(map(InputFile, paths, contents)), context
+    old = [origin.file, *more]
+    with blamed_on("format", format.name):
+        contents = format.edit_joined(old, edit) if edit else [file.data for file in old]
+        return _files(format, paths, contents)
+
+
+def _files(format: Format, paths: list[Path], contents: list[bytes]) -> list[InputFile]:
+    if len(contents) != len(paths) or not all(isinstance(each, bytes) for each in contents):
+        raise PluginError(f"the format '{format.name}' did not give back bytes")
+    return list(map(InputFile, paths, contents))
+
+
+def _holds_locks(format: Format, origin: Origin, network: Network) -> bool:
+    if locks_of(origin.network):
+        return True
+    with muted(), suppress(WaterplugError):
+        file = _created(network, origin.file.path, format)
+        return bool(locks_in(file, format, ReadContext(), network))
+    return False
+
+
+def _relocked(
+    origin: Origin, network: Network, edit: Edit | None, path: Path, format: Format
+) -> list[InputFile] | None:
+    """The edited files, with a new row for each changed lock. None if the format cannot do it."""
+    edit = edit or Edit(origin.document, origin.context, origin.network, network)
+    pairs = (locks_of(origin.network) ^ locks_of(network)) & network.flows.keys()
+    pairs &= set(origin.pairs)
+    rows = {number for number, pair in enumerate(origin.pairs) if pair in pairs}
+    added = [connection_data(c, network.units) for c in network.connections if c.pair in pairs]
+    edit = replace(
+        edit,
+        removed=tuple(sorted({*edit.removed, *rows})),
+        rerated={n: flow for n, flow in edit.rerated.items() if n not in rows},
+        restated={n: stated for n, stated in edit.restated.items() if n not in rows},
+        added=(*added, *edit.added),
+    )
+    with suppress(PluginError):
+        files = _edited(origin, edit, path, format)
+        if locks_in(files[0], format, origin.context, network) == locks_of(network):
+            if pairs:
+                names = listed(map(arrow, sorted(pairs)))
+                report_loss(f"a changed lock takes a new row, without the old one's notes: {names}")
+            return files
+    return None
+
+
+def _loses_layout(origin: Origin, path: Path, format: Format) -> bool:
+    """Whether a new file stands in for the input, and the input held more than a new one does."""
+    old = origin.file
+    is_workbook = _same_ending(old.path, path) and read_book(old).is_xlsx
+    if not (format is origin.format or is_workbook or _is_in_place(origin, path)):
+        return False
+    with muted(), suppress(WaterplugError):
+        return _created(origin.network, old.path, origin.format).data != old.data
+    return True
 
 
 def _is_in_place(origin: Origin | None, path: Path) -> bool:
@@ -150,13 +229,11 @@ def _takes_over(format: Format, origin: Origin) -> bool:
 
 
 def _is_editable(origin: Origin, network: Network, path: Path) -> bool:
-    """An edit only changes flows, so all else that the file holds must be as it was."""
+    """An edit only changes connections, so all else that the file holds must be as it was."""
     old = origin.network
-    locks = [{c.pair for c in each.connections if c.locked} for each in (old, network)]
     return (
         _same_ending(origin.file.path, path)
         and old.units == network.units
-        and locks[0] & set(network.flows) == locks[1]
         and (origin.document.guessed or not origin.document.has_nodes or origin.own_limits)
         and (not origin.own_limits or (same_limits(old, network) and old.name == network.name))
     )

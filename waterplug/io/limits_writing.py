@@ -1,0 +1,73 @@
+"""The limits file that goes beside a file of flows, and when it may be replaced."""
+
+from __future__ import annotations
+
+import hashlib
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from waterplug.formats.format import ReadContext
+from waterplug.formats.input_file import InputFile
+from waterplug.io.detection import format_named, format_of
+from waterplug.io.reading import read_document
+from waterplug.model.errors import UsageError, WaterplugError
+from waterplug.model.network import Network
+from waterplug.model.notices import muted
+from waterplug.model.wording import listed
+
+_MARKER = "# waterplug rewrites this file along with its flows, unless it is edited. Checksum: {}\n"
+
+
+def limits_file(network: Network, path: Path, present: Path | None) -> dict[Path, bytes]:
+    """The limits file for ``path``. ``present`` is one with other limits that lies there now."""
+    if present:
+        _check_replaceable(present, path)
+    content = format_named("yaml").create(replace(network, connections=()), ".yaml")
+    return {path.with_name(path.stem + ".limits.yaml"): _marked(content)}
+
+
+def _marked(content: bytes) -> bytes:
+    return _MARKER.format(hashlib.sha256(content).hexdigest()[:12]).encode() + content
+
+
+def _check_replaceable(present: Path, path: Path) -> None:
+    content = InputFile.load(present).data.replace(b"\r\n", b"\n")  # as git may check it out
+    if present.suffix != ".yaml" or content != _marked(content.partition(b"\n")[2]):
+        reason = "it was written or edited by hand"
+    elif users := [other.name for other in _namesakes(path) if _takes_limits(other)]:
+        reason = f"it also holds the limits of {listed(users)}"
+    else:
+        return
+    raise UsageError(
+        f"{present} holds other limits than this network's, and {path.name} would be read with "
+        f"them; it is not replaced, since {reason}: move it or choose another name"
+    )
+
+
+def _namesakes(path: Path) -> list[Path]:
+    """The other files whose limits file has the same name as that of ``path``."""
+    try:
+        stem = path.stem.casefold()
+        alike = [other for other in path.parent.iterdir() if other.stem.casefold() == stem]
+        ours, limits = path.exists(), path.with_name(f"{path.stem}.limits.yaml")
+        return sorted(
+            other
+            for other in alike
+            if other.is_file()
+            and not (ours and other.samefile(path))
+            and (theirs := other.with_name(f"{other.stem}.limits.yaml")).exists()
+            and theirs.samefile(limits)  # letter case counts on some disks only
+        )
+    except OSError as error:
+        raise UsageError(f"cannot look through {path.parent}: {error.strerror}") from error
+
+
+def _takes_limits(path: Path) -> bool:
+    """A file of a known format counts, unless it is seen to declare its own nodes."""
+    format = None
+    with muted(), suppress(WaterplugError):
+        format = format_of(file := InputFile.load(path))
+        document = read_document(file, format, ReadContext())
+        return document.guessed or not document.has_nodes
+    return format is not None
