@@ -29,6 +29,10 @@ if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
     from waterplug.io.writing import write as write
     from waterplug.model.balance import Balance as Balance
     from waterplug.model.changes import Change as Change
+    from waterplug.model.costs import Costs as Costs
+    from waterplug.model.economics import Cost as Cost
+    from waterplug.model.economics import Economics as Economics
+    from waterplug.model.economics import Pipe as Pipe
     from waterplug.model.errors import InfeasibleError as InfeasibleError
     from waterplug.model.errors import InputError as InputError
     from waterplug.model.errors import PluginError as PluginError
@@ -69,6 +73,8 @@ _HOMES = {
     "io.writing": "write",
     "model.balance": "Balance",
     "model.changes": "Change",
+    "model.costs": "Costs",
+    "model.economics": "Cost Economics Pipe",
     "model.errors": (
         "InfeasibleError InputError PluginError UnknownFormatError UsageError WaterplugError"
     ),

@@ -6,7 +6,7 @@ from typing import Any
 
 from waterplug import formats as kit
 
-_HEADING = ("waterplug", "name", "units", "contaminants", "molar_masses")
+_HEADING = ("waterplug", "name", "units", "contaminants", "molar_masses", "economics", "piping")
 
 
 def yaml_text(data: dict[str, Any]) -> str:

@@ -8,9 +8,9 @@ import pytest
 from support import random_network
 
 from waterplug.checks.checker import check
-from waterplug.checks.topological_order import upstream_first
 from waterplug.io.reading import read
 from waterplug.model.network import Connection, Network, Node
+from waterplug.model.topology import upstream_first
 
 
 def story(findings):

@@ -15,7 +15,7 @@ SCHEMA = json.loads((ROOT / "schemas" / "network.schema.json").read_text("utf-8"
 def is_map(part):
     if "$ref" in part:
         part = SCHEMA["$defs"][part["$ref"].rpartition("/")[2]]
-    return part["type"] == "object"
+    return part["type"] == "object" and "properties" not in part
 
 
 @pytest.mark.parametrize(("section", "kind"), SECTIONS.items())

@@ -73,10 +73,10 @@ def test_only_the_closed_loop_itself_builds_up():
 def test_large_networks_are_solved_alike(monkeypatch):
     network = random_network(1, operations=60)
     limits, flows = arrays.Limits.of(network), arrays.Flows.of(network)
-    dense = limits.outlet_concentrations(flows)
+    dense = limits.concentrations(flows)
     monkeypatch.setattr(arrays, "_DENSE_UP_TO", 0)
     monkeypatch.delattr(np.linalg, "solve")
-    assert limits.outlet_concentrations(flows) == pytest.approx(dense, rel=1e-12)
+    assert limits.concentrations(flows) == pytest.approx(dense, rel=1e-12)
 
 
 def test_limiting_flow_implies_the_load():

@@ -22,11 +22,11 @@ FIXTURES = HERE.parent / "fixtures" / "format-1"
 
 # Members of public classes that only waterplug itself is meant to use.
 INTERNAL = {
-    "Balance": {"excess", "through"},
+    "Balance": {"excess", "is_dry", "is_unbuilt", "through"},
     "Document": {"locate"},
     "Format": {"writes"},
     "InputFile": {"at_offset", "check_encoding", "decoded", "line_starts", "load"},
-    "Network": {"origin", "reading_faults"},
+    "Network": {"origin", "owners", "reading_faults"},
     "Node": {"flow_needed", "given"},
     "ReadContext": {"find_limits"},
 }

@@ -17,9 +17,11 @@ STREAM_RULES = {
 FEASIBILITY_RULES = {
     "forbidden-connection": "A banned connection carries water",
     "dry-operation": "An operation has a load and no water",
-    "water-balance": "A node sends on more or less water than it gets, after its loss",
+    "water-balance": "A node or a recycle sends on more or less water than it gets, less its loss",
     "build-up": "A contaminant has no way out of a closed loop",
     "flow-limit": "A node's flow misses its flow, min_flow or max_flow",
+    "pipe-capacity": "A connection carries more than its pipe's max_flow",
+    "one-of": "More than one treatment of a one_of group is used",
     "inlet-limit": "Water enters an operation, demand or treatment over its max_in",
     "outlet-limit": "Water leaves an operation or treatment over its max_out",
     "discharge-limit": "Water is discharged over the discharge's max_in",

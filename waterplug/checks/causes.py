@@ -6,13 +6,13 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from waterplug.checks.topological_order import upstream_first
 from waterplug.model.balance import Balance
 from waterplug.model.equations import Outlet
-from waterplug.model.feasibility import Fault, feeds_of, judge
-from waterplug.model.findings import Finding
+from waterplug.model.feasibility import feeds_of, judge
+from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import EQUIPMENT
 from waterplug.model.network import Network, Node
+from waterplug.model.topology import upstream_first
 from waterplug.model.wording import arrow, listed
 
 _MOST_SWEEPS = 20  # stopping early only leaves an effect in a recycle unexplained

@@ -26,6 +26,7 @@ READING_RULES = {
     "unknown-name": "A node or contaminant is not declared",
     "repeated-name": "A name, key or connection is given twice",
     "direction": "Water leaves a node with no outlet, or enters one with no inlet",
+    "missing-length": "Piping is priced per metre, and a connection has no length",
     "topology": "A stream table does not say where its streams go",
     "molar-mass": "A mole-based stream table lacks a component's molar mass",
     "missing-flow": "A stream has no flow",

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 
-from waterplug.checks.topological_order import upstream_first
 from waterplug.model.findings import Finding
+from waterplug.model.topology import upstream_first
 from waterplug.model.units import Units
 from waterplug.model.wording import arrow, digits_to_tell_apart, percent
 from waterplug.rule import RuleContext
@@ -20,11 +20,13 @@ def stated_concentration(context: RuleContext) -> Iterator[Finding]:
     stating = [connection for connection in network.connections if connection.stated]
     ranks = upstream_first(network) if stating else {}
     reported: set[tuple[str, str, float]] = set()
-    for connection in sorted(stating, key=lambda connection: ranks[connection.from_node]):
+    for connection in sorted(
+        stating, key=lambda connection: ranks[network.owners[connection.from_node].name]
+    ):
         tail = connection.from_node
         for name, stated in connection.stated.items():
-            actual = balance.outlet[tail][name]
-            gap = abs(stated - actual) - _rounding(stated, network.units)
+            actual, units = balance.outlet[tail][name], network.units.of(name)
+            gap = abs(stated - actual) - _rounding(stated, units)
             if not math.isfinite(actual) or gap <= max(context.tolerance * actual, _TRACE):
                 continue
             if (tail, name, stated) in reported:  # one outlet, split several ways
@@ -36,12 +38,12 @@ def stated_concentration(context: RuleContext) -> Iterator[Finding]:
             yield Finding(
                 "stated-concentration",
                 f"{arrow(connection.pair)} states {name} at "
-                f"{network.units.show(stated, 'concentration', digits)}, "
+                f"{units.show(stated, 'concentration', digits)}, "
                 f"{percent(miss) + ' ' if actual else ''}{'over' if stated > actual else 'under'} "
-                f"the {network.units.show(actual, 'concentration', digits)} that the flows give",
+                f"the {units.show(actual, 'concentration', digits)} that the flows give",
                 connection.location,
                 f"update the stated value, or look for a wrong flow or load at {tail} or upstream"
-                if network.by_name[tail].kind.has_inlet
+                if network.owners[tail].kind.has_inlet
                 else f"update the stated value, or the concentration of {tail}",
                 miss,
             )

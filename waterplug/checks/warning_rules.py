@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from waterplug.checks.settings import settings_of
 from waterplug.model.amounts import Flow
 from waterplug.model.balance import Balance
-from waterplug.model.feasibility import Fault, judge
-from waterplug.model.findings import Finding
+from waterplug.model.feasibility import judge
+from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Connection
 from waterplug.model.wording import arrow, percent
@@ -103,7 +103,7 @@ def unused_node(context: RuleContext) -> Iterator[Finding]:
 def freshwater_to_discharge(context: RuleContext) -> Iterator[Finding]:
     network = context.network
     for connection in network.connections:
-        tail, head = (network.by_name[name] for name in connection.pair)
+        tail, head = (network.owners[name] for name in connection.pair)
         if tail.kind is Kind.FRESHWATER and head.kind is Kind.DISCHARGE and not connection.locked:
             yield Finding(
                 "freshwater-to-discharge",

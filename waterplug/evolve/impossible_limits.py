@@ -40,7 +40,7 @@ def _cleanest(network: Network, contaminant: str) -> float:
 
 
 def _beyond_reach(network: Network, node: Node, name: str, cleanest: float) -> Iterator[Finding]:
-    show = network.units.show
+    show = network.units.of(name).show
     for key, verb in (("max_in", "take"), ("max_out", "leave with")):
         limit = getattr(node, key).get(name)
         loaded = key == "max_out" and node.pickup(name) > 0

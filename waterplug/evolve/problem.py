@@ -143,9 +143,9 @@ class Problem:
     def concentrations(self, flows: Flows) -> Floats | None:
         """Every outlet's concentrations, or None where a loop has no way out."""
         try:
-            outlet = self.limits.outlet_concentrations(flows)
+            outlet = self.limits.solved(flows)
         except np.linalg.LinAlgError:
-            return None
+            outlet = self.limits.concentrations(flows)
         return outlet if -1e-6 <= outlet.min(initial=0) <= outlet.max(initial=0) < 1e12 else None
 
     @cached_property

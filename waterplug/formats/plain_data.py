@@ -3,32 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from waterplug.formats.document import SECTIONS
-from waterplug.model.attributes import ATTRIBUTES
+from waterplug.model.attributes import ATTRIBUTES, Attribute
+from waterplug.model.economics import Pipe, stated_values
 from waterplug.model.network import Connection, Network, Node
 from waterplug.model.units import Quantity, Units
 
 
 def converted(
-    values: Mapping[str, Any], convert: Callable[[float, Quantity], float]
+    values: Mapping[str, Any], units: Units, convert: Callable[[Units, float, Quantity], float]
 ) -> dict[str, Any]:
     """A node's keys and values, with every quantity put through ``convert``."""
 
-    def one(value: Any, quantity: Quantity | None) -> Any:
-        if isinstance(value, Mapping):
-            return {name: one(item, quantity) for name, item in value.items()}
-        return convert(value, quantity) if quantity else value
+    def one(attribute: Attribute, value: Any) -> Any:
+        if (quantity := attribute.quantity) is None:
+            return list(value) if isinstance(value, tuple) else value
+        if attribute.per_contaminant:
+            return {name: convert(units.of(name), item, quantity) for name, item in value.items()}
+        return convert(units, value, quantity)
 
-    return {key: one(value, ATTRIBUTES[key].quantity) for key, value in values.items()}
+    return {key: one(ATTRIBUTES[key], value) for key, value in values.items()}
 
 
 def node_data(node: Node, units: Units) -> dict[str, Any]:
     """A node's keys and values as a network file has them, in ``units``."""
-    given = node.given() | ({"streams": list(node.streams)} if node.streams else {})
-    return converted({key: given[key] for key in ATTRIBUTES if key in given}, units.from_model)
+    given = node.given()
+    return converted({k: given[k] for k in ATTRIBUTES if k in given}, units, Units.from_model)
+
+
+def _pipe_data(pipe: Pipe, units: Units) -> dict[str, Any]:
+    capacity = (
+        {} if pipe.max_flow is None else {"max_flow": units.from_model(pipe.max_flow, "flow")}
+    )
+    return stated_values(pipe) | capacity
 
 
 def connection_data(connection: Connection, units: Units) -> dict[str, Any]:
@@ -39,19 +48,25 @@ def connection_data(connection: Connection, units: Units) -> dict[str, Any]:
 
 def network_data(network: Network) -> dict[str, Any]:
     """The network as a YAML or JSON file would hold it."""
-    units, defaults = network.units, asdict(Units())
+    units, defaults = network.units, vars(Units())
+    own = {name: unit for name, unit in units.contaminants.items() if name in network.contaminants}
+    stated = vars(units) | {"contaminants": own}
     data = {
         "waterplug": 1,
         "name": network.name,
-        "units": {key: unit for key, unit in asdict(units).items() if unit != defaults[key]},
+        "units": {key: unit for key, unit in stated.items() if unit != defaults[key]},
         "contaminants": list(network.contaminants),
         "molar_masses": dict(network.molar_masses),
+        "economics": stated_values(network.economics),
+        "piping": stated_values(network.piping),
         **{
             section: {node.name: node_data(node, units) for node in network.of_kind(kind)}
             for section, kind in SECTIONS.items()
             if network.has_limits  # guessed nodes must not pass for limits
         },
+        "one_of": list(map(list, network.one_of)),
+        "pipes": [_pipe_data(pipe, units) for pipe in network.pipes],
         "forbidden": [{"from": tail, "to": head} for tail, head in network.forbidden],
-        "connections": [connection_data(connection, units) for connection in network.connections],
+        "connections": [connection_data(each, units) for each in network.listed_connections],
     }
     return {key: value for key, value in data.items() if value or key == "contaminants"}

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
-from waterplug.formats.document import SECTION_OF, SECTIONS, Document, Keys
+from waterplug.formats.document import Document, Keys
 from waterplug.formats.names import NameIndex, folded, implied_kind, usual_kind
-from waterplug.formats.plain_data import converted, network_data
+from waterplug.formats.plain_data import network_data
+from waterplug.io.cost_checks import cost_findings
+from waterplug.io.node_assembly import Contaminants, nodes_of
 from waterplug.io.schema import schema_findings
 from waterplug.io.screening import refuse_oversize, screened
+from waterplug.model.arrays import Flows
+from waterplug.model.economics import Cost, Economics, Pipe
 from waterplug.model.errors import InputError
-from waterplug.model.findings import Finding, Location, suggest
+from waterplug.model.findings import Finding
 from waterplug.model.kinds import Kind
+from waterplug.model.lengths import missing_length_findings
 from waterplug.model.network import Connection, Network, Node, Pair
 from waterplug.model.notices import muted
-from waterplug.model.units import Units, factor
+from waterplug.model.tariff import Tariff
+from waterplug.model.units import Units, concentration_basis, factor
 from waterplug.model.wording import arrow
-
-_MOST_HINTS = 30  # finding the nearest name is slow, and a wrong limits file makes all unknown
 
 
 def assemble(document: Document, limits: Network | None = None) -> tuple[Network, list[Pair]]:
@@ -33,6 +34,10 @@ def assemble(document: Document, limits: Network | None = None) -> tuple[Network
     builder = _NetworkBuilder(document, limits)
     network = builder.network()
     _raise_any(builder.findings)
+    if network.piping.per_metre:
+        flows = Flows.of(network)
+        unmeasured = flows.where(Tariff.of(network).lacks_length(flows.tails, flows.heads))
+        _raise_any(missing_length_findings(network, unmeasured.onto(network).flows))
     return network, builder.pairs
 
 
@@ -63,101 +68,107 @@ class _NetworkBuilder:
 
     def __init__(self, document: Document, limits: Network | None) -> None:
         self.document, self.data, self.limits = document, document.data, limits
-        self.findings: list[Finding] = []
         self.pairs: list[Pair] = []
-        given = self.data.get("units", {})
-        for quantity, unit in given.items():
-            factor(unit, quantity, document.locate(("units", quantity)))
-        # Only a file with no units and no nodes of its own borrows the limits file's units.
-        borrowed = asdict(limits.units) if limits and not document.has_nodes else {}
-        self.units = Units(**(borrowed | given))
         self.guessing = not limits and not document.has_nodes
-        self.contaminants = (
-            limits.contaminants if limits else tuple(self.data.get("contaminants", ()))
-        )
         exact = document.exact_names and not limits
-        self.contaminant_names = NameIndex(self.contaminants, exact)
-        self.declared = limits.nodes if limits else self._nodes()
+        names = limits.contaminants if limits else tuple(self.data.get("contaminants", ()))
+        self.contaminants = Contaminants(document, names, exact)
+        self.findings, self._report = self.contaminants.findings, self.contaminants.report
+        self.units = self._units()
+        self.declared = limits.nodes if limits else nodes_of(self.contaminants, self.units)
         self.nodes = {node.name: node for node in self.declared}
-        self.names = NameIndex(self.nodes, exact)
+        self.rejects = {name: node for node in self.declared if (name := node.reject_name)}
+        self.names = NameIndex([*self.nodes, *self.rejects], exact)
+        self.plant = limits or self._plant()
 
     def network(self) -> Network:
         if self.guessing:
             self._guess_nodes()
             refuse_oversize(self.document, len(self.nodes))
-        own_bans = [
-            self._pair(("forbidden", n)) for n in range(len(self.data.get("forbidden", ())))
-        ]
-        connections = self._connections()
-        limits, order = self.limits, list(Kind)
-        return Network(
-            contaminants=self.contaminants,
+        own_bans = list(map(self._pair, self._rows("forbidden")))
+        (connections, locked_shut), order = self._connections(), list(Kind)
+        pipes = {pipe.pair: pipe for pipe in self.plant.pipes} | self._pipes()
+        return replace(
+            self.plant,
             nodes=tuple(sorted(self.nodes.values(), key=lambda node: order.index(node.kind))),
             connections=connections,
-            forbidden=tuple(dict.fromkeys([*(limits.forbidden if limits else ()), *own_bans])),
-            name=self.data.get("name") or (limits.name if limits else ""),
-            molar_masses=limits.molar_masses if limits else self.data.get("molar_masses", {}),
+            locked_shut=locked_shut,
+            forbidden=tuple(dict.fromkeys([*self.plant.forbidden, *own_bans])),
+            pipes=tuple(pipes.values()),
+            name=self.data.get("name") or self.plant.name,
             units=self.units,
-            has_limits=not (self.guessing or (self.document.guessed and not limits)),
+            has_limits=not (self.guessing or (self.document.guessed and not self.limits)),
             findings=tuple(self.document.findings),
+            origin=None,
         )
 
-    def _report(self, rule: str, keys: Keys, message: str, hint: str | None = None) -> None:
-        self.findings.append(Finding(rule, message, self.document.locate(keys), hint))
-
-    def _suggest(self, name: str, known: Iterable[str]) -> str | None:
-        return suggest(name, known) if len(self.findings) < _MOST_HINTS else None
-
-    def _nodes(self) -> tuple[Node, ...]:
-        places: dict[Keys, dict[tuple[str, ...], Location]] = defaultdict(dict)
-        for keys, location in self.document.locations.items():
-            if keys and keys[0] in SECTIONS:
-                places[keys[:2]][tuple(map(str, keys[2:]))] = location
-        nodes: dict[str, Node] = {}
-        for section, kind in SECTIONS.items():
-            for name, values in self.data.get(section, {}).items():
-                if name in nodes:
-                    message = f"'{name}' is under both {SECTION_OF[nodes[name].kind]} and {section}"
-                    self._report("repeated-name", (section, name), message, "rename one of them")
-                nodes[name] = self._node((section, name), kind, values or {}, places[section, name])
-        return tuple(nodes.values())
-
-    def _node(
-        self, keys: Keys, kind: Kind, given: dict[str, Any], places: dict[tuple[str, ...], Location]
-    ) -> Node:
-        values = converted(given, self.units.to_model)
-        for key, value in values.items():
-            if isinstance(value, dict):
-                values[key] = self._by_contaminant((*keys, key), value)
-        if values.get("load") == {} and "limiting_flow" in values:  # stated, so not implied
-            values["load"] = dict.fromkeys(self.contaminants, 0.0)
-        values["streams"] = tuple(values.get("streams", ()))
-        node = Node(str(keys[1]), kind, **values, locations=places)
-        for name in self.contaminants:
-            if node.pickup(name) < -1e-12:
-                self._report(
-                    "schema",
-                    (*keys, "max_out", name),
-                    f"the limiting data of {node.name} imply a negative load of {name}",
-                    "max_out must be given and at least max_in; or state the load",
+    def _units(self) -> Units:
+        given, limits = dict(self.data.get("units", {})), self.limits
+        stated = given.pop("contaminants", {})
+        for quantity, unit in given.items():
+            factor(unit, quantity, self.document.locate(("units", quantity)))
+        for name, unit in stated.items():
+            factor(unit, "concentration", self.document.locate(("units", "contaminants", name)))
+        own = (
+            {} if self.guessing else self.contaminants.respelled(("units", "contaminants"), stated)
+        )
+        if not limits:
+            return Units(**given, contaminants=own)
+        # Only a file with no nodes of its own borrows the limits file's units.
+        borrowed = Units() if self.document.has_nodes else limits.units
+        held = limits.units.held(limits.contaminants)
+        for name, unit in own.items():
+            if (concentration_basis(unit) or [""])[0] != held.of(name).concentration:
+                message = (
+                    f"{name} is in {unit}, but its limits in {limits.units.of(name).concentration}"
                 )
-        for low, high in (("min_flow", "flow"), ("flow", "max_flow"), ("min_flow", "max_flow")):
-            if low in values and high in values and values[low] > values[high]:
-                self._report("schema", (*keys, low), f"the {low} of {node.name} is over its {high}")
-        return node
+                self._report("unit", ("units", "contaminants", name), message)
+        takes_all = borrowed is limits.units and "concentration" not in given
+        inherited = (limits.units if takes_all else held).contaminants
+        return replace(borrowed, **given, contaminants={**inherited, **own})
 
-    def _by_contaminant(self, keys: Keys, values: dict[str, float]) -> dict[str, float]:
-        known: dict[str, float] = {}
-        for name, value in values.items():
-            spelling = self.contaminant_names.find(name)
-            if spelling is None:
-                hint = self._suggest(name, self.contaminants) or "list it under contaminants"
-                self._report("unknown-name", (*keys, name), f"unknown contaminant '{name}'", hint)
-            elif spelling in known:
-                self._report("repeated-name", (*keys, name), f"'{spelling}' is given twice")
-            else:
-                known[spelling] = value
-        return known
+    def _plant(self) -> Network:
+        """All that a limits file gives besides routes."""
+        piping = dict(self.data.get("piping", {}))
+        per_metre = {k: v for k, v in piping.pop("per_metre", {}).items() if k != "exponent"}
+        plant = Network(
+            self.contaminants.names,
+            self.declared,
+            molar_masses=self.data.get("molar_masses", {}),
+            one_of=tuple(map(self._alternatives, self._rows("one_of"))),
+            economics=Economics(**self.data.get("economics", {})),
+            piping=Cost(**piping, per_metre=Cost(**per_metre) or None),
+        )
+        self.findings.extend(cost_findings(plant, self.document))
+        if self.guessing and plant.piping:
+            self._report("schema", ("piping",), "piping has a cost, but the file has no nodes")
+        return plant
+
+    def _rows(self, section: str) -> list[Keys]:
+        return [(section, number) for number in range(len(self.data.get(section, ())))]
+
+    def _alternatives(self, keys: Keys) -> tuple[str, ...]:
+        treatments = [node.name for node in self.declared if node.kind is Kind.TREATMENT]
+        names = [self.names.find(name) or name for name in self.data["one_of"][keys[1]]]
+        for number, name in enumerate(names):
+            if name not in treatments:
+                message = f"one_of chooses among treatments, and '{name}' is none"
+                hint = self.contaminants.suggest(name, treatments)
+                self._report("unknown-name", (*keys, number), message, hint)
+        return tuple(names)
+
+    def _pipes(self) -> dict[Pair, Pipe]:
+        pipes: dict[Pair, Pipe] = {}
+        for keys in self._rows("pipes"):
+            row, pair = self.data["pipes"][keys[1]], self._pair(keys)
+            self._check_direction(keys, pair)
+            if first := pipes.get(pair):
+                message = f"the pipe {arrow(pair)} is listed twice"
+                self._report("repeated-name", keys, message, f"it is also at {first.location}")
+            capacity = row.get("max_flow") and self.units.to_model(row["max_flow"], "flow")
+            place = self.document.locate(keys)
+            pipes[pair] = Pipe(*pair, row.get("length"), capacity, row.get("built", False), place)
+        return pipes
 
     def _guess_nodes(self) -> None:
         rows = self.data.get("connections", ())
@@ -184,50 +195,50 @@ class _NetworkBuilder:
     def _end(self, keys: Keys, name: str) -> str:
         if found := self.names.find(name):
             return found
-        if kind := implied_kind(name, self.declared):
+        kind = implied_kind(name, self.declared)
+        if kind is Kind.FRESHWATER and self.plant.has_costs:
+            message = f"unknown node '{name}': where there are costs, no supply is implied"
+            self._report("unknown-name", keys, message, "declare it as freshwater, with its price")
+        elif kind:
             self._add_node(name, kind, keys)
         else:
             usual = usual_kind(name)
             alike = [node.name for node in self.declared if node.kind is usual] if usual else []
-            sends = keys[-1] == "from"
-            fitting = (
-                node.name
-                for node in self.nodes.values()
-                if (node.kind.has_outlet if sends else node.kind.has_inlet)
-            )
-            self._report(
-                "unknown-name",
-                keys,
-                f"unknown node '{name}'",
-                self._suggest(name, alike or fitting),
-            )
+            fitting = [node.name for node in self.nodes.values() if node.kind.has_inlet]
+            if keys[-1] == "from":
+                fitting = [
+                    *(n.name for n in self.nodes.values() if n.kind.has_outlet),
+                    *self.rejects,
+                ]
+            hint = self.contaminants.suggest(name, alike or fitting)
+            self._report("unknown-name", keys, f"unknown node '{name}'", hint)
         return name
 
-    def _connections(self) -> tuple[Connection, ...]:
+    def _connections(self) -> tuple[tuple[Connection, ...], tuple[Pair, ...]]:
+        """Those with a flow, and the pairs that are locked at 0."""
         connections: dict[Pair, Connection] = {}
-        for number, row in enumerate(self.data.get("connections", ())):
-            keys: Keys = ("connections", number)
+        for keys in self._rows("connections"):
+            row = self.data["connections"][keys[1]]
             self.pairs.append(pair := self._pair(keys))
-            if not row["flow"]:
+            if not (row["flow"] or row.get("locked")):
                 continue
             self._check_direction(keys, pair)
             if first := connections.get(pair):
                 hint = f"it is also at {first.location}; keep one, with the whole flow"
                 self._report("repeated-name", keys, f"{arrow(pair)} is listed twice", hint)
             stated = {} if self.guessing else row.get("concentration", {})
+            stated = self.contaminants.respelled((*keys, "concentration"), stated)
             connections[pair] = Connection(
                 *pair,
                 flow=self.units.to_model(row["flow"], "flow"),
                 locked=row.get("locked", False),
                 stated={
-                    name: self.units.to_model(value, "concentration")
-                    for name, value in self._by_contaminant(
-                        (*keys, "concentration"), stated
-                    ).items()
+                    k: self.units.of(k).to_model(v, "concentration") for k, v in stated.items()
                 },
                 location=self.document.locate(keys),
             )
-        return tuple(connections.values())
+        shut = tuple(pair for pair, connection in connections.items() if not connection.flow)
+        return tuple(connection for connection in connections.values() if connection.flow), shut
 
     def _check_direction(self, keys: Keys, pair: Pair) -> None:
         tail, head = self.nodes.get(pair[0]), self.nodes.get(pair[1])
@@ -238,4 +249,9 @@ class _NetworkBuilder:
         elif head and not head.kind.has_inlet:
             noun = "freshwater supply" if head.kind is Kind.FRESHWATER else head.kind
             message = f"{head.name} is a {noun}, so it cannot take water"
+            self._report("direction", (*keys, "to"), message, hint)
+        elif pair[1] in self.rejects:
+            message = (
+                f"{pair[1]} is an outlet of {self.rejects[pair[1]].name}, so it cannot take water"
+            )
             self._report("direction", (*keys, "to"), message, hint)

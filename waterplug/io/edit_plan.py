@@ -50,7 +50,7 @@ def _restated(edit: Edit, rows: dict[int, Pair]) -> dict[int, dict[str, float]]:
     for number, (tail, _) in rows.items():
         for spelling, stated in edit.document.data["connections"][number]["concentration"].items():
             if name := contaminants.find(spelling):
-                value = edit.old.units.from_model(after[tail][name], "concentration")
+                value = edit.old.units.of(name).from_model(after[tail][name], "concentration")
                 moved = not math.isclose(before[tail][name], after[tail][name], rel_tol=1e-7)
                 stale = moved or not math.isclose(
                     parse_number(str(stated)) or 0, value, rel_tol=1e-3

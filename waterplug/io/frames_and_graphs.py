@@ -17,7 +17,6 @@ from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, suggest
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
-from waterplug.model.units import Units
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,7 +32,7 @@ def from_dataframe(frame: pd.DataFrame, limits: Network | str | Path | None = No
     nodes = read_limits(limits) if isinstance(limits, str | Path) else limits
     is_labelled = frame.index.name is not None or frame.index.dtype.kind not in "iu"
     file = InputFile("DataFrame", frame.to_csv(index=is_labelled).encode())
-    context = ReadContext(lambda: nodes and replace(nodes, units=Units()))
+    context = ReadContext(lambda: _in_held_units(nodes))
     network = read_file(file, format_of(file), context, own_limits=nodes is None)
     return _shown_like(network, nodes)
 
@@ -54,20 +53,30 @@ def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = 
         ]
     }
     if nodes is None and any("kind" in values for values in graph.nodes.values()):
-        data |= _picked(graph.graph, "name", "contaminants", "molar_masses")
+        data |= _picked(graph.graph, "name", "contaminants", "molar_masses", "one_of", "economics")
+        data |= _picked(graph.graph, "piping", "pipes")
+        data["units"] = {"contaminants": graph.graph.get("contaminant_units", {})}
         data["forbidden"] = [{"from": a, "to": b} for a, b in graph.graph.get("forbidden", ())]
         for name, values in graph.nodes(data=True):
-            if (kind := str(values.get("kind"))) not in SECTION_OF:
+            if (kind := str(values.get("kind"))) == "reject":
+                continue
+            if kind not in SECTION_OF:
                 message = f"the kind of {name} cannot be '{kind}'"
                 raise InputError(Finding("schema", message, hint=suggest(kind, SECTION_OF)))
             data.setdefault(SECTION_OF[Kind(kind)], {})[str(name)] = _picked(values, *ATTRIBUTES)
-    network, _ = assemble(Document(data, exact_names=True), nodes and replace(nodes, units=Units()))
+    network, _ = assemble(Document(data, exact_names=True), _in_held_units(nodes))
     return _shown_like(network, nodes)
 
 
 def _picked(values: dict[str, Any], *keys: str) -> dict[str, Any]:
-    given = {key: values[key] for key in keys if key in values}
-    return {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}
+    def plain(value: Any) -> Any:
+        return list(map(plain, value)) if isinstance(value, tuple | list) else value
+
+    return {key: plain(values[key]) for key in keys if key in values}
+
+
+def _in_held_units(limits: Network | None) -> Network | None:
+    return limits and replace(limits, units=limits.units.held(limits.contaminants))
 
 
 def _shown_like(network: Network, limits: Network | None) -> Network:

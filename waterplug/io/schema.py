@@ -19,6 +19,12 @@ Schema = dict[str, Any]
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NULLS = ("~", "null", "Null", "NULL")
+_BOUNDS = {
+    "minimum": "at least",
+    "exclusiveMinimum": "more than",
+    "maximum": "at most",
+    "exclusiveMaximum": "less than",
+}
 _TYPES = {
     "object": "a map of keys and values",
     "array": "a list",
@@ -107,11 +113,9 @@ def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str
         case "type":
             wanted = _TYPES[rule if isinstance(rule, str) else rule[0]]
             yield keys, f"{what} must be {wanted}, not {_shown(value)}", _type_hint(rule, value)
-        case "minimum" | "exclusiveMinimum" | "maximum":
-            bound = {"minimum": "at least", "maximum": "at most"}.get(error.validator, "more than")
-            hint = (
-                "write a share: 0.9 for 90%" if error.validator == "maximum" and rule == 1 else None
-            )
+        case "minimum" | "exclusiveMinimum" | "maximum" | "exclusiveMaximum":
+            bound = _BOUNDS[error.validator]
+            hint = "write a share: 0.9 for 90%" if rule == 1 and value > 1 else None
             yield keys, f"{what} must be {bound} {figure(rule)}, not {figure(value)}", hint
         case "const" if keys == ("waterplug",):
             hint = "upgrade waterplug to read a newer file"
@@ -121,6 +125,9 @@ def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str
         case "uniqueItems":
             again = next(n for n, item in enumerate(value) if item in value[:n])
             yield (*keys, again), f"{_shown(value[again])} is listed twice in {what}", None
+        case "minItems" | "maxItems":
+            wanted = "two numbers, x and y" if keys[-1] == "position" else "at least two names"
+            yield keys, f"{what} must be a list of {wanted}", None
         case "minLength":
             yield keys, f"a name in {what} is empty", None
         case "maxLength":
@@ -137,7 +144,11 @@ def _misspelt(key: str, value: Any, schema: Schema) -> bool:
 
 
 def _name_of(keys: Keys, data: Any) -> str:
-    if len(keys) > 1 and keys[0] in ("connections", "forbidden") and isinstance(keys[1], int):
+    if (
+        len(keys) > 1
+        and keys[0] in ("connections", "forbidden", "pipes")
+        and isinstance(keys[1], int)
+    ):
         row = data[keys[0]][keys[1]]
         ends = [row.get(end) for end in ("from", "to")] if isinstance(row, dict) else [None]
         named = all(isinstance(end, str) and end for end in ends)
@@ -159,7 +170,7 @@ def _type_hint(wanted: Any, value: Any) -> str | None:
         return "give a number with no comma in it, or leave the key out"
     if wanted == "number" and isinstance(value, str):
         if "inf" in value.casefold():
-            return "leave a limit out to have none"
+            return "every figure must have a bound; leave a limit out to have none"
         return "write a plain number such as 1234.5; units of measure are set once for the file"
     if wanted == "object" and isinstance(value, str) and parse_number(value) is not None:
         return f"name the contaminant, as in {{Salt: {value}}}"

@@ -15,8 +15,8 @@ from waterplug.model.wording import counted
 MAX_NODES = 5000
 MAX_CONTAMINANTS = 500
 MAX_CONNECTIONS = 200_000
-_HEADING = ("name", "units", "contaminants", "molar_masses")
-_MAY_BE_EMPTY = {*_HEADING, *SECTIONS, "forbidden", "connections"}
+_HEADING = ("name", "units", "contaminants", "molar_masses", "economics", "piping")
+_MAY_BE_EMPTY = {*_HEADING, *SECTIONS, "one_of", "pipes", "forbidden", "connections"}
 # A flow is solver noise if it is below both: this share of the largest, and this much in its unit.
 _NOISE_SHARE, _NOISE_FLOW = 1e-8, 1e-5
 
@@ -40,6 +40,7 @@ def refuse_oversize(document: Document, nodes: int) -> None:
         (nodes, "node", MAX_NODES),
         (_size(document.data.get("contaminants")), "contaminant", MAX_CONTAMINANTS),
         (_size(document.data.get("connections")), "connection", MAX_CONNECTIONS),
+        (_size(document.data.get("pipes")), "pipe", MAX_CONNECTIONS),
     ):
         if count > most:
             message = f"the network has {counted(count, noun)}; the limit is {most:,}"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from waterplug.model.equations import Outlet, outlets_of
 from waterplug.model.kinds import Kind
-from waterplug.model.network import Network, Node
+from waterplug.model.network import Network, Node, Pair
+from waterplug.model.recycles import recycles
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -38,12 +39,24 @@ class Flows(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> Flows:
-        index = row_numbers(network)
+        return cls.named(network.flows, row_numbers(network))
+
+    @classmethod
+    def named(cls, flows: Mapping[Pair, float], index: Mapping[str, int]) -> Flows:
         return cls(
-            np.array([index[c.from_node] for c in network.connections], dtype=np.intp),
-            np.array([index[c.to_node] for c in network.connections], dtype=np.intp),
-            np.array([c.flow for c in network.connections], dtype=float),
+            np.array([index[tail] for tail, _ in flows], dtype=np.intp),
+            np.array([index[head] for _, head in flows], dtype=np.intp),
+            np.array(list(flows.values()), dtype=float),
         )
+
+    def at(self, tails: Indices, heads: Indices, missing: Floats | float = 0.0) -> Floats:
+        """The rate of each of these pairs, or ``missing`` for those that are not here."""
+        if not len(self.rates):
+            return np.zeros(len(tails)) + missing
+        known, keys = (self.tails << 16) + self.heads, (tails << 16) + heads
+        order = np.argsort(known)
+        found = order[np.minimum(np.searchsorted(known[order], keys), len(order) - 1)]
+        return np.where(known[found] == keys, self.rates[found], missing)
 
     def where(self, chosen: Mask | Indices) -> Flows:
         return Flows(self.tails[chosen], self.heads[chosen], self.rates[chosen])
@@ -78,6 +91,7 @@ class Limits:
     has_inlet: Mask
     has_outlet: Mask
     is_freshwater: Mask
+    is_optional: Mask
     owner: Indices
     share: Floats
     water_loss: Floats
@@ -110,6 +124,7 @@ class Limits:
             has_inlet=column(lambda node: node.kind.has_inlet) > 0,
             has_outlet=column(lambda node: node.kind.has_outlet) > 0,
             is_freshwater=column(lambda node: node.kind is Kind.FRESHWATER) > 0,
+            is_optional=column(lambda node: node.optional) > 0,
             owner=np.array([index[outlet.node.name] for outlet in outlets], dtype=np.intp),
             share=np.array([outlet.share for outlet in outlets], dtype=float),
             water_loss=np.array([outlet.water_loss for outlet in outlets], dtype=float),
@@ -160,7 +175,42 @@ class Limits:
             groups.setdefault(shares.tobytes(), []).append(k)
         return list(groups.values())
 
-    def outlet_concentrations(self, flows: Flows) -> Floats:
+    def concentrations(self, flows: Flows) -> Floats:
+        """Every outlet's concentrations in ppm; infinite where a contaminant builds up.
+
+        A loop with no way out holds none of a contaminant that never enters it.
+        """
+        traps = [(loop, group) for group in self._alike for loop in self._traps(flows, group[0])]
+        retained = self.retained.copy()
+        for loop, group in traps:  # cutting these off keeps the matrix regular for all the others
+            retained[np.ix_(loop, group)] = 0.0
+        try:
+            outlet = (replace(self, retained=retained) if traps else self).solved(flows)
+        except np.linalg.LinAlgError:  # a way out too small for floating point
+            return np.where(self.is_fed[:, None], np.inf, self.supplied)
+        for loop, group in traps:
+            reaching = outlet[flows.tails[np.isin(flows.heads, self.owner[loop])]].max(axis=0)
+            builds_up = (reaching > 1e-12 * self.yardstick) | self.load[loop].any(axis=0)
+            outlet[np.ix_(loop, group)] = np.where(builds_up[group], np.inf, 0.0)
+        return outlet + 0.0
+
+    def _traps(self, flows: Flows, contaminant: int) -> list[list[int]]:
+        """The groups of outlets that pass all of a contaminant to each other."""
+        count, retained = len(self), self.retained[:, contaminant]
+        carries = self.is_fed & (retained > 0) & (sum_by(flows.tails, flows.rates, count) > 0)
+        passes_all = sum_by(self.owner, retained * carries, count) > 1 - 1e-12
+        tails, heads, _ = flows.where(carries[flows.tails])
+        tails = self.owner[tails]
+        inner = passes_all[tails] & passes_all[heads]
+        groups = recycles(list(zip(tails[inner].tolist(), heads[inner].tolist(), strict=True)))
+        label = np.full(count, -1)
+        for number, group in enumerate(groups):
+            label[group] = number
+        leaky = set(label[tails[label[tails] != label[heads]]].tolist())
+        closed = (number for number in range(len(groups)) if number not in leaky)
+        return [np.flatnonzero((label[self.owner] == n) & carries).tolist() for n in closed]
+
+    def solved(self, flows: Flows) -> Floats:
         """Solve the contaminant balances of all outlets together, in ppm. They are linear in these.
 
         Raises ``numpy.linalg.LinAlgError`` where a loop has no way out.

@@ -12,9 +12,9 @@ from waterplug.model.units import Quantity
 class Attribute:
     """A key of a node in a network file, which is also a field of ``Node``.
 
-    ``kinds`` may have it. ``quantity`` chooses its unit of measure, and is None for a share or a
-    name. ``header`` titles its column in a limits table, and ``spellings`` is a regular expression
-    for the headers that people give it, in lower case and without spaces or punctuation.
+    ``kinds`` may have it. ``quantity`` chooses its unit of measure, and is None for a value that
+    the file's units do not touch. ``header`` titles its column in a limits table. ``spellings`` is
+    a regular expression for the headers that people give it, in lower case and letters alone.
     """
 
     key: str
@@ -43,6 +43,11 @@ ATTRIBUTES = {attribute.key: attribute for attribute in (
               f"(?:limiting|lim){_FLOW}|{_FLOW}(?:limiting|lim)"),
     Attribute("removal", _TREATMENTS, None, "Removal",
               "removal(?:ratio|rate|efficiency|fraction)?|rr", True),
+    Attribute("outlet", _TREATMENTS, "concentration", "Fixed outlet",
+              f"fixed(?:out|outlet){_CONC}?", True),
+    Attribute("recovery", _TREATMENTS, None, "Recovery", "(?:water)?recovery(?:ratio|rate)?"),
+    Attribute("rejection", _TREATMENTS, None, "Rejection", "(?:salt)?rejection(?:rate)?", True),
+    Attribute("reject", _TREATMENTS, None, "Reject name", "reject(?:name|outlet)"),
     Attribute("flow", EQUIPMENT + _FIXED, "flow", "Flow", _FLOW),
     Attribute("concentration", _SUPPLIES, "concentration", "Concentration",
               f"(?:contaminant)?{_CONC}", True),
@@ -58,6 +63,12 @@ ATTRIBUTES = {attribute.key: attribute for attribute in (
     Attribute("water_loss", EQUIPMENT, "flow", "Water loss",
               "(?:water|flow|flowrate)?loss(?:es)?|evaporation"),
     Attribute("streams", _SUPPLIES + _SINKS, None, "Streams", "streams"),
+    Attribute("optional", _TREATMENTS, None, "Optional", "optional"),
+    Attribute("built", _TREATMENTS, None, "Built", "(?:already)?built|existing"),
+    Attribute("cost", _TREATMENTS, None, "Cost", "cost"),
+    Attribute("price", (*_SUPPLIES, Kind.DISCHARGE), None, "Price", "(?:unit|water)?price|tariff"),
+    Attribute("load_price", (Kind.DISCHARGE,), None, "Load price", "load(?:price|charge)", True),
+    Attribute("position", tuple(Kind), None, "Position", "position|coordinates"),
 )}
 # fmt: on
 PER_CONTAMINANT = tuple(key for key, attribute in ATTRIBUTES.items() if attribute.per_contaminant)

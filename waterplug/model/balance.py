@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from waterplug.model.arrays import Floats, Flows, Limits, row_numbers, sum_by
+from waterplug.model.arrays import Flows, Limits, row_numbers, sum_by
 from waterplug.model.network import Network
 
 if TYPE_CHECKING:
@@ -20,6 +18,7 @@ class Balance:
 
     ``inflow`` and ``outflow`` map a node to a flow; ``inlet`` and ``outlet`` map it to its
     concentration of each contaminant. A contaminant with no way out of a loop is infinite there.
+    ``outflow`` and ``outlet`` also have each membrane's reject.
     """
 
     def __init__(self, network: Network) -> None:
@@ -27,19 +26,22 @@ class Balance:
         limits, flows = Limits.of(network), Flows.of(network)
         inflow = sum_by(flows.heads, flows.rates, len(limits))
         outflow = sum_by(flows.tails, flows.rates, len(limits))
-        outlet = _outlet(limits, flows, outflow)
+        outlet = np.where(
+            (limits.is_fed & (outflow <= 0))[:, None], 0.0, limits.concentrations(flows)
+        )
         carried = sum_by(flows.heads, flows.rates[:, None] * outlet[flows.tails], len(limits))
         inlet = carried / np.where(inflow > 0, inflow, 1.0)[:, None]
 
         names = list(row_numbers(network))
-        self.inflow: dict[str, float] = dict(zip(names, inflow.tolist(), strict=True))
+        nodes = names[: len(network.nodes)]
+        self.inflow: dict[str, float] = dict(zip(nodes, inflow.tolist(), strict=False))
         self.outflow: dict[str, float] = dict(zip(names, outflow.tolist(), strict=True))
         self.inlet, self.outlet = (
             {
                 name: dict(zip(network.contaminants, row, strict=True))
-                for name, row in zip(names, table.tolist(), strict=True)
+                for name, row in zip(keys, table.tolist(), strict=False)
             }
-            for table in (inlet, outlet)
+            for keys, table in ((nodes, inlet), (names, outlet))
         )
         self._yardstick = dict(zip(network.contaminants, limits.yardstick.tolist(), strict=True))
 
@@ -60,42 +62,21 @@ class Balance:
             self.inflow[node] if self.network.by_name[node].kind.has_inlet else self.outflow[node]
         )
 
+    def is_dry(self, node: str) -> bool:
+        """Whether an operation has a load, and no water at all."""
+        has_water = self.inflow[node] or self.outflow[node]
+        return not has_water and any(map(self.network.by_name[node].pickup, self._yardstick))
+
+    def is_unbuilt(self, node: str) -> bool:
+        """Whether an optional treatment is left out, so that its flow limits do not apply."""
+        treatment = self.network.by_name[node]
+        if not treatment.optional or self.inflow[node]:
+            return False
+        return not (self.outflow[node] or self.outflow[treatment.reject_name or node])
+
     def excess(self, contaminant: str, value: float, limit: float) -> float:
         """How far a concentration is over a limit, as a share of it; negative if under.
 
         A limit of 0 has no size, so 1 ppm stands in, or the contaminant's least limit if smaller.
         """
         return (value - limit) / (limit or self._yardstick[contaminant])
-
-
-def _outlet(limits: Limits, flows: Flows, outflow: Floats) -> Floats:
-    trapped = np.zeros(limits.load.shape, dtype=bool)
-    for loop in _closed_loops(limits.by_outlet(flows), outflow):
-        trapped[loop] = (limits.retained[loop] == 1).all(axis=0)
-    if trapped.any():  # cutting these off keeps the matrix regular for all the others
-        limits = replace(limits, retained=np.where(trapped, 0.0, limits.retained))
-    try:
-        outlet = limits.outlet_concentrations(flows)
-    except np.linalg.LinAlgError:  # a way out too small for floating point
-        return np.where(limits.is_fed[:, None], np.inf, limits.supplied)
-    return np.where(trapped, np.inf, outlet) + 0.0
-
-
-def _closed_loops(flows: Flows, outflow: Floats) -> list[list[int]]:
-    """The groups of nodes that pass water only to each other."""
-    pairs = list(zip(flows.tails.tolist(), flows.heads.tolist(), strict=True))
-    feeders = defaultdict(list)
-    for tail, head in pairs:
-        feeders[head].append(tail)
-    draining = set(frontier := np.flatnonzero(outflow <= 0).tolist())
-    while frontier:
-        reached = set(feeders[frontier.pop()]) - draining
-        draining |= reached
-        frontier.extend(reached)
-    if len(draining) == len(outflow):
-        return []
-
-    import networkx as nx
-
-    stuck: nx.DiGraph[int] = nx.DiGraph(pair for pair in pairs if pair[0] not in draining)
-    return [sorted(loop) for loop in nx.attracting_components(stuck)]

@@ -4,8 +4,9 @@
     outflow × c = retained × inflow × c(inlet) + load + outflow × supplied
 
 with flows in t/h, concentrations c in ppm and the load in g/h. An operation has a load, a
-treatment retains less than all, and a supply has only what it supplies. The arrays, the linear
-model and the exact method all take their coefficients from here.
+treatment retains less than all, and a supply or a fixed outlet has only what it supplies. A
+membrane has two outlets, whose shares add up to 1, as does what they retain. The arrays, the linear
+model, the search and the exact method all take their coefficients from here.
 """
 
 from __future__ import annotations
@@ -31,11 +32,20 @@ class Outlet:
     @classmethod
     def main(cls, node: Node) -> Outlet:
         """The outlet that bears the node's own name."""
-        return cls(node.name, node, 1.0, node.water_loss)
+        return cls(node.name, node, node.recovery or 1.0, node.water_loss)
+
+    @property
+    def is_reject(self) -> bool:
+        return self.name != self.node.name
 
     def retained(self, contaminant: str) -> float:
         """The share of the mass that enters the node and leaves here."""
-        return 1 - self.node.removal.get(contaminant, 0.0)
+        node = self.node
+        if node.rejection:
+            passed = (node.recovery or 1.0) * (1 - node.rejection.get(contaminant, 0.0))
+        else:
+            passed = 0.0 if contaminant in node.outlet else 1 - node.removal.get(contaminant, 0.0)
+        return 1 - passed if self.is_reject else passed
 
     def load(self, contaminant: str) -> float:
         """The mass that is added, in g/h."""
@@ -43,11 +53,11 @@ class Outlet:
 
     def supplied(self, contaminant: str) -> float:
         """The concentration in ppm that the water has whatever came in."""
-        return self.node.concentration.get(contaminant, 0.0)
+        return (self.node.outlet or self.node.concentration).get(contaminant, 0.0)
 
     def limit(self, contaminant: str) -> float:
-        """The highest concentration allowed, in ppm."""
-        return self.node.max_out.get(contaminant, math.inf)
+        """The highest concentration allowed, in ppm. A membrane's max_out is its main outlet's."""
+        return math.inf if self.is_reject else self.node.max_out.get(contaminant, math.inf)
 
     def outflow(self, inflow: float) -> float:
         return self.share * inflow - self.water_loss
@@ -70,5 +80,10 @@ class Outlet:
 
 
 def outlets_of(network: Network) -> list[Outlet]:
-    """Each node's main outlet, in the nodes' order. Arrays have a row for each, a sink's too."""
-    return [Outlet.main(node) for node in network.nodes]
+    """Each node's main outlet, a sink's too, and then the rejects. Arrays have a row for each."""
+    rejects = (
+        Outlet(name, node, 1 - node.recovery, 0.0)
+        for node in network.nodes
+        if node.recovery is not None and (name := node.reject_name)
+    )
+    return [*map(Outlet.main, network.nodes), *rejects]

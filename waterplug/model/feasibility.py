@@ -8,25 +8,17 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from waterplug.model.balance import Balance
-from waterplug.model.equations import Outlet
-from waterplug.model.findings import Finding
+from waterplug.model.equations import Outlet, outlets_of
+from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import EQUIPMENT, Kind
 from waterplug.model.network import Connection, Network, Node
+from waterplug.model.water_balance import water_balance_faults
 from waterplug.model.wording import arrow, digits_to_tell_apart, listed, percent
 
 INPUT_TOLERANCE = 1e-3
 RESULT_TOLERANCE = 1e-6
-
-
-class Fault(NamedTuple):
-    """A finding, with the node and the contaminant that it is about."""
-
-    finding: Finding
-    node: str
-    contaminant: str | None = None
 
 
 def faults(network: Network, tolerance: float = RESULT_TOLERANCE) -> list[Finding]:
@@ -41,9 +33,11 @@ def judge(balance: Balance, tolerance: float) -> list[Fault]:
     return [
         *_forbidden_connections(balance.network),
         *_dry_operations(balance),
-        *_water_balances(balance, tolerance),
+        *water_balance_faults(balance, tolerance),
         *_build_ups(balance, tolerance),
         *_flow_limits(balance, tolerance),
+        *_pipe_capacities(balance.network, tolerance),
+        *_alternatives(balance),
         *_concentration_limits(balance, tolerance),
     ]
 
@@ -52,7 +46,7 @@ def _impossible_connections(network: Network) -> Iterator[Finding]:
     """No reader lets these through, but a strategy's result has not been through a reader."""
     for connection in network.connections:
         pair, place = connection.pair, connection.location
-        tail, head = map(network.by_name.get, pair)
+        tail, head = network.owners.get(pair[0]), network.by_name.get(pair[1])
         if tail is None or head is None:
             yield Finding("unknown-name", f"{arrow(pair)} names an unknown node", place)
         elif not (tail.kind.has_outlet and head.kind.has_inlet):
@@ -62,22 +56,24 @@ def _impossible_connections(network: Network) -> Iterator[Finding]:
 
 
 def _forbidden_connections(network: Network) -> Iterator[Fault]:
-    banned = set(network.forbidden)
+    bans = dict.fromkeys(network.locked_shut, ("locked at 0", "unlock it"))
+    bans |= dict.fromkeys(network.forbidden, ("forbidden", "take the pair off the forbidden list"))
     for connection in network.connections:
-        if connection.pair in banned:
+        if connection.pair in bans:
+            state, cure = bans[connection.pair]
             finding = Finding(
                 "forbidden-connection",
-                f"{arrow(connection.pair)} is forbidden but carries "
+                f"{arrow(connection.pair)} is {state} but carries "
                 f"{network.units.show(connection.flow)}",
                 connection.location,
-                "reroute the water, or take the pair off the forbidden list",
+                f"reroute the water, or {cure}",
             )
             yield Fault(finding, connection.to_node)
 
 
 def _dry_operations(balance: Balance) -> Iterator[Fault]:
     for node in balance.network.of_kind(Kind.OPERATION):
-        if _is_dry(node, balance):
+        if balance.is_dry(node.name):
             finding = Finding(
                 "dry-operation",
                 f"{node.name} has a load but no water to carry it away",
@@ -87,53 +83,21 @@ def _dry_operations(balance: Balance) -> Iterator[Fault]:
             yield Fault(finding, node.name)
 
 
-def _is_dry(node: Node, balance: Balance) -> bool:
-    if balance.inflow[node.name] or balance.outflow[node.name]:
-        return False
-    return any(map(node.pickup, balance.network.contaminants))
-
-
-def _water_balances(balance: Balance, tolerance: float) -> Iterator[Fault]:
-    show = balance.network.units.show
-    for node in balance.network.of_kind(*EQUIPMENT):
-        inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
-        expected = Outlet.main(node).outflow(inflow)
-        if expected > 0 and outflow > 0:
-            size = expected
-        else:  # nothing should leave, or nothing does: measure by what passes, up to 1 t/h
-            size = max(abs(expected), min(max(inflow, outflow), 1.0))
-        miss = abs(outflow - expected) / size if size else 0.0
-        if miss > tolerance and not _is_dry(node, balance):
-            digits = digits_to_tell_apart(outflow, expected)
-            verb = "loses" if node.water_loss > 0 else "gains"
-            loss = f", {verb} {show(abs(node.water_loss))}" if node.water_loss else ""
-            share = f", {percent(miss)} out of balance" if expected > 0 else ""
-            finding = Finding(
-                "water-balance",
-                f"{node.name} gets {show(inflow, digits=digits)}{loss} and sends on "
-                f"{show(outflow, digits=digits)}{share}",
-                node.locate(),
-                f"{show(abs(outflow - expected))} {'more' if outflow > expected else 'less'} "
-                "leaves than should; look for a water_loss, or a missing or mistyped connection",
-                miss,
-            )
-            yield Fault(finding, node.name)
-
-
 def _build_ups(balance: Balance, tolerance: float) -> Iterator[Fault]:
     """A contaminant has no way out of a closed loop, or of a node that loses all its water."""
     network = balance.network
     trapped: dict[str, list[str]] = defaultdict(list)
-    for node in network.of_kind(*EQUIPMENT):
-        inflow, outflow = balance.inflow[node.name], balance.outflow[node.name]
-        boils_dry = outflow == 0 and 0 < inflow * (1 - tolerance) <= node.water_loss
-        for name in network.contaminants:
-            left_behind = balance.inlet[node.name][name] * Outlet.main(node).retained(name)
-            if not math.isfinite(balance.outlet[node.name][name]) or (
+    for outlet in outlets_of(network):
+        node, outflow = outlet.node, balance.outflow[outlet.name]
+        inflow = outlet.share * balance.inflow[node.name]
+        boils_dry = outflow == 0 and 0 < inflow * (1 - tolerance) <= outlet.water_loss
+        for name in network.contaminants if node.kind in EQUIPMENT else ():
+            left_behind = balance.inlet[node.name][name] * outlet.retained(name)
+            if not math.isfinite(balance.outlet[outlet.name][name]) or (
                 boils_dry
-                and (node.pickup(name) or balance.excess(name, left_behind, 0) > tolerance)
+                and (outlet.load(name) or balance.excess(name, left_behind, 0) > tolerance)
             ):
-                trapped[name].append(node.name)
+                trapped[name].append(outlet.name)
     places: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, nodes in trapped.items():
         places[tuple(nodes)].append(name)
@@ -142,10 +106,10 @@ def _build_ups(balance: Balance, tolerance: float) -> Iterator[Fault]:
             "build-up",
             f"{listed(names)} build{'s' if len(names) == 1 else ''} up without end in "
             f"{listed(where)}: no water carries {'it' if len(names) == 1 else 'them'} out",
-            network.by_name[where[0]].locate(),
+            network.owners[where[0]].locate(),
             "add a purge to a discharge, or a treatment inside the loop",
         )
-        yield Fault(finding, where[0])
+        yield Fault(finding, network.owners[where[0]].name)
 
 
 def _flow_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:
@@ -154,7 +118,7 @@ def _flow_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:
         flow = balance.through(node.name)
         for key, signs in (("flow", (1, -1)), ("max_flow", (1,)), ("min_flow", (-1,))):
             limit = getattr(node, key)
-            if limit is None or flow == limit:
+            if limit is None or flow == limit or balance.is_unbuilt(node.name):
                 continue
             miss = max(sign * (flow - limit) for sign in signs) / (limit or min(flow, 1.0))
             if miss > tolerance:
@@ -173,8 +137,38 @@ def _flow_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:
                 yield Fault(finding, node.name)
 
 
+def _pipe_capacities(network: Network, tolerance: float) -> Iterator[Fault]:
+    show = network.units.show
+    capacities = {pipe.pair: pipe.max_flow for pipe in network.pipes if pipe.max_flow is not None}
+    for connection in network.connections:
+        flow, most = connection.flow, capacities.get(connection.pair, math.inf)
+        if flow > most and (miss := (flow - most) / (most or min(flow, 1.0))) > tolerance:
+            digits = digits_to_tell_apart(flow, most)
+            finding = Finding(
+                "pipe-capacity",
+                f"{arrow(connection.pair)} carries {show(flow, digits=digits)}, "
+                f"{percent(miss) + ' ' if most else ''}over the pipe's max_flow of "
+                f"{show(most, digits=digits)}",
+                connection.location,
+                f"send {show(flow - most)} another way",
+                miss,
+            )
+            yield Fault(finding, connection.to_node)
+
+
+def _alternatives(balance: Balance) -> Iterator[Fault]:
+    for group in balance.network.one_of:
+        if len(used := [name for name in group if balance.inflow[name]]) > 1:
+            finding = Finding(
+                "one-of",
+                f"{listed(used)} are used, but at most one of {listed(group)} may be",
+                balance.network.by_name[used[1]].locate(),
+                "send the water through one of them, or take the others off the one_of list",
+            )
+            yield Fault(finding, used[1])
+
+
 def _concentration_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:
-    show = balance.network.units.show
     feeds = feeds_of(balance.network)
     for node in balance.network.nodes:
         for key, values in (("max_in", balance.inlet), ("max_out", balance.outlet)):
@@ -190,6 +184,7 @@ def _concentration_limits(balance: Balance, tolerance: float) -> Iterator[Fault]
                     rule = "discharge-limit" if node.kind is Kind.DISCHARGE else "inlet-limit"
                     verb, hint = "receives", _inlet_hint(feeds[node.name], name, limit, balance)
                 digits = digits_to_tell_apart(value, limit)
+                show = balance.network.units.of(name).show
                 message = (
                     f"{node.name} {verb} {name} at {show(value, 'concentration', digits)}, "
                     f"{percent(miss) + ' ' if limit else ''}"
@@ -208,7 +203,7 @@ def feeds_of(network: Network) -> dict[str, list[Connection]]:
 
 
 def _inlet_hint(feeds: list[Connection], contaminant: str, limit: float, balance: Balance) -> str:
-    show = balance.network.units.show
+    show = balance.network.units.of(contaminant).show
     worst = max(feeds, key=lambda c: c.flow * (balance.outlet[c.from_node][contaminant] - limit))
     return (
         f"the excess comes {'mostly ' if len(feeds) > 1 else ''}from {worst.from_node} "

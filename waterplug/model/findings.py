@@ -52,6 +52,14 @@ class Finding:
         return f"{place}{self.severity} {self.rule}: {self.message}{hint}"
 
 
+class Fault(NamedTuple):
+    """A finding, with the node and the contaminant that it is about."""
+
+    finding: Finding
+    node: str
+    contaminant: str | None = None
+
+
 def suggest(word: str, known: Iterable[str]) -> str | None:
     """A hint for a misspelt word: the nearest known one, or else the first few."""
     by_folded = {name.casefold(): name for name in known}

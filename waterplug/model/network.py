@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from waterplug.model.attributes import PER_CONTAMINANT
 from waterplug.model.display import Displayable
+from waterplug.model.economics import Cost, Economics, Pipe, stated_values
 from waterplug.model.findings import Finding, Location
 from waterplug.model.frozen import FrozenMap
 from waterplug.model.kinds import EQUIPMENT, Kind
@@ -21,6 +22,12 @@ if TYPE_CHECKING:
 Pair = tuple[str, str]
 
 
+def _plain(value: Any) -> Any:
+    if isinstance(value, Cost):
+        return stated_values(value)
+    return dict(value) if isinstance(value, Mapping) else value
+
+
 @dataclass(frozen=True)
 class Node:
     """A supply, operation, source, demand, treatment or discharge, with its limits.
@@ -28,6 +35,11 @@ class Node:
     Flows are in t/h, concentrations in ppm and loads in kg/h; ``removal`` is a share from 0 to 1.
     The maps are keyed by contaminant. ``flow``, ``min_flow`` and ``max_flow`` bound the inflow, or
     the outflow of a node with no inlet. ``streams`` names its feeds or products in a stream table.
+
+    A treatment may instead have a fixed ``outlet`` concentration, or be a membrane: the share
+    ``recovery`` of its water leaves by its main outlet, cleaner by ``rejection``, and the rest by
+    a second outlet, named ``reject`` or else ``NAME reject``. An ``optional`` one may stay unused.
+    ``price`` is per tonne, ``load_price`` per kg, and ``position`` is (x, y) in metres.
     """
 
     name: str
@@ -46,11 +58,29 @@ class Node:
     locations: Mapping[tuple[str, ...], Location] = field(
         default_factory=dict, compare=False, repr=False
     )
+    _: KW_ONLY
+    outlet: Mapping[str, float] = field(default_factory=dict)
+    recovery: float | None = None
+    rejection: Mapping[str, float] = field(default_factory=dict)
+    reject: str | None = None
+    optional: bool = False
+    built: bool = False
+    cost: Cost = field(default_factory=Cost)
+    price: float = 0.0
+    load_price: Mapping[str, float] = field(default_factory=dict)
+    position: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", Kind(self.kind))
+        if isinstance(self.position, list):
+            object.__setattr__(self, "position", tuple(self.position))
         for name in PER_CONTAMINANT:
             object.__setattr__(self, name, FrozenMap(getattr(self, name)))
+
+    @property
+    def reject_name(self) -> str | None:
+        """What connections call a membrane's second outlet; None for any other node."""
+        return None if self.recovery is None else self.reject or f"{self.name} reject"
 
     def pickup(self, contaminant: str) -> float:
         """The load in kg/h: as stated, or else as the limiting flow implies."""
@@ -64,11 +94,11 @@ class Node:
         unset = Node(self.name, self.kind)
         required = {
             "load": self.kind is Kind.OPERATION and self.limiting_flow is None,
-            "removal": self.kind is Kind.TREATMENT,
+            "removal": self.kind is Kind.TREATMENT and not (self.outlet or self.rejection),
         }
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
         return {
-            key: dict(value) if isinstance(value, Mapping) else value
+            key: _plain(value)
             for key, value in values.items()
             if value != getattr(unset, key) or required.get(key)
         }
@@ -109,6 +139,10 @@ class Network(Displayable):
     kg/h. ``molar_masses`` are in g/mol. ``has_limits`` is false where the nodes were guessed from
     the flows. ``findings`` are faults that only the reader could see. ``origin`` is private to
     ``read`` and ``write``, which use it to edit the file that the network came from.
+
+    ``locked_shut`` holds the connections that are locked at a flow of 0. At most one treatment of
+    each group in ``one_of`` is used. ``piping`` is the cost of every connection, and ``pipes`` are
+    the routes with a known length or capacity, or that are built.
     """
 
     contaminants: tuple[str, ...]
@@ -121,10 +155,17 @@ class Network(Displayable):
     has_limits: bool = field(default=True, compare=False, repr=False)
     findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)
     origin: object = field(default=None, compare=False, repr=False)
+    _: KW_ONLY
+    locked_shut: tuple[Pair, ...] = field(default=(), repr=False)
+    one_of: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+    economics: Economics = field(default_factory=Economics, repr=False)
+    piping: Cost = field(default_factory=Cost, repr=False)
+    pipes: tuple[Pipe, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        for name in ("contaminants", "nodes", "connections", "forbidden"):
+        for name in ("contaminants", "nodes", "connections", "forbidden", "locked_shut", "pipes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "one_of", tuple(map(tuple, self.one_of)))
         object.__setattr__(self, "molar_masses", FrozenMap(self.molar_masses))
 
     @cached_property
@@ -133,9 +174,27 @@ class Network(Displayable):
         return FrozenMap({node.name: node for node in self.nodes})
 
     @cached_property
+    def owners(self) -> Mapping[str, Node]:
+        """The node at each end that a connection may name: a node, or a membrane's reject."""
+        rejects = {name: node for node in self.nodes if (name := node.reject_name)}
+        return FrozenMap({**self.by_name, **rejects})
+
+    @cached_property
+    def has_costs(self) -> bool:
+        """Whether anything has a price or a cost."""
+        priced = (n.price or n.cost or any(n.load_price.values()) for n in self.nodes)
+        return bool(self.piping) or any(priced)
+
+    @cached_property
     def flows(self) -> Mapping[Pair, float]:
         """Each connection's flow in t/h, by ``(from, to)``."""
         return FrozenMap({connection.pair: connection.flow for connection in self.connections})
+
+    @property
+    def listed_connections(self) -> tuple[Connection, ...]:
+        """The connections as a file lists them, with those that are locked at 0; or none."""
+        shut = (Connection(*pair, 0.0, True) for pair in self.locked_shut)
+        return (*self.connections, *shut) if self.connections else ()
 
     @property
     def freshwater(self) -> float:
@@ -178,11 +237,14 @@ class Network(Displayable):
         """The connections, with the columns ``from``, ``to``, ``flow`` in t/h and ``locked``."""
         import pandas as pd
 
-        rows = [(*c.pair, c.flow, c.locked) for c in self.connections]
+        rows = [(*c.pair, c.flow, c.locked) for c in self.listed_connections]
         return pd.DataFrame(rows, columns=["from", "to", "flow", "locked"])
 
     def to_networkx(self) -> nx.DiGraph[str]:
-        """A graph whose nodes have their ``kind`` and limits, and edges ``flow`` and ``locked``."""
+        """A graph whose nodes have their ``kind`` and limits, and edges ``flow`` and ``locked``.
+
+        A membrane's reject is a node of the kind ``reject``, with the membrane as its ``owner``.
+        """
         import networkx as nx
 
         graph: nx.DiGraph[str] = nx.DiGraph(
@@ -190,9 +252,16 @@ class Network(Displayable):
             contaminants=self.contaminants,
             forbidden=self.forbidden,
             molar_masses=dict(self.molar_masses),
+            contaminant_units=dict(self.units.held(self.contaminants).contaminants),
+            one_of=self.one_of,
+            economics=stated_values(self.economics),
+            piping=stated_values(self.piping),
+            pipes=list(map(stated_values, self.pipes)),
         )
         for node in self.nodes:
             graph.add_node(node.name, kind=node.kind.value, **node.given())
-        for connection in self.connections:
+            if node.reject_name:
+                graph.add_node(node.reject_name, kind="reject", owner=node.name)
+        for connection in self.listed_connections:
             graph.add_edge(*connection.pair, flow=connection.flow, locked=connection.locked)
         return graph

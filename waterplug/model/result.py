@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from waterplug.model.changes import Change, changes_between
+from waterplug.model.costs import Costs
 from waterplug.model.display import Displayable
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network, Pair
@@ -17,12 +19,19 @@ if TYPE_CHECKING:
 
 
 def totals(network: Network) -> dict[str, Any]:
-    """The three figures by which networks are compared, with flows in t/h."""
-    return {
+    """The figures by which networks are compared, with flows in t/h."""
+    figures: dict[str, Any] = {
         "connections": len(network.connections),
         "freshwater": network.freshwater,
         "throughput": network.throughput,
     }
+    if network.has_costs:
+        costs = Costs(network)
+        sums = {key: getattr(costs, key) for key in ("annual_cost", "capital", "operating_cost")}
+        # A contaminant that builds up has no price, and JSON has no infinity.
+        is_finite = math.isfinite(costs.annual_cost)
+        figures |= sums | {"cost_breakdown": costs.breakdown} if is_finite else dict.fromkeys(sums)
+    return figures
 
 
 def _pairs(changes: list[Change], action: str) -> tuple[Pair, ...]:

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from waterplug.model.network import Network, Pair
+from waterplug.model.recycles import components
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,9 +25,10 @@ class Port(NamedTuple):
 
 
 def outlets(network: Network) -> list[str]:
-    """The rows of the matching matrix: nodes that send water, in the network's order."""
+    """The rows of the matching matrix: outlets that send water, in the network's order."""
     used = {connection.from_node for connection in network.connections}
-    return [node.name for node in network.nodes if node.name in used]
+    names = (name for node in network.nodes for name in (node.name, node.reject_name) if name)
+    return [name for name in names if name in used]
 
 
 def inlets(network: Network) -> list[str]:
@@ -38,6 +40,13 @@ def inlets(network: Network) -> list[str]:
 def target(network: Network) -> int:
     """Outlets + inlets − 1. A rule of thumb: a network in several subsets goes below it."""
     return max(len(outlets(network)) + len(inlets(network)) - 1, 0)
+
+
+def upstream_first(network: Network) -> dict[str, int]:
+    """A rank for each node, in order: after all upstream of it that share no recycle with it."""
+    edges = [(network.owners[tail].name, head) for tail, head in network.flows]
+    ordered = (name for group in components(network.by_name, edges) for name in group)
+    return {name: rank for rank, name in enumerate(ordered)}
 
 
 def port_graph(pairs: Iterable[Pair]) -> nx.Graph[Port]:

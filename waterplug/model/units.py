@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
 
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location
+from waterplug.model.frozen import FrozenMap
 from waterplug.model.wording import figure
 
 Quantity = Literal["flow", "concentration", "load"]
@@ -53,9 +55,22 @@ _PPM = _spellings({
     "ppb ppbw": 1e-3,
     "wt% wt.% %wt %w/w mass%": 1e4,
 })  # fmt: skip
+# Properties that mix as a concentration does. Inside, each is held in the unit named here.
+_PROPERTIES = {
+    "µS/cm": _spellings({"μs/cm us/cm μmho/cm μmhos/cm umho/cm umhos/cm micros/cm": 1.0,
+                         "ms/cm ds/m mmho/cm": 1e3, "ms/m": 10.0, "s/m": 1e4}),
+    "NTU": _spellings({"ntu fnu ftu": 1.0}),
+    "meq/L": _spellings({"meq/l mval/l eq/m3": 1.0}),
+    "mmol/L": _spellings({"mmol/l mol/m3": 1.0, "mol/l": 1e3, "μmol/l umol/l": 1e-3}),
+    "°dH": _spellings({"°dh dh": 1.0}),
+    "°fH": _spellings({"°fh fh": 1.0}),
+    "Pt-Co": _spellings({"pt-co ptco pt/co pcu hazen": 1.0}),
+    "CFU/100 mL": _spellings({"cfu/100ml mpn/100ml": 1.0, "cfu/ml": 100.0, "cfu/l": 0.1}),
+}  # fmt: skip
+_BASIS = re.compile(r"(?i)(.+?)[\s,(]+(?:as\s+([A-Za-z][\w-]*)|(CaCO3))\)?")
 _EXAMPLES = {
     "flow": "t/h, kg/s, kg/h, t/d, m3/h, L/min, gpm, bbl/d or lb/h",
-    "concentration": "ppm, ppb, mg/L, g/L, kg/m3 or wt%",
+    "concentration": "ppm, ppb, mg/L, g/L, kg/m3, wt%, mg/L as CaCO3, µS/cm or NTU",
     "load": "kg/h, g/h, g/s, kg/d or lb/h",
 }
 
@@ -88,8 +103,26 @@ def size_of(unit: str, quantity: Quantity) -> float | None:
     return scale * amounts[top] / _HOURS[bottom] if top in amounts and bottom in _HOURS else None
 
 
+@lru_cache(maxsize=256)
+def concentration_basis(unit: str) -> tuple[str, float] | None:
+    """The unit in which values given in ``unit`` are held, and how many of it one ``unit`` is.
+
+    That is ppm, or ppm as some substance, or the unit of a property that mixes linearly.
+    """
+    if size := size_of(unit, "concentration"):
+        return "ppm", size
+    parts = _BASIS.fullmatch(unicodedata.normalize("NFKC", unit).strip())
+    if parts and (size := size_of(parts[1], "concentration")):
+        substance = re.sub("(?i)^caco3$", "CaCO3", parts[2] or parts[3])
+        return f"ppm as {substance}", size
+    text = _plain(unit)
+    return next(((held, sizes[text]) for held, sizes in _PROPERTIES.items() if text in sizes), None)
+
+
 def factor(unit: str, quantity: Quantity, location: Location | None = None) -> float:
     """Like :func:`size_of`, but an unknown unit is an error: it is never guessed."""
+    if quantity == "concentration" and (basis := concentration_basis(unit)):
+        return basis[1]
     size = size_of(unit, quantity)
     if size is None:
         hint = f"use a unit such as {_EXAMPLES[quantity]}"
@@ -108,11 +141,28 @@ def tidy(value: float) -> float:
 
 @dataclass(frozen=True)
 class Units:
-    """The units of measure that a network is shown and written in."""
+    """The units of measure that a network is shown and written in.
+
+    ``contaminants`` gives some a unit of concentration of their own, such as µS/cm.
+    """
 
     flow: str = "t/h"
     concentration: str = "ppm"
     load: str = "kg/h"
+    contaminants: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "contaminants", FrozenMap(self.contaminants))
+
+    def of(self, contaminant: str) -> Units:
+        """The units for one contaminant's values."""
+        own = self.contaminants.get(contaminant)
+        return Units(self.flow, own, self.load) if own else self
+
+    def held(self, contaminants: tuple[str, ...]) -> Units:
+        """The units that values have inside: t/h, kg/h, and ppm wherever that can stand."""
+        bases = {name: concentration_basis(self.of(name).concentration) for name in contaminants}
+        return Units(contaminants={n: b[0] for n, b in bases.items() if b and b[0] != "ppm"})
 
     def to_model(self, value: float, quantity: Quantity) -> float:
         """From these units to t/h, ppm or kg/h."""

@@ -46,7 +46,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Pipe:
+class Arrow:
     """A connection. ``change`` is set in a comparison; ``marked`` says why it is highlighted."""
 
     pair: Pair
@@ -73,7 +73,7 @@ class Diagram:
     totals: str
     flow_unit: str
     boxes: Mapping[str, Box]
-    pipes: Mapping[Pair, Pipe]
+    pipes: Mapping[Pair, Arrow]
     notes: tuple[str, ...]
     has_limits: bool
 
@@ -134,7 +134,7 @@ def diagram_of(network: Network, concentrations: bool = False, largest: float = 
         water = Water.between(*(network.by_name[name].kind for name in pair))
         label = number(flow, network.units) + remark
         width = line_width(flow, largest)
-        pipes[pair] = Pipe(pair, water, flow, width, label, broken=banned)
+        pipes[pair] = Arrow(pair, water, flow, width, label, broken=banned)
     totals = " · ".join(totals_of(network))
     notes = tuple(finding.message for _, finding in found)
     return Diagram(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from waterplug.render import sizes, style
-from waterplug.render.diagram import Box, Diagram, Pipe
+from waterplug.render.diagram import Arrow, Box, Diagram
 from waterplug.render.layout import Layout, Run
 from waterplug.render.layout_plan import ARROW
 from waterplug.render.picture import (
@@ -59,13 +59,13 @@ def badge(centre: Point, text: str) -> list[Mark]:
     ]
 
 
-def _connection(pipe: Pipe, layout: Layout, unit: str) -> Group:
+def _connection(pipe: Arrow, layout: Layout, unit: str) -> Group:
     marks = [mark for run in layout.runs[pipe.pair] for mark in _run(run, pipe, layout)]
     tooltip = f"{pipe.pair[0]} → {pipe.pair[1]}: {pipe.label} ({unit})"
     return Group(marks, tooltip=tooltip, attributes={"class": "connection"})
 
 
-def _run(run: Run, pipe: Pipe, layout: Layout) -> Iterator[Mark]:
+def _run(run: Run, pipe: Arrow, layout: Layout) -> Iterator[Mark]:
     colour, ground = pipe.colour, style.MARKER if pipe.marked else WHITE
     points = list(map(layout.on_page, run.points))
     yield Stroke(points, ground, 9 if pipe.marked else pipe.width + _HALO, radius=_BEND)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from waterplug.model.kinds import Kind
-from waterplug.render.diagram import Box, Pipe
+from waterplug.render.diagram import Arrow, Box
 from waterplug.render.picture import Point, text_width
 from waterplug.render.style import NAME_SIZE, SMALL_SIZE, TIP
 
@@ -14,7 +14,7 @@ _CELL_GAP = 8.0
 _PADDING = 9.0
 
 
-def of_label(pipe: Pipe) -> Point:
+def of_label(pipe: Arrow) -> Point:
     return text_width(pipe.label, SMALL_SIZE, bold=pipe.change in ("add", "remove")) + 3, 12
 
 

@@ -161,7 +161,7 @@ class Superstructure:
         for node, variable in self._through.items():
             ends = start.heads if problem.limits.has_inlet[node] else start.tails
             solution[variable] = start.rates[ends == node].sum() / unit
-        outlet = problem.limits.outlet_concentrations(start) / problem.concentration_scale
+        outlet = problem.limits.concentrations(start) / problem.concentration_scale
         for node in np.flatnonzero(problem.limits.is_equipment).tolist():
             for variable, value in zip(self._quality[node], outlet[node], strict=True):
                 solution[variable] = value

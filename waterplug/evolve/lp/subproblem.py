@@ -25,7 +25,7 @@ class Subproblem:
     def __init__(self, whole: Problem, flows: Flows, inside: Mask, offered: Mask) -> None:
         limits, count = whole.limits, len(whole)
         tails, heads, _ = flows
-        outlet = limits.outlet_concentrations(flows)
+        outlet = limits.concentrations(flows)
         sinks = whole.is_discharge
         inside = inside[limits.owner]
         fed = _marked(heads[(inside & limits.is_fed)[tails]], count)

@@ -67,7 +67,7 @@ def _throughput_reduction(
     ceiling = limits.max_out[at]
     if not all(job.problem.is_open_sink[job.index[c.to_node]] for c in leaving):
         # Whatever lies downstream is only sure to take what it takes now.
-        ceiling = limits.outlet_concentrations(job.arrays(network.flows))[at]
+        ceiling = limits.concentrations(job.arrays(network.flows))[at]
 
     drain = max(drains, key=lambda connection: connection.flow)
     bounds = [inflow - limits.min_flow[at], changes[supply] - network.flows[supply]]

@@ -29,7 +29,7 @@ def thinned(
     """Feasible flows on few connections, or None if they do not solve_slp."""
     every = joined(flows, problem.closed(flows))
     tails, heads, rates = every
-    outlet = problem.limits.outlet_concentrations(flows)
+    outlet = problem.limits.concentrations(flows)
     span, movable = problem.spans(every), ~problem.is_locked(every)
     at_hub = problem.is_hub[tails] | problem.is_hub[heads]
     weights = 0.8 * energy.connection * random.lognormal(0, 0.25, len(rates))

@@ -41,7 +41,7 @@ class SlopeScalingWalk:
         self._locked_at = problem.locked_rates(every)
         self._use(np.arange(min(len(rates), len(flows.rates) + _SPARE_SLOTS)))
         rates = rates[self._in_use]
-        self._stand(rates, problem.limits.outlet_concentrations(flows))
+        self._stand(rates, problem.limits.concentrations(flows))
         self._basis, self._spare = None, np.flatnonzero(rates == 0)
         self._model.linearise(rates, self._outlet)
         if (resolved := self._resolved(rates)) is not None:
