@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
@@ -109,7 +110,8 @@ def check_files(
     named = set() if hook else set(paths)
     files = []
     for path in paths:
-        files += discovery.candidates(files_under(path), finder) if path.is_dir() else [path]
+        is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises on a long name)
+        files += discovery.candidates(files_under(path), finder) if is_folder else [path]
     if hook:
         files = discovery.candidates(files, finder) + discovery.users_of(files, finder, flags)
 

@@ -90,13 +90,19 @@ class SettingsFinder:
         return found.settings_for(path) if found else Settings()
 
     def _nearest(self, folder: Path) -> SettingsFile | None:
-        if folder not in self._by_folder:
-            present = (folder / name for name in SETTINGS_NAMES if os.path.isfile(folder / name))  # noqa: PTH113
+        passed, found = [], None
+        for each in (folder, *folder.parents):
+            if each in self._by_folder:
+                found = self._by_folder[each]
+                break
+            passed.append(each)
+            present = (each / name for name in SETTINGS_NAMES if os.path.isfile(each / name))  # noqa: PTH113
             found = next(filter(None, map(load, present)), None)
             # Stopping at the repository's top gives every clone the same verdict.
-            at_top = folder == folder.parent or os.path.exists(folder / ".git")  # noqa: PTH110
-            self._by_folder[folder] = found if found or at_top else self._nearest(folder.parent)
-        return self._by_folder[folder]
+            if found or os.path.exists(each / ".git"):  # noqa: PTH110
+                break
+        self._by_folder |= dict.fromkeys(passed, found)
+        return found
 
 
 def load(path: Path) -> SettingsFile | None:

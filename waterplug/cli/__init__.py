@@ -57,6 +57,11 @@ class _Commands(click.Group):
             for part in error.args:
                 click.echo(f"error: {part}" if isinstance(part, str) else str(part), err=True)
             ctx.exit(2 if isinstance(error, UsageError | PluginError) else 1)
+        except OSError as error:
+            if error.filename is None:  # no fault of a path: click deals with a closed pipe
+                raise
+            click.echo(f"error: cannot use {error.filename}: {error.strerror}", err=True)
+            ctx.exit(2)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -36,6 +36,8 @@ class InputFile:
                 data = stream.read(MAX_FILE_BYTES + 1)
         except OSError as error:
             raise UsageError(f"cannot read {path}: {error.strerror}") from error
+        except ValueError as error:
+            raise UsageError(f"cannot read {str(path)!r}: no file can have that name") from error
         if len(data) > MAX_FILE_BYTES:
             message = f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB"
             raise InputError(Finding("too-large", message, Location(str(path))))
