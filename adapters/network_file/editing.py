@@ -21,6 +21,7 @@ def edited_tree(file: InputFile, edit: Edit, as_json: bool) -> bytes:
     values: dict[_Keys, float] = {(n, "flow"): flow for n, flow in edit.rerated.items()}
     for number, stated in edit.restated.items():
         values |= {(number, "concentration", name): value for name, value in stated.items()}
+    values |= {(number, "locked"): locked for number, locked in edit.relocked.items()}
     root = edit.document.state.node
     # Each round frees one layer of aliases, or makes inherited keys the connection's own.
     while splices := list(_unshared(file, root, edit.removed, list(values))):
@@ -111,10 +112,14 @@ class _ConnectionEditor:
     def splices(self, root: Any, edit: Edit, values: dict[_Keys, float]) -> Iterator[kit.Splice]:
         text, rows = self.text, _child(root, "connections")
         for path, value in values.items():
-            node = rows
+            holder = node = rows
             for key in path:
-                node = _child(node, key)
-            yield kit.Splice(start(node), end(node), kit.format_number(value))
+                holder, node = node, _child(node, key)
+            spelled = str(value).lower() if isinstance(value, bool) else kit.format_number(value)
+            if node is None:
+                yield text.new_entry(holder, f"{kit.inline_value(key, self.as_json)}: {spelled}")
+            else:
+                yield kit.Splice(start(node), end(node), spelled)
         if not (edit.removed or edit.added):
             return
         if not isinstance(rows, yaml.SequenceNode) or not rows.value:
@@ -139,7 +144,10 @@ class _ConnectionEditor:
         )
 
     def _row(self, row: dict[str, Any], model: Any) -> str:
-        if model is None:
+        if model is not None and "locked" in row and not model.flow_style:
+            plain = self._row({key: row[key] for key in row if key != "locked"}, model)
+            return f"{plain}{self.text.line_end}{' ' * model.start_mark.column}locked: true"
+        if model is None or "locked" in row:
             return kit.inline_value(row, self.as_json)
         first = start(model)
         splices = (

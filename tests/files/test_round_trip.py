@@ -195,16 +195,24 @@ def relocked(network):
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        ("a.yaml", "# site\nconnections:\n- {from: FW, to: A, flow: 1, locked: true}\n"),
-        ("a.csv", "# site\nFrom,To,Flow,Locked\nFW,A,1,x\nA,WW,1,\n"),
-        ("a.csv", "# site\nFrom,To,Flow,Locked\nFW,A,1,\nA,WW,1,\n"),
+        ("a.yaml", "connections:\n- {from: FW, to: A, flow: 1, locked: true} # site\n"),
+        ("a.yaml", "connections:\n- {from: FW, to: A, flow: 1} # site\n"),
+        ("a.yaml", "connections:\n- from: FW # site\n  to: A\n  flow: 1\n"),
+        ("a.yaml", "connections:\n- &a {from: FW, to: A, flow: 1}\n- {<<: *a, to: B} # site\n"),
+        ("a.json", '{"name": "site", "connections": [{"from": "FW", "to": "A", "flow": 1}]}'),
+        ("a.csv", "From,To,Flow,Locked,Note\nFW,A,1,x,site\n"),
+        ("a.csv", "From,To,Flow,Note\nFW,A,1,site\n"),
     ],
 )
-def test_a_changed_lock_is_an_edit(load, name, text):
+def test_a_changed_lock_is_an_edit(load, name, text, caplog):
     network = relocked(load(name, text))
-    waterplug.write(network, name)
-    assert set(waterplug.read(name).connections) == set(network.connections)
-    assert Path(name).read_text().startswith("# site\n")
+    first, *rest = network.connections
+    connections = (replace(first, flow=2), *rest, Connection("FW", "WW", 3, locked=True))
+    nodes = (*network.nodes, Node("WW", Kind.DISCHARGE))
+    waterplug.write(replace(network, nodes=nodes, connections=connections), name)
+    assert waterplug.read(name).connections == connections
+    assert "site" in Path(name).read_text()
+    assert "anew" not in caplog.text
 
 
 def test_a_lock_does_not_cost_a_matrix_its_layout(load, caplog):
@@ -212,11 +220,6 @@ def test_a_lock_does_not_cost_a_matrix_its_layout(load, caplog):
     waterplug.write(relocked(load("a.csv", text)), "b.csv")
     assert Path("b.csv").read_text() == text
     assert "cannot mark connections as locked" in caplog.text
-
-
-def test_a_lock_is_written_to_a_list_that_has_no_column_for_it(load):
-    waterplug.write(relocked(load("a.csv", "From,To,Flow\nFW,A,1\nA,WW,1\n")), "b.csv")
-    assert [c.locked for c in waterplug.read("b.csv").connections] == [True, False]
 
 
 def test_writing_anew_is_announced_only_if_it_loses_something(example1, caplog):

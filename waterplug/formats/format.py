@@ -36,7 +36,7 @@ class Edit:
 
     The numbers index ``document.data["connections"]``, and values are in the document's own
     units. ``added`` holds rows of that same shape. ``restated`` gives new values for stated
-    concentrations that the change would leave stale.
+    concentrations that the change would leave stale. ``relocked`` gives each lock that changes.
     """
 
     document: Document
@@ -47,6 +47,7 @@ class Edit:
     rerated: Mapping[int, float] = field(default_factory=dict)
     added: tuple[dict[str, Any], ...] = ()
     restated: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    relocked: Mapping[int, bool] = field(default_factory=dict)
 
 
 class Format(ABC):

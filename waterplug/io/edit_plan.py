@@ -34,9 +34,15 @@ def plan_edit(origin: Origin, new: Network) -> Edit | None:
         elif not same_flow(new.flows[pair], old.flows.get(pair, 0.0)):
             rerated[number] = units.from_model(new.flows[pair], "flow")
     added = [connection_data(c, units) for c in new.connections if c.pair not in live]
-    if new.connections is old.connections or not (removed or rerated or added):
+    relocked = {
+        live[c.pair]: c.locked
+        for c in new.connections
+        if c.pair in live and c.locked != bool(rows[live[c.pair]].get("locked"))
+    }
+    if new.connections is old.connections or not (removed or rerated or added or relocked):
         return None
     edit = Edit(origin.document, origin.context, old, new, tuple(removed), rerated, tuple(added))
+    edit = replace(edit, relocked=relocked)
     stating = {
         n: pair for pair, n in live.items() if pair in new.flows and rows[n].get("concentration")
     }

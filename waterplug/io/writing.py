@@ -11,7 +11,6 @@ from waterplug.formats.format import Edit, Format, ReadContext
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.losses import gathered_losses, report_loss
 from waterplug.formats.origin import Origin, origin_of
-from waterplug.formats.plain_data import connection_data
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.atomic import check_writable, write_files
 from waterplug.io.detection import format_for, format_named
@@ -28,7 +27,6 @@ from waterplug.io.reading import (
 from waterplug.model.errors import PluginError, UsageError, WaterplugError
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
-from waterplug.model.wording import arrow, listed
 from waterplug.registry import blamed_on
 
 
@@ -112,12 +110,8 @@ def _drafts(
 ) -> tuple[list[InputFile], ReadContext]:
     """The new files, and the context to read them in. Only a joined result has several."""
     if origin and _takes_over(format, origin) and _is_editable(origin, network, path):
-        edit = plan_edit(origin, network)
-        if locks_of(origin.network) & network.flows.keys() == locks_of(network) or not _holds_locks(
-            format, origin, network
-        ):
-            return _edited(origin, edit, path, format), origin.context
-        if files := _relocked(origin, network, edit, path, format):
+        files = _edited(origin, plan_edit(origin, network), path, format)
+        if not _misses_locks(files[0], format, origin, network):
             return files, origin.context
     file = _created(network, path, format)
     if origin and _loses_layout(origin, path, format):
@@ -155,39 +149,17 @@ def _files(format: Format, paths: list[Path], contents: list[bytes]) -> list[Inp
     return list(map(InputFile, paths, contents))
 
 
-def _holds_locks(format: Format, origin: Origin, network: Network) -> bool:
-    if locks_of(origin.network):
-        return True
+def _misses_locks(draft: InputFile, format: Format, origin: Origin, network: Network) -> bool:
+    """Whether an edit left out changed locks that a new file would hold, as a plugin's may."""
+    wanted = locks_of(network)
+    if locks_of(origin.network) & network.flows.keys() == wanted:
+        return False
+    if locks_in(draft, format, origin.context, network) == wanted:
+        return False
     with muted(), suppress(WaterplugError):
-        file = _created(network, origin.file.path, format)
-        return bool(locks_in(file, format, ReadContext(), network))
+        new = _created(network, draft.path, format)
+        return locks_in(new, format, ReadContext(), network) == wanted
     return False
-
-
-def _relocked(
-    origin: Origin, network: Network, edit: Edit | None, path: Path, format: Format
-) -> list[InputFile] | None:
-    """The edited files, with a new row for each changed lock. None if the format cannot do it."""
-    edit = edit or Edit(origin.document, origin.context, origin.network, network)
-    pairs = (locks_of(origin.network) ^ locks_of(network)) & network.flows.keys()
-    pairs &= set(origin.pairs)
-    rows = {number for number, pair in enumerate(origin.pairs) if pair in pairs}
-    added = [connection_data(c, network.units) for c in network.connections if c.pair in pairs]
-    edit = replace(
-        edit,
-        removed=tuple(sorted({*edit.removed, *rows})),
-        rerated={n: flow for n, flow in edit.rerated.items() if n not in rows},
-        restated={n: stated for n, stated in edit.restated.items() if n not in rows},
-        added=(*added, *edit.added),
-    )
-    with suppress(PluginError):
-        files = _edited(origin, edit, path, format)
-        if locks_in(files[0], format, origin.context, network) == locks_of(network):
-            if pairs:
-                names = listed(map(arrow, sorted(pairs)))
-                report_loss(f"a changed lock takes a new row, without the old one's notes: {names}")
-            return files
-    return None
 
 
 def _loses_layout(origin: Origin, path: Path, format: Format) -> bool:
