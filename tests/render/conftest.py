@@ -70,6 +70,49 @@ def awkward():
     return Network(("<i>",), tuple(nodes), tuple(connections), name='<u>"A" & B\\</u>')
 
 
+PRICED = """
+waterplug: 1
+contaminants: [COD, EC]
+units: {contaminants: {EC: mS/cm}}
+economics: {currency: EUR, hours: 1000, annual_factor: 0.1}
+piping: {per_metre: {fixed: 10}}
+freshwater:
+  Mains: {price: 2, concentration: {EC: 0.1}, position: [0, 0]}
+operations:
+  =Tank: {load: {COD: 1, EC: 10}, position: [20, 0]}
+demands:
+  Boiler: {flow: 8, max_in: {EC: 0.2}, position: [100, 50]}
+treatments:
+  Filter: {outlet: {COD: 5}, built: true, position: [60, 0]}
+  RO:
+    {recovery: 0.8, rejection: {COD: 0.875, EC: 0.9}, optional: true, position: [100, 0],
+     cost: {fixed: 5000, per_tonne: 0.5}}
+  Spare: {removal: {COD: 0.5}, optional: true, min_flow: 5, position: [0, 50]}
+discharges:
+  Sewer: {price: 1, position: [60, 60]}
+one_of: [[RO, Spare]]
+forbidden: [{from: Mains, to: Boiler}]
+pipes: [{from: Mains, to: =Tank, built: true}]
+connections:
+  - {from: Mains, to: =Tank, flow: 10}
+  - {from: =Tank, to: Filter, flow: 10}
+  - {from: Filter, to: RO, flow: 10}
+  - {from: RO, to: Boiler, flow: 8}
+  - {from: RO reject, to: Sewer, flow: 2}
+"""
+
+
+@pytest.fixture
+def priced_file(tmp_path):
+    (tmp_path / "priced.yaml").write_text(PRICED, encoding="utf-8")
+    return tmp_path / "priced.yaml"
+
+
+@pytest.fixture
+def priced(priced_file):
+    return waterplug.read(priced_file)
+
+
 @pytest.fixture
 def fonts(table7, tmp_path):
     try:

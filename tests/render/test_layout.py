@@ -11,6 +11,7 @@ from waterplug.model.kinds import Kind
 from waterplug.model.network import Connection, Network, Node
 from waterplug.render.diagram import before_and_after, changes_diagram, diagram_of
 from waterplug.render.layout import lay_out
+from waterplug.render.link import Link
 from waterplug.render.page import flowsheet_page
 from waterplug.render.picture import Text, flattened, text_width
 
@@ -88,8 +89,8 @@ def test_each_connection_is_one_line_or_two_stubs_that_name_each_other(diagram, 
         centre, length, breadth = layout.frames[name]
         return overlap(around(point, 1, 1), around(centre, length, breadth))
 
-    for tail, head in diagram.pipes:
-        runs = layout.runs[tail, head]
+    for link in diagram.pipes:
+        (tail, head), runs = link.ends, layout.runs[link]
         assert runs and all(run.labels for run in runs)
         for points, _, tag in runs:
             starts, ends = touches(points[0], tail), touches(points[-1], head)
@@ -133,12 +134,12 @@ def test_a_large_network_has_stubs_in_place_of_lines_to_its_hubs():
     layout = lay_out([diagram_of(network)])
     for pair in network.flows:
         if pair[0] == "FW" or pair[1] == "WW":
-            assert all(run.tag for run in layout.runs[pair])
+            assert all(run.tag for run in layout.runs[Link(*pair)])
 
 
 def test_before_and_after_mark_what_the_other_lacks(table7, table9):
     before, after = before_and_after(table7, table9)
-    assert {pair for pair, pipe in before.pipes.items() if pipe.marked} == {
+    assert {link.pair for link, pipe in before.pipes.items() if pipe.marked} == {
         ("Distillation", "Desalter"),
         ("Desalter", "Hydrodesulfurization"),
     }

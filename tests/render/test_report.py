@@ -39,8 +39,8 @@ def test_a_report_tells_the_whole_story(result, page_of):
     digest = hashlib.sha256((SAMPLES / "example2.yaml").read_bytes()).hexdigest()
     for expected in (
         "Connections 7 from 9, 2 fewer Freshwater 108.33 t/h from 105.6, +2.6%",
-        "Remove Distillation Desalter 2.668 –",
-        "Re-rate FW Desalter 52.16 54.82",
+        "Remove From To Flow Distillation Desalter 2.668",
+        "FW Desalter 52.16 54.82",
         "H2S out 25.54 45 43% Salt out 9,500 9,500 binding",  # 1.4 kg/h of H2S in 54.821 t/h
         "Replace the desalter's 0.067 t/h. path-relaxation: 8 connections, 105.67 t/h",
         "2 0.067 → 0",
@@ -78,8 +78,9 @@ def test_a_report_says_how_far_to_trust_it(changes, expected, result, page_of):
 def test_a_report_gives_the_cost_of_one_more_removal(result, table8, table9, page_of):
     text = words(page_of(replace(result, after=table8, one_fewer=table9)))
     assert "with 7 connections needs 108.33 t/h (+2.5%)" in text
-    assert "No network with fewer" not in text
-    assert "No network with fewer connections was found" in words(page_of(result))
+    assert "no network with fewer" not in text
+    text = words(page_of(result))
+    assert "This run found no network with fewer connections; ‘waterplug tradeoff’" in text
 
 
 def test_settings_have_their_units(result, page_of):

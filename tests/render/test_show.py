@@ -12,6 +12,7 @@ from waterplug.model.kinds import Kind
 from waterplug.model.network import Connection, Network, Node
 from waterplug.model.units import Units
 from waterplug.render.drawing import draw
+from waterplug.render.latex import latex_text
 from waterplug.render.matrix import matching_matrix, step_matrix
 from waterplug.render.matrix_text import as_csv
 from waterplug.render.overview import overview, overview_data
@@ -103,7 +104,35 @@ def test_a_network_with_no_connections_can_be_shown(format, table7, tmp_path):
     text = (SAMPLES / "example2.yaml").read_text().partition("connections:")[0]
     (tmp_path / "limits.yaml").write_text(text)
     assert not waterplug.read(tmp_path / "limits.yaml").connections
-    assert "Flow (t/h)" in run("show", tmp_path / "limits.yaml", "--format", format).stdout
+    expected = "Flow (t/h)" if format in ("csv", "latex") else "9,500"
+    assert expected in run("show", tmp_path / "limits.yaml", "--format", format).stdout
+
+
+def test_limits_from_a_table_follow_the_matrix():
+    matrix, _, limits = run("show", SAMPLES / "example1.csv").stdout.partition("\nLimits\n")
+    assert "Target: 9" in matrix
+    assert re.search(r"U3 .*\n +b +[\d.]+ +850 +1,400\n", limits)
+    assert "\nLimits\n" not in run("show", EXAMPLE).stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("H₂S", r"H\textsubscript{2}S"),
+        ("m³ ΔT", r"m\textsuperscript{3} $\Delta$T"),
+        ("µS 5 ℃", r"$\mu$S 5 $^\circ$C"),
+        ("De\u0301canteur süß", r"D\'{e}canteur s\"{u}\ss{}"),
+        ("＆ 水", r"\& \waterplugchar{水}{6C34}"),
+    ],
+)
+def test_latex_spells_what_pdflatex_cannot_read(text, latex):
+    assert latex_text(text) == latex
+
+
+def test_latex_defines_its_command_for_other_scripts_only_where_needed(awkward, table7, caplog):
+    assert r"\providecommand" not in overview(table7, "latex", 80)
+    assert r"\providecommand{\waterplugchar}" in overview(awkward, "latex", 80)
+    assert "XeLaTeX" in caplog.text
 
 
 def test_awkward_names_stay_text(awkward):

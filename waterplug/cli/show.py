@@ -21,10 +21,16 @@ from waterplug.model.feasibility import INPUT_TOLERANCE
     type=click.Choice(["text", "markdown", "csv", "latex", "html"], case_sensitive=False),
     help="How to print it; csv and latex give the matrix alone. [default: text]",
 )
+@click.option(
+    "--bill", metavar="OUT", type=shared.FILE, help="Save the bill of pipes: .csv, .tsv or .xlsx."
+)
 @shared.json_option
 @shared.reading_options
-def command(files: tuple[Path, ...], layout: str | None, as_json: bool, **options: Any) -> None:
-    """Print the matching matrix, concentrations, loops, subsets and the connection target."""
+def command(
+    files: tuple[Path, ...], layout: str | None, bill: Path | None, as_json: bool, **options: Any
+) -> None:
+    """Print the matching matrix, loops, connection target and cost, or a file's limits."""
+    from waterplug.render.bill import write_bill
     from waterplug.render.matrix import matching_matrix
     from waterplug.render.matrix_text import as_csv
     from waterplug.render.overview import overview, overview_data
@@ -34,6 +40,10 @@ def command(files: tuple[Path, ...], layout: str | None, as_json: bool, **option
     network = shared.read_network(files, options)
     for fault in network.reading_faults(INPUT_TOLERANCE):
         click.echo(fault, err=True)
+    if bill:
+        shared.protect_inputs(bill, *shared.inputs_of(network))
+        write_bill(network, bill)
+        click.echo(f"wrote {bill}", err=True)
     width = shutil.get_terminal_size((120, 24)).columns
     if as_json:
         shared.echo_json(overview_data(network))

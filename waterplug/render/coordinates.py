@@ -28,10 +28,10 @@ def levels(plan: LayoutPlan) -> dict[Hashable, float]:
     line.lower(FOOT, 0.3 + len(plan.columns.lanes) ** 2 / 1000)
     for name in plan.columns.column:
         _fit_ports(plan, name, line)
-    for pair in plan.columns.lanes:
-        for one, other in pairwise(plan.chain(pair)):
+    for link in plan.columns.lanes:
+        for one, other in pairwise(plan.chain(link)):
             both_lanes = isinstance(one, DummyNode) and isinstance(other, DummyNode)
-            line.pull(one, other, 4 if both_lanes else 1 + plan.pipes[pair].width / 10)
+            line.pull(one, other, 4 if both_lanes else 1 + plan.pipes[link].width / 10)
     for name in plan.hubs:
         edge = FOOT if plan.columns.column[name] else TOP
         line.pull(edge, (name, edge), 0.05)

@@ -13,8 +13,10 @@ from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import suggest
 from waterplug.model.kinds import Kind
-from waterplug.model.network import Network, Node, Pair
-from waterplug.model.wording import counted, listed
+from waterplug.model.network import Network, Node
+from waterplug.model.units import Units
+from waterplug.model.wording import counted, figure, listed
+from waterplug.render.link import Link
 from waterplug.render.measurements import (
     Measurement,
     at_inlet,
@@ -22,8 +24,13 @@ from waterplug.render.measurements import (
     faults_of,
     known_contaminants,
     number,
+    with_own_unit,
 )
+from waterplug.render.money import annual_cost, money, yearly
+from waterplug.render.picture import Point
 from waterplug.render.style import CHANGE_COLOURS, RED, Water, line_width
+
+_MOST_FIXED_OUTLETS = 3
 
 
 class BoxCell(NamedTuple):
@@ -35,21 +42,22 @@ class BoxCell(NamedTuple):
 
 @dataclass(frozen=True)
 class Box:
-    """A node. ``faults`` are the numbers of the notes about it."""
+    """A node. ``details`` go under its name, and ``faults`` are the numbers of its notes."""
 
     name: str
     kind: Kind
-    detail: str
+    details: tuple[str, ...]
     table: tuple[tuple[BoxCell, ...], ...] = ()
     faults: tuple[int, ...] = ()
     faded: bool = False
+    position: Point | None = None
 
 
 @dataclass(frozen=True)
 class Arrow:
     """A connection. ``change`` is set in a comparison; ``marked`` says why it is highlighted."""
 
-    pair: Pair
+    link: Link
     water: Water
     flow: float
     width: float
@@ -67,15 +75,22 @@ class Arrow:
 
 @dataclass(frozen=True)
 class Diagram:
-    """The content of a flowsheet: a box for each node and a pipe for each connection."""
+    """The content of a flowsheet: a box for each node and a pipe for each connection.
+
+    ``unused`` names the nodes that no water reaches. Their boxes are faded, or left out.
+    """
 
     title: str
     totals: str
     flow_unit: str
     boxes: Mapping[str, Box]
-    pipes: Mapping[Pair, Arrow]
+    pipes: Mapping[Link, Arrow]
     notes: tuple[str, ...]
     has_limits: bool
+    unused: tuple[str, ...] = ()
+
+    def without(self, names: Collection[str]) -> Diagram:
+        return replace(self, boxes={n: box for n, box in self.boxes.items() if n not in names})
 
 
 def title_of(network: Network) -> str:
@@ -95,12 +110,26 @@ def totals_of(network: Network) -> list[str]:
     """Without limits, nothing says that what comes in is fresh, or that what goes out is waste."""
     show = network.units.show
     coming, going = ("freshwater", "wastewater") if network.has_limits else ("feeds", "products")
-    return [
+    totals = [
         counted(len(network.connections), "connection"),
         f"{coming} {show(network.freshwater, digits=5)}",
         f"{going} {show(wastewater(network), digits=5)}",
         f"throughput {show(network.throughput, digits=5)}",
     ]
+    if network.has_costs and network.connections:
+        totals.append(f"cost {yearly(annual_cost(network), network)}")
+    return totals
+
+
+def treatment_traits(node: Node, units: Units) -> list[str]:
+    """What sets a treatment apart from one that only removes a share."""
+    traits = [f"recovery {figure(100 * node.recovery)}%"] if node.recovery else []
+    if len(node.outlet) > _MOST_FIXED_OUTLETS:
+        traits.append(counted(len(node.outlet), "fixed outlet"))
+    else:
+        for name, ppm in node.outlet.items():
+            traits.append(f"{name} to {units.of(name).show(ppm, 'concentration')}")
+    return [*traits, "built"] if node.built else traits
 
 
 def largest_flow(*networks: Network) -> float:
@@ -116,39 +145,55 @@ def diagram_of(network: Network, concentrations: bool = False, largest: float = 
     for note, (name, _) in enumerate(found, 1):
         notes_on[name].append(note)
 
+    built = {pipe.pair for pipe in network.pipes if pipe.built}
+    pipes = {}
+    for connection in network.connections:
+        pair, flow = connection.pair, connection.flow
+        link, banned = Link.of(pair, network), pair in network.forbidden
+        remarks = {
+            "reject": link.reject,
+            "built": pair in built,
+            "forbidden": banned,
+            "locked": connection.locked and not banned,
+        }
+        label = " ".join([number(flow, network.units), *filter(remarks.get, remarks)])
+        water = Water.between(*(network.by_name[name].kind for name in link.ends))
+        pipes[link] = Arrow(link, water, flow, line_width(flow, largest), label, broken=banned)
+
+    used = {name for link in pipes for name in link.ends}
+    unused = [name for name in network.by_name if used and not (name in used or notes_on[name])]
     boxes = {
         node.name: Box(
             node.name,
             node.kind,
-            _detail(node, balance),
+            _details(node, balance),
             _table(node, balance) if concentrations else (),
             tuple(notes_on[node.name]),
+            position=node.position,
         )
         for node in network.nodes
     }
-    pipes = {}
-    for connection in network.connections:
-        pair, flow = connection.pair, connection.flow
-        banned = pair in network.forbidden
-        remark = " forbidden" if banned else " locked" if connection.locked else ""
-        water = Water.between(*(network.by_name[name].kind for name in pair))
-        label = number(flow, network.units) + remark
-        width = line_width(flow, largest)
-        pipes[pair] = Arrow(pair, water, flow, width, label, broken=banned)
-    totals = " · ".join(totals_of(network))
-    notes = tuple(finding.message for _, finding in found)
+    for name in unused:
+        boxes[name] = replace(boxes[name], details=("unused",), table=(), faded=True)
     return Diagram(
-        title_of(network), totals, network.units.flow, boxes, pipes, notes, network.has_limits
+        title_of(network),
+        " · ".join(totals_of(network)),
+        network.units.flow,
+        boxes,
+        pipes,
+        tuple(finding.message for _, finding in found),
+        network.has_limits,
+        tuple(unused),
     )
 
 
-def _detail(node: Node, balance: Balance) -> str:
+def _details(node: Node, balance: Balance) -> tuple[str, ...]:
     units = balance.network.units
-    detail = units.show(balance.through(node.name))
+    details = [units.show(balance.through(node.name))]
     if abs(node.water_loss) > INPUT_TOLERANCE * balance.through(node.name):  # not just rounding
         verb = "loses" if node.water_loss > 0 else "gains"
-        detail += f", {verb} {number(abs(node.water_loss), units)}"
-    return detail
+        details.append(f"{verb} {number(abs(node.water_loss), units)}")
+    return *details, *treatment_traits(node, units)
 
 
 def _table(node: Node, balance: Balance) -> tuple[tuple[BoxCell, ...], ...]:
@@ -158,15 +203,18 @@ def _table(node: Node, balance: Balance) -> tuple[tuple[BoxCell, ...], ...]:
         flag = "! " if reading.state == "broken" else ""
         return BoxCell(flag + reading.value_text(units), reading.state)
 
-    columns = [[BoxCell(text, "quiet") for text in (units.concentration, *contaminants)]]
-    for heading, present, read, limits in (
-        ("in", node.kind.has_inlet, at_inlet, node.max_in),
-        ("out", node.kind.has_outlet, at_outlet, node.max_out),
+    names = (with_own_unit(name, units) for name in contaminants)
+    columns = [[BoxCell(text, "quiet") for text in (units.concentration, *names)]]
+    for heading, port, read in (
+        ("in", node.name if node.kind.has_inlet else None, at_inlet),
+        ("out", node.name if node.kind.has_outlet else None, at_outlet),
+        ("reject", node.reject_name, at_outlet),
     ):
-        readings = [read(balance, node, name) for name in contaminants]
-        if present:
-            columns.append([BoxCell(heading, "quiet"), *map(value, readings)])
-        if present and limits:
+        if port is None:
+            continue
+        readings = [read(balance, port, name) for name in contaminants]
+        columns.append([BoxCell(heading, "quiet"), *map(value, readings)])
+        if any(reading.limit is not None for reading in readings):
             texts = ("max", *(reading.limit_text(units) for reading in readings))
             columns.append([BoxCell(text, "quiet") for text in texts])
     return tuple(zip(*columns, strict=True)) if contaminants else ()
@@ -178,21 +226,22 @@ def changes_diagram(old: Network, new: Network, concentrations: bool = False) ->
     largest = largest_flow(old, new)
     before, after = diagram_of(old, largest=largest), diagram_of(new, concentrations, largest)
     gone = {
-        name: replace(box, detail="removed", faults=(), faded=True)
+        name: replace(box, details=("removed",), faults=(), faded=True)
         for name, box in before.boxes.items()
         if name not in after.boxes
     }
     pipes = {}
-    for pair, pipe in {**before.pipes, **after.pipes}.items():
-        was = number(old.flows.get(pair), units)
-        if pair not in new.flows:
-            pipes[pair] = replace(pipe, change="remove", label=f"{was} removed", broken=False)
-        elif pair not in old.flows:
-            pipes[pair] = replace(pipe, change="add", label=f"{pipe.label} new")
+    for link, pipe in {**before.pipes, **after.pipes}.items():
+        was = number(before.pipes[link].flow, units) if link in before.pipes else None
+        if link not in after.pipes:
+            label = f"{was}{' reject' if link.reject else ''} removed"
+            pipes[link] = replace(pipe, change="remove", label=label, broken=False)
+        elif was is None:
+            pipes[link] = replace(pipe, change="add", label=f"{pipe.label} new")
         elif was != number(pipe.flow, units):
-            pipes[pair] = replace(pipe, change="re-rate", label=f"{was} → {pipe.label}")
+            pipes[link] = replace(pipe, change="re-rate", label=f"{was} → {pipe.label}")
         else:
-            pipes[pair] = replace(pipe, change="keep")
+            pipes[link] = replace(pipe, change="keep")
     changes = [pipe.change for pipe in pipes.values()]
     totals = [
         f"{len(old.flows):,} → {counted(len(new.flows), 'connection')}",
@@ -201,7 +250,16 @@ def changes_diagram(old: Network, new: Network, concentrations: bool = False) ->
         f"{'freshwater' if new.has_limits else 'feeds'} "
         f"{number(old.freshwater, units, digits=5)} → {units.show(new.freshwater, digits=5)}",
     ]
-    return replace(after, totals=" · ".join(totals), boxes={**after.boxes, **gone}, pipes=pipes)
+    if old.has_costs and new.has_costs and old.economics.currency == new.economics.currency:
+        totals.append(f"cost {money(annual_cost(old))} → {yearly(annual_cost(new), new)}")
+    reached = {name for link in pipes for name in link.ends}
+    return replace(
+        after,
+        totals=" · ".join(totals),
+        boxes={**after.boxes, **gone},
+        pipes=pipes,
+        unused=tuple(name for name in after.unused if name not in reached),
+    )
 
 
 def before_and_after(old: Network, new: Network, concentrations: bool = False) -> list[Diagram]:
@@ -213,8 +271,8 @@ def before_and_after(old: Network, new: Network, concentrations: bool = False) -
     ):
         diagram = diagram_of(network, concentrations, largest_flow(old, new))
         pipes = {
-            pair: pipe if pair in other.flows else replace(pipe, marked=word)
-            for pair, pipe in diagram.pipes.items()
+            link: pipe if link.pair in other.flows else replace(pipe, marked=word)
+            for link, pipe in diagram.pipes.items()
         }
         diagrams.append(replace(diagram, pipes=pipes))
     return diagrams
@@ -226,10 +284,8 @@ def focused(diagrams: list[Diagram], names: Collection[str]) -> list[Diagram]:
     for name in names:
         if name not in known:
             raise UsageError(f"there is no node '{name}' to focus on; {suggest(name, known)}")
-    pairs = {
-        pair for diagram in diagrams for pair in diagram.pipes if not set(pair).isdisjoint(names)
-    }
-    shown = {*names, *(name for pair in pairs for name in pair)}
+    links = {link for each in diagrams for link in each.pipes if set(link.ends) & set(names)}
+    shown = {*names, *(name for link in links for name in link.ends)}
     return [
         replace(
             diagram,
@@ -240,7 +296,8 @@ def focused(diagrams: list[Diagram], names: Collection[str]) -> list[Diagram]:
                 for name, box in diagram.boxes.items()
                 if name in shown
             },
-            pipes={pair: pipe for pair, pipe in diagram.pipes.items() if pair in pairs},
+            pipes={link: pipe for link, pipe in diagram.pipes.items() if link in links},
+            unused=(),
         )
         for diagram in diagrams
     ]

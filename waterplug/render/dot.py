@@ -36,13 +36,14 @@ def to_dot(diagram: Diagram, down: bool) -> str:
         faults = [" ".join(f"({number})" for number in box.faults)] if box.faults else []
         graph.node(
             ids[name],
-            label(name, box.detail, *rows, *faults),
+            label(name, *box.details, *rows, *faults),
             shape=shape,
-            color=style.RED if box.faults else colour,
+            color=style.RED if box.faults else style.FADED if box.faded else colour,
+            fontcolor=style.GREY if box.faded else None,
             fillcolor=style.WHITE if box.faded else fill,
             penwidth="2.5" if box.faults else "1",
         )
-    for (tail, head), pipe in diagram.pipes.items():
+    for (tail, head, _), pipe in diagram.pipes.items():
         graph.edge(
             ids[tail],
             ids[head],

@@ -60,8 +60,8 @@ def badge(centre: Point, text: str) -> list[Mark]:
 
 
 def _connection(pipe: Arrow, layout: Layout, unit: str) -> Group:
-    marks = [mark for run in layout.runs[pipe.pair] for mark in _run(run, pipe, layout)]
-    tooltip = f"{pipe.pair[0]} → {pipe.pair[1]}: {pipe.label} ({unit})"
+    marks = [mark for run in layout.runs[pipe.link] for mark in _run(run, pipe, layout)]
+    tooltip = f"{' → '.join(pipe.link.pair)}: {pipe.label} ({unit})"
     return Group(marks, tooltip=tooltip, attributes={"class": "connection"})
 
 
@@ -93,8 +93,11 @@ def _node(box: Box, layout: Layout) -> Group:
     marks: list[Mark] = [
         Stroke(shape, *((style.RED, 2.5) if box.faults else (colour, 1.2)), fill, radius=2),
         Text((0, top + 7.5), box.name, NAME_SIZE, style.GREY if box.faded else INK, bold=True),
-        Text((0, top + 21.5), box.detail, SMALL_SIZE, style.GREY),
-        *_table(box, top + sizes.HEADING_HEIGHT + sizes.TABLE_GAP),
+        *(
+            Text((0, top + 21.5 + sizes.ROW_HEIGHT * line), detail, SMALL_SIZE, style.GREY)
+            for line, detail in enumerate(box.details)
+        ),
+        *_table(box, top + sizes.heading_height(box) + sizes.TABLE_GAP),
     ]
     width, height = layout.on_page((frame.length, frame.breadth))
     room = max(1, int((height if layout.down else width) // 16) - 1)

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 import networkx as nx
 
 from waterplug.model.kinds import Kind
-from waterplug.model.network import Pair
 from waterplug.render.alignment import Alignment
+from waterplug.render.link import Link
 from waterplug.render.ordering import Columns
 
 SMALL = 20  # up to this many connections, every one is a whole line
@@ -21,25 +21,26 @@ _MOST_CUTS = (12, 6, 3)  # lines that one may cross, in each round of thinning
 _ROWS_PER_COLUMN = 8.5  # ports in the height that a column's width calls for, on a landscape page
 
 
-def arrange(kinds: Mapping[str, Kind], flows: Mapping[Pair, float]) -> tuple[Columns, list[str]]:
+def arrange(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> tuple[Columns, list[str]]:
     """The columns, and the hubs: supplies and discharges that stand only for their stubs."""
     ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
-    by_flow = sorted(flows, key=lambda pair: -flows[pair])
+    by_flow = sorted(flows, key=lambda link: -flows[link])
     if max(len(flows), len(kinds)) <= SMALL:
         column = _ranks(_forward_graph(kinds, by_flow, len(kinds)), ends)
         if max(column.values(), default=0) < _MOST_SMALL_COLUMNS:
             return Columns(column, by_flow), []
 
-    leaving, entering = (Counter(pair[end] for pair in flows) for end in (0, 1))
+    leaving, entering = (Counter(link.ends[end] for link in flows) for end in (0, 1))
     hubs = [name for name in ends if leaving[name] + entering[name] >= _HUB]
     rows = {name: max(leaving[name], entering[name], 2) + 2 for name in kinds if name not in hubs}
     count = max(1, round(math.sqrt(sum(rows.values()) / _ROWS_PER_COLUMN)))
-    lines = [pair for pair in by_flow if set(pair).isdisjoint(hubs)]
-    lines.sort(key=lambda pair: set(pair).isdisjoint(ends))  # keep a feed or product by its node
+    lines = [link for link in by_flow if set(link.ends).isdisjoint(hubs)]
+    # Keep a feed or product by its node.
+    lines.sort(key=lambda link: set(link.ends).isdisjoint(ends))
     column = _ranks(_forward_graph(rows, lines, max(count + 1, 6)), {})
     crowded = len(lines) > 1.5 * len(rows)
     for most in _MOST_CUTS:
-        spans = {pair: column[pair[1]] - column[pair[0]] for pair in lines}
+        spans = {link: column[link.head] - column[link.tail] for link in lines}
         lines = [p for p in lines if (0 if crowded else -_LONGEST) < spans[p] <= _LONGEST]
         column = _spread(column, lines, rows, count)
         lines = _thinned(Columns(column, lines).crossings(), flows, most)
@@ -50,8 +51,8 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Pair, float]) -> tuple[Col
     return columns, hubs
 
 
-def _forward_graph(names: Iterable[str], pairs: list[Pair], most: int) -> nx.DiGraph[str]:
-    """The pairs, in order of merit, that can all run forward within ``most`` columns."""
+def _forward_graph(names: Iterable[str], links: list[Link], most: int) -> nx.DiGraph[str]:
+    """The links, in order of merit, that can all run forward within ``most`` columns."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(names)
     above, below = dict.fromkeys(graph, 0), dict.fromkeys(graph, 0)
@@ -63,7 +64,7 @@ def _forward_graph(names: Iterable[str], pairs: list[Pair], most: int) -> nx.DiG
                 deepen(depths, other, depth + 1, onward)
 
     upstream = graph.reverse(copy=False)
-    for tail, head in pairs:
+    for tail, head, _ in links:
         if above[tail] + below[head] + 2 <= most and not nx.has_path(graph, head, tail):
             graph.add_edge(tail, head)
             deepen(above, head, above[tail] + 1, graph)
@@ -91,10 +92,10 @@ def _ranks(forward: nx.DiGraph[str], pinned: Mapping[str, Kind]) -> dict[str, in
 
 
 def _spread(
-    start: Mapping[str, int], lines: list[Pair], rows: Mapping[str, int], count: int
+    start: Mapping[str, int], lines: list[Link], rows: Mapping[str, int], count: int
 ) -> dict[str, int]:
     """Slide each separate part, no farther than it must go, to a column with room for it."""
-    graph = nx.Graph(lines)
+    graph = nx.Graph([link.ends for link in lines])
     graph.add_nodes_from(start)
     parts = sorted(nx.connected_components(graph), key=len, reverse=True)
     count = max(count, max(start.values(), default=0) + 1)
@@ -116,10 +117,10 @@ def _spread(
     return {name: used.index(column[name]) for name in start}
 
 
-def _thinned(cuts: dict[Pair, set[Pair]], flows: Mapping[Pair, float], most: int) -> list[Pair]:
+def _thinned(cuts: dict[Link, set[Link]], flows: Mapping[Link, float], most: int) -> list[Link]:
     """Drop lines, small and much-crossed ones first, until none crosses more than ``most``."""
-    while tangled := [pair for pair in cuts if len(cuts[pair]) > most]:
-        worst = max(tangled, key=lambda pair: len(cuts[pair]) / (flows[pair] ** 0.25 or 1))
+    while tangled := [link for link in cuts if len(cuts[link]) > most]:
+        worst = max(tangled, key=lambda link: len(cuts[link]) / (flows[link] ** 0.25 or 1))
         for other in cuts.pop(worst):
             cuts[other].discard(worst)
     return list(cuts)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from waterplug.model.network import Pair
 from waterplug.render.coordinates import FOOT, TOP, levels
 from waterplug.render.diagram import Diagram
 from waterplug.render.layout_plan import ARROW, LEAD, ROW, LayoutPlan, PipeEnd, turned
+from waterplug.render.link import Link
 from waterplug.render.ordering import DummyNode
 from waterplug.render.picture import Point
 from waterplug.render.routing import ChannelEnd, route
@@ -45,7 +45,7 @@ class Layout:
     down: bool
     size: Point
     frames: Mapping[str, Extent]
-    runs: Mapping[Pair, list[Run]]
+    runs: Mapping[Link, list[Run]]
     hubs: Sequence[str]
 
     def on_page(self, point: Point) -> Point:
@@ -59,8 +59,8 @@ def lay_out(diagrams: Sequence[Diagram], down: bool = False) -> Layout:
     widths, corners = _channels(plan, across)
     frames, banks = _frames(plan, across, widths)
     bends = {
-        pair: [(banks[channel] + x, y) for channel, (x, y) in corners[pair]]
-        for pair in plan.columns.lanes
+        link: [(banks[channel] + x, y) for channel, (x, y) in corners[link]]
+        for link in plan.columns.lanes
     }
     size = banks[-1] + widths.get(len(banks) - 1, 0), across[FOOT]
     return Layout(down, size, frames, _runs(plan, across, frames, bends), plan.hubs)
@@ -68,24 +68,24 @@ def lay_out(diagrams: Sequence[Diagram], down: bool = False) -> Layout:
 
 def _channels(
     plan: LayoutPlan, across: Levels
-) -> tuple[dict[int, float], dict[Pair, list[tuple[int, Point]]]]:
+) -> tuple[dict[int, float], dict[Link, list[tuple[int, Point]]]]:
     """The width of the channel before each column, and each line's corners in them."""
-    crossings: dict[int, dict[Pair, tuple[ChannelEnd, ChannelEnd]]] = defaultdict(dict)
-    for pair in plan.columns.lanes:
-        chain, back = plan.chain(pair), plan.columns.runs_back(pair)
+    crossings: dict[int, dict[Link, tuple[ChannelEnd, ChannelEnd]]] = defaultdict(dict)
+    for link in plan.columns.lanes:
+        chain, back = plan.chain(link), plan.columns.runs_back(link)
         for step, (one, other) in enumerate(pairwise(chain)):
-            channel = plan.columns.column[pair[0]] + 1 + (-step if back else step)
+            channel = plan.columns.column[link.tail] + 1 + (-step if back else step)
             starts_far = back and isinstance(one, DummyNode)
             ends_far = not back or isinstance(other, PipeEnd)
             ends = ChannelEnd(starts_far, across[one]), ChannelEnd(ends_far, across[other])
-            crossings[channel][pair] = ends
+            crossings[channel][link] = ends
     widths: dict[int, float] = {}
-    corners: dict[Pair, list[tuple[int, Point]]] = defaultdict(list)
+    corners: dict[Link, list[tuple[int, Point]]] = defaultdict(list)
     for channel in sorted(crossings):
         widths[channel], routes = route(list(crossings[channel].values()))
-        for pair, points in zip(crossings[channel], routes, strict=True):
-            at = 0 if plan.columns.runs_back(pair) else len(corners[pair])
-            corners[pair][at:at] = [(channel, point) for point in points]
+        for link, points in zip(crossings[channel], routes, strict=True):
+            at = 0 if plan.columns.runs_back(link) else len(corners[link])
+            corners[link][at:at] = [(channel, point) for point in points]
     return widths, corners
 
 
@@ -113,8 +113,8 @@ def _runs(
     plan: LayoutPlan,
     across: Levels,
     frames: Mapping[str, Extent],
-    bends: Mapping[Pair, list[Point]],
-) -> dict[Pair, list[Run]]:
+    bends: Mapping[Link, list[Point]],
+) -> dict[Link, list[Run]]:
     def beside(port: PipeEnd, distance: float) -> Point:
         centre, length, _ = frames[port.node]
         sign = -1 if port.is_inlet else 1
@@ -125,18 +125,18 @@ def _runs(
         return beside(port, 0 if port.is_inlet else -frames[port.node].length / 2)
 
     def label(port: PipeEnd) -> Point:
-        return beside(port, ARROW + LEAD / 2 + plan.label[port.pair][0] / 2)
+        return beside(port, ARROW + LEAD / 2 + plan.label[port.link][0] / 2)
 
-    runs: dict[Pair, list[Run]] = defaultdict(list)
-    for pair in plan.columns.lanes:
-        ports = PipeEnd(pair, False), PipeEnd(pair, True)
+    runs: dict[Link, list[Run]] = defaultdict(list)
+    for link in plan.columns.lanes:
+        ports = PipeEnd(link, False), PipeEnd(link, True)
         labels = [label(port) for port in ports if plan.is_labelled(port)]
-        runs[pair].append(Run([end(ports[0]), *bends[pair], end(ports[1])], labels))
+        runs[link].append(Run([end(ports[0]), *bends[link], end(ports[1])], labels))
     for side in plan.ports.values():
         for port in filter(plan.is_stub, side):
             reach = plan.stub_length(port)
             length, breadth = plan.tag[port.other]
             tag = Extent(beside(port, reach + length / 2), length, breadth)
             points = [end(port), beside(port, reach)][:: -1 if port.is_inlet else 1]
-            runs[port.pair].append(Run(points, [label(port)], (port.other, tag)))
+            runs[port.link].append(Run(points, [label(port)], (port.other, tag)))
     return runs

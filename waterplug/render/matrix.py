@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from waterplug.model.balance import Balance
-from waterplug.model.network import Network, Node
+from waterplug.model.network import Network
 from waterplug.model.result import Step
 from waterplug.model.topology import inlets, outlets
 from waterplug.render.measurements import (
@@ -22,16 +22,22 @@ _MOST_STEP_COLUMNS = 8
 
 @dataclass(frozen=True)
 class Cell:
-    """A matrix entry. ``value`` is ``text`` as a number, and ``order`` its place on a route."""
+    """A matrix entry. ``value`` is ``text`` as a number, and ``order`` its place on a route.
+
+    The title of a contaminant that has a unit of its own has that ``unit``.
+    """
 
     text: str = ""
     value: float | None = None
     state: str = ""
     limit: Cell | None = None
     order: int | None = None
+    unit: str = ""
 
     @property
-    def with_limit(self) -> str:
+    def in_full(self) -> str:
+        if self.unit:
+            return f"{self.text} ({self.unit})"
         return f"{self.text}/{self.limit.text}" if self.limit else self.text
 
 
@@ -80,7 +86,7 @@ class MatrixTable:
 def matching_matrix(network: Network) -> MatrixTable:
     """The network's matching matrix, in its own units."""
     balance, units, contaminants = Balance(network), network.units, known_contaminants(network)
-    heads = [network.by_name[name] for name in inlets(network)]
+    heads = inlets(network)
 
     def flow(value: float | None) -> Cell:
         if value is None:
@@ -89,32 +95,35 @@ def matching_matrix(network: Network) -> MatrixTable:
 
     def concentration(reading: Measurement) -> Cell:
         value, limit = (
-            None if ppm is None else units.from_model(ppm, "concentration")
+            None if ppm is None else units.of(reading.contaminant).from_model(ppm, "concentration")
             for ppm in (reading.value, reading.limit)
         )
         limit_cell = None if limit is None else Cell(reading.limit_text(units), limit)
         return Cell(reading.value_text(units), value, reading.state, limit_cell)
 
-    def outlet_row(tail: Node) -> Row:
+    def title(contaminant: str, side: str) -> Cell:
+        return Cell(f"{contaminant} {side}", unit=units.contaminants.get(contaminant, ""))
+
+    def outlet_row(tail: str) -> Row:
         return (
-            Cell(tail.name),
-            *(flow(network.flows.get((tail.name, head.name))) for head in heads),
-            flow(balance.outflow[tail.name]),
+            Cell(tail),
+            *(flow(network.flows.get((tail, head))) for head in heads),
+            flow(balance.outflow[tail]),
             *(concentration(at_outlet(balance, tail, name)) for name in contaminants),
         )
 
-    def foot_row(title: str, cell: Callable[[Node], Cell]) -> Row:
-        return Cell(title), *map(cell, heads), *[Cell()] * (1 + len(contaminants))
+    def foot_row(name: Cell, cell: Callable[[str], Cell]) -> Row:
+        return name, *map(cell, heads), *[Cell()] * (1 + len(contaminants))
 
     def inlet_row(name: str) -> Row:
-        return foot_row(f"{name} in", lambda head: concentration(at_inlet(balance, head, name)))
+        return foot_row(title(name, "in"), lambda to: concentration(at_inlet(balance, to, name)))
 
-    titles = [head.name for head in heads] + ["Total"] + [f"{name} out" for name in contaminants]
+    titles = map(Cell, [f"Flow ({units.flow})", *heads, "Total"])
     return MatrixTable(
-        tuple(map(Cell, [f"Flow ({units.flow})", *titles])),
-        tuple(outlet_row(network.by_name[name]) for name in outlets(network)),
+        (*titles, *(title(name, "out") for name in contaminants)),
+        tuple(map(outlet_row, outlets(network))),
         (
-            foot_row("Total", lambda head: flow(balance.inflow[head.name])),
+            foot_row(Cell("Total"), lambda head: flow(balance.inflow[head])),
             *map(inlet_row, contaminants),
         ),
         1 + len(heads),
@@ -151,7 +160,9 @@ def step_matrix(step: Step) -> MatrixTable | None:
 def key_to_matrix(network: Network, binding: str) -> str:
     if not network.has_limits:
         return "Water runs from row to column. Concentrations need a limits file."
+    units = network.units
     return (
-        f"Water runs from row to column. Concentrations are value/limit in "
-        f"{network.units.concentration}. {binding} marks one at its limit, and ! one over it."
+        f"Water runs from row to column. Concentrations are value/limit in {units.concentration}"
+        f"{', or in the unit named' if units.contaminants else ''}. "
+        f"{binding} marks one at its limit, and ! one over it."
     )

@@ -8,30 +8,31 @@ import unicodedata
 from collections.abc import Iterator
 
 from waterplug.formats.tables.creation import create_book
+from waterplug.model.notices import notice
+from waterplug.model.wording import listed
+from waterplug.render.latex import OTHER_SCRIPT_DEFINITION, latex_text, other_scripts
 from waterplug.render.matrix import Cell, MatrixTable, Row
 from waterplug.render.picture import is_wide, printable
 
 _GUTTER = "  "
 _FLAGS = {"binding": "*", "broken": "!"}
 _LATEX_ROOM = 110  # characters across a landscape page
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # or \\ would take them for its own
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "∞": r"$\infty$", "–": "--",
-}  # fmt: skip
 
 
 def as_text(matrix: MatrixTable, room: int) -> str:
-    parts = matrix.in_parts(room - 1, lambda cell: _columns(_flagged(cell)) + len(_GUTTER))
+    parts = matrix.in_parts(room - 1, lambda cell: terminal_width(_flagged(cell)) + len(_GUTTER))
     return "\n\n".join("\n".join(_text_lines(part)) for part in parts)
 
 
 def _text_lines(matrix: MatrixTable) -> Iterator[str]:
-    widths = [max(_columns(_flagged(c)) for c in each) for each in zip(*matrix.rows, strict=True)]
+    widths = [
+        max(terminal_width(_flagged(c)) for c in each) for each in zip(*matrix.rows, strict=True)
+    ]
 
     def line(texts: list[str], fill: str, bar: str) -> str:
-        gaps = [fill * (width - _columns(text)) for text, width in zip(texts, widths, strict=True)]
+        gaps = [
+            fill * (width - terminal_width(text)) for text, width in zip(texts, widths, strict=True)
+        ]
         name, *cells = texts[0] + gaps[0], *map(str.__add__, gaps[1:], texts[1:])
         sides = cells[: matrix.columns - 1], cells[matrix.columns - 1 :]
         return bar.join([name, *((2 * fill).join(side) for side in sides if side)]).rstrip()
@@ -43,10 +44,10 @@ def _text_lines(matrix: MatrixTable) -> Iterator[str]:
 
 
 def _flagged(cell: Cell) -> str:
-    return printable(_FLAGS.get(cell.state, "") + cell.with_limit)
+    return printable(_FLAGS.get(cell.state, "") + cell.in_full)
 
 
-def _columns(text: str) -> int:
+def terminal_width(text: str) -> int:
     return sum(1 + is_wide(each) for each in text if not unicodedata.combining(each))
 
 
@@ -56,7 +57,7 @@ def markdown_text(text: str) -> str:
 
 def as_markdown(matrix: MatrixTable) -> str:
     def line(row: Row) -> str:
-        texts = (_emphasised(cell, markdown_text(cell.with_limit), "**{}**") for cell in row)
+        texts = (_emphasised(cell, markdown_text(cell.in_full), "**{}**") for cell in row)
         return f"| {' | '.join(texts)} |"
 
     rule = "|:--|" + "--:|" * (len(matrix.head) - 1)
@@ -72,10 +73,7 @@ def as_latex(matrix: MatrixTable) -> str:
 
     def lines(rows: tuple[Row, ...]) -> Iterator[str]:
         for row in rows:
-            texts = ("".join(_LATEX.get(c, c) for c in printable(cell.with_limit)) for cell in row)
-            bold = (
-                _emphasised(c, text, "\\textbf{{{}}}") for c, text in zip(row, texts, strict=True)
-            )
+            bold = (_emphasised(cell, latex_text(cell.in_full), "\\textbf{{{}}}") for cell in row)
             yield " & ".join(bold) + r" \\"
         if rows:
             yield r"\hline"
@@ -87,7 +85,13 @@ def as_latex(matrix: MatrixTable) -> str:
         return "\n".join([opening, r"\hline", *rows, r"\end{tabular}"])
 
     parts = matrix.in_parts(_LATEX_ROOM, lambda cell: len(_flagged(cell)) + len(_GUTTER))
-    return "\n\n".join(map(tabular, parts))
+    tables = "\n\n".join(map(tabular, parts))
+    if unset := other_scripts(tables):
+        notice(
+            f"pdfLaTeX prints codes in place of {listed(unset)} unless the document loads their "
+            "script; XeLaTeX and LuaLaTeX print them with a font that has them"
+        )
+    return f"{OTHER_SCRIPT_DEFINITION}\n{tables}" if unset else tables
 
 
 def as_csv(matrix: MatrixTable, concentration_unit: str) -> bytes:
@@ -102,7 +106,7 @@ def as_csv(matrix: MatrixTable, concentration_unit: str) -> bytes:
         return float(f"{cell.value:.10g}")
 
     def titles(cell: Cell) -> list[str]:
-        return [f"{cell.text}{word} ({concentration_unit})" for word in ("", " limit")]
+        return [f"{cell.text}{word} ({cell.unit or concentration_unit})" for word in ("", " limit")]
 
     rows: list[list[str | float | None]] = [
         [*map(value, matrix.head[:margin]), *(t for c in matrix.head[margin:] for t in titles(c))]

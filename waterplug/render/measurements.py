@@ -24,6 +24,7 @@ class Measurement:
     value: float | None
     limit: float | None = None
     margin: float | None = None
+    contaminant: str = ""
 
     @property
     def state(self) -> str:
@@ -44,10 +45,13 @@ class Measurement:
         return percent(left) if left > 0 else f"{percent(-left)} over"
 
     def value_text(self, units: Units) -> str:
-        return number(self.value, units, self.quantity)
+        return number(self.value, units.of(self.contaminant), self.quantity)
 
     def limit_text(self, units: Units) -> str:
-        return number(self.limit, units, self.quantity)
+        return number(self.limit, units.of(self.contaminant), self.quantity)
+
+    def unit(self, units: Units) -> str:
+        return str(getattr(units.of(self.contaminant), self.quantity))
 
 
 def number(value: float | None, units: Units, quantity: Quantity = "flow", digits: int = 4) -> str:
@@ -57,20 +61,30 @@ def number(value: float | None, units: Units, quantity: Quantity = "flow", digit
     return "∞" if math.isinf(value) else figure(units.from_model(value, quantity), digits)
 
 
+def with_own_unit(contaminant: str, units: Units) -> str:
+    """A contaminant's name, and its unit if it has one of its own."""
+    own = units.contaminants.get(contaminant)
+    return f"{contaminant} ({own})" if own else contaminant
+
+
 def known_contaminants(network: Network) -> tuple[str, ...]:
     """Without limits there are no loads, and every concentration would come out as a false 0."""
     return network.contaminants if network.has_limits else ()
 
 
-def at_inlet(balance: Balance, node: Node, contaminant: str) -> Measurement:
-    value = balance.inlet[node.name][contaminant] if balance.inflow[node.name] else None
-    return _concentration(balance, contaminant, value, node.max_in.get(contaminant))
+def at_inlet(balance: Balance, inlet: str, contaminant: str) -> Measurement:
+    value = balance.inlet[inlet][contaminant] if balance.inflow[inlet] else None
+    limit = balance.network.by_name[inlet].max_in.get(contaminant)
+    return _concentration(balance, contaminant, value, limit)
 
 
-def at_outlet(balance: Balance, node: Node, contaminant: str) -> Measurement:
-    wet = balance.outflow[node.name] or not node.kind.has_inlet
-    value = balance.outlet[node.name][contaminant] if wet else None
-    return _concentration(balance, contaminant, value, node.max_out.get(contaminant))
+def at_outlet(balance: Balance, outlet: str, contaminant: str) -> Measurement:
+    """``outlet`` names a node or a membrane's reject, which has no limit."""
+    node = balance.network.owners[outlet]
+    wet = balance.outflow[outlet] or not node.kind.has_inlet
+    value = balance.outlet[outlet][contaminant] if wet else None
+    limit = node.max_out.get(contaminant) if outlet == node.name else None
+    return _concentration(balance, contaminant, value, limit)
 
 
 def _concentration(
@@ -78,17 +92,18 @@ def _concentration(
 ) -> Measurement:
     if value is not None and abs(value) < 1e-12:  # the linear solve's rounding
         value = 0.0
-    if value is None or limit is None:
-        return Measurement("concentration", value, limit)
-    return Measurement("concentration", value, limit, -balance.excess(contaminant, value, limit))
+    margin = None if value is None or limit is None else -balance.excess(contaminant, value, limit)
+    return Measurement("concentration", value, limit, margin, contaminant)
 
 
 def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Measurement]]:
     """Each limit that leaves a node some choice, by name. A fixed flow leaves none."""
+    if balance.is_unbuilt(node.name):
+        return
     for contaminant in node.max_in:
-        yield f"{contaminant} in", at_inlet(balance, node, contaminant)
+        yield f"{contaminant} in", at_inlet(balance, node.name, contaminant)
     for contaminant in node.max_out:
-        yield f"{contaminant} out", at_outlet(balance, node, contaminant)
+        yield f"{contaminant} out", at_outlet(balance, node.name, contaminant)
     flow = balance.through(node.name)
     for name, limit, sign in (("min flow", node.min_flow, -1), ("max flow", node.max_flow, 1)):
         if limit:

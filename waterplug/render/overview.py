@@ -1,65 +1,78 @@
-"""What ``show`` prints: the matching matrix, connection target, loops and subsets."""
+"""What ``show`` prints: the matching matrix, connection target, loops, subsets, cost and limits."""
 
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from waterplug.model.balance import Balance
+from waterplug.model.costs import Costs
 from waterplug.model.network import Network, Pair
 from waterplug.model.result import totals
 from waterplug.model.topology import inlets, loops, outlets, subsets, target
 from waterplug.model.wording import arrow, counted, listed
 from waterplug.render import matrix_text
-from waterplug.render.diagram import title_of, totals_of
+from waterplug.render.diagram import title_of, totals_of, treatment_traits
+from waterplug.render.latex import latex_text
+from waterplug.render.limit_topics import has_tabled_limits, limit_topics, limits_data
 from waterplug.render.matrix import key_to_matrix, matching_matrix
 from waterplug.render.measurements import faults_of, known_contaminants
+from waterplug.render.money import cost_rows, money, per, yearly
 from waterplug.render.picture import printable
+from waterplug.render.topic import Column, Topic, wrapped
 
 _MOST_LISTED = 10
-
-
-class Topic(NamedTuple):
-    """A sentence of the overview, and the list under it."""
-
-    sentence: str
-    entries: list[str]
 
 
 def overview(network: Network, format: str, width: int) -> str:
     """As ``text`` for a terminal ``width`` characters wide, ``markdown``, ``latex`` or ``html``."""
     matrix, title, figures = matching_matrix(network), title_of(network), totals_of(network)
     if format == "latex":
-        heading = printable(f"{title}. {key_to_matrix(network, 'Bold')}")
+        heading = latex_text(f"{title}. {key_to_matrix(network, 'Bold')}")
         return f"% {heading}\n{matrix_text.as_latex(matrix)}"
+    topics = _topics(network)
     if format == "html":
         from waterplug.render.templates import html_page
 
-        return html_page("overview.html", network, figures=figures, topics=_topics(network))
+        return html_page("overview.html", network, figures=figures, topics=topics)
     if format == "markdown":
         text = matrix_text.markdown_text
-        blocks = [f"## {text(title)}", text(", ".join(figures)), matrix_text.as_markdown(matrix)]
-        blocks.append(text(key_to_matrix(network, "Bold")))
-        for sentence, entries in _topics(network):
-            blocks += [sentence, "\n".join(f"- {text(entry)}" for entry in entries)]
-        return "\n\n".join(filter(None, blocks))
+        blocks = [f"## {text(title)}"]
+        if network.connections:
+            key = key_to_matrix(network, "Bold")
+            blocks += [text(", ".join(figures)), matrix_text.as_markdown(matrix), text(key)]
+        return "\n\n".join([*blocks, *(topic.as_markdown() for topic in topics)])
 
-    def wrapped(text: str, indent: str = "") -> str:
-        return textwrap.fill(
-            printable(text), width, initial_indent=indent, subsequent_indent=2 * indent,
-            break_long_words=False, break_on_hyphens=False,
-        )  # fmt: skip
-
-    heading = f"{printable(title)}\n{wrapped(', '.join(figures))}"
-    blocks = [heading, matrix_text.as_text(matrix, width), wrapped(key_to_matrix(network, "*"))]
-    for sentence, entries in _topics(network):
-        blocks.append("\n".join([wrapped(sentence), *(wrapped(entry, "  ") for entry in entries)]))
-    return "\n\n".join(blocks)
+    blocks = [printable(title)]
+    if network.connections:
+        blocks[0] += f"\n{wrapped(', '.join(figures), width)}"
+        blocks += [matrix_text.as_text(matrix, width), wrapped(key_to_matrix(network, "*"), width)]
+    return "\n\n".join([*blocks, *(topic.as_text(width) for topic in topics)])
 
 
 def _topics(network: Network) -> list[Topic]:
+    topics = _structure(network) if network.connections else []
+    if network.connections and network.has_costs:
+        topics.append(_cost(network))
+    if network.has_limits and (not network.connections or has_tabled_limits(network)):
+        topics += limit_topics(network)
+    return topics
+
+
+def _cost(network: Network) -> Topic:
+    costs, rows = Costs(network), cost_rows(network)
+    capital = f"{money(costs.capital)} {network.economics.currency}".strip()
+    return Topic(
+        f"Cost: capital {capital}, and {yearly(costs.operating_cost, network)} to run",
+        columns=[
+            Column("Item", list(rows), is_text=True),
+            Column("Cost", list(map(money, rows.values())), per(network, "year")),
+        ],
+    )
+
+
+def _structure(network: Network) -> list[Topic]:
     def some(entries: list[str]) -> list[str]:
         more = len(entries) - _MOST_LISTED + 1
         return [*entries[: _MOST_LISTED - 1], f"and {more} more"] if more > 1 else entries
@@ -71,10 +84,19 @@ def _topics(network: Network) -> list[Topic]:
     rings, parts = sorted(loops(network), key=len), subsets(network)
     ends = f"{counted(len(outlets(network)), 'outlet')} + {counted(len(inlets(network)), 'inlet')}"
     topics = [
-        Topic(f"Target: {counted(target(network), 'connection')} ({ends} - 1)", []),
+        Topic(f"Target: {counted(target(network), 'connection')} ({ends} - 1)"),
         Topic(f"Loops: {len(rings)}", some([", ".join(map(arrow, ring)) for ring in rings])),
         Topic(f"Subsets: {len(parts)}", some(list(map(members, parts)))),
     ]
+    built = {pipe.pair for pipe in network.pipes if pipe.built}
+    if used := [arrow(pair) for pair in network.flows if pair in built]:
+        topics.append(Topic(f"Built already: {counted(len(used), 'connection')}", some(used)))
+    if treatments := [
+        f"{node.name}: {', '.join(traits)}"
+        for node in network.nodes
+        if (traits := treatment_traits(node, network.units))
+    ]:
+        topics.append(Topic("Treatments", some(treatments)))
     if found := [finding.message for _, finding in faults_of(Balance(network))]:
         topics.append(Topic(f"Not feasible: {counted(len(found), 'finding')}", some(found)))
     return topics
@@ -88,13 +110,14 @@ def overview_data(network: Network) -> dict[str, Any]:
         values = {c: ppm[c] if math.isfinite(ppm[c]) else None for c in contaminants}
         return {"node": name, "flow": flow, "ppm": values, "limit": dict(limits)}
 
-    nodes = network.by_name
+    nodes, held = network.by_name, network.units.held(network.contaminants)
+    max_out = {node.name: node.max_out for node in network.nodes}
     return {
         **totals(network),
         "target": target(network),
         "matrix": [{"from": a, "to": b, "flow": flow} for (a, b), flow in network.flows.items()],
         "outlets": [
-            port(name, balance.outflow[name], balance.outlet[name], nodes[name].max_out)
+            port(name, balance.outflow[name], balance.outlet[name], max_out.get(name, {}))
             for name in outlets(network)
         ],
         "inlets": [
@@ -107,4 +130,6 @@ def overview_data(network: Network) -> dict[str, Any]:
             {"rule": finding.rule, "node": node, "message": finding.message}
             for node, finding in faults_of(balance)
         ],
+        "units": {name: held.of(name).concentration for name in contaminants},
+        "limits": limits_data(network) if network.has_limits else None,
     }

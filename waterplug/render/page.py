@@ -155,6 +155,6 @@ def _line_keys(diagrams: Sequence[Diagram], layout: Layout) -> Iterator[Key]:
             yield [Stroke(rectangle((0, 0), 18, 7), colour, 0.5, colour, radius=1)], name
     if marked := dict.fromkeys(pipe.marked for pipe in pipes if pipe.marked):
         yield [Stroke(sample, style.MARKER, 9)], " or ".join(marked)
-    if any(run.tag for pipe in pipes for run in layout.runs[pipe.pair]):
+    if any(run.tag for pipe in pipes for run in layout.runs[pipe.link]):
         tag = Stroke(rectangle((0, 0), 22, 12), GREY, 0.6, style.WHITE, radius=6)
         yield [tag], "the node at a line's other end"

@@ -19,11 +19,12 @@ from waterplug.render.diagram import before_and_after, diagram_of, largest_flow
 from waterplug.render.layering import SMALL
 from waterplug.render.layout import lay_out
 from waterplug.render.matrix import step_matrix
+from waterplug.render.outlook import outlook
 from waterplug.render.page import flowsheet_page
 from waterplug.render.paper_sizes import Paper, paper_for
 from waterplug.render.picture import Picture
-from waterplug.render.plot import plot
-from waterplug.render.report_tables import change_list, margin_table, setting_texts
+from waterplug.render.plot import Measure, plot
+from waterplug.render.report_tables import change_list, cost_tables, margin_table, setting_texts
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
 
@@ -60,7 +61,7 @@ def write_report(
         inputs=[
             (f.path.name, hashlib.sha256(f.data).hexdigest()) for f in files_behind(outcome.before)
         ],
-        settings=setting_texts(outcome.settings, outcome.before.units),
+        settings=setting_texts(outcome.settings, outcome.before),
         **values,
     )
     write_files({Path(path): page.encode(errors="replace")})
@@ -80,10 +81,11 @@ def _result_values(result: Result) -> dict[str, Any]:
     pages = (flowsheet_page(s, layout, title) for s, title in zip(diagrams, titles, strict=True))
     return {
         "after": after,
-        "target": result.target,
+        "outlook": outlook(result),
         "figures": list(map(_figure, pages)),
         "has_load_margin": margin_from(result.settings.get("margin", 0)) > 0,
         "changes": change_list(before, after),
+        "costs": cost_tables(before, after),
         "margins": margin_table(after),
         "steps": [(step, step_matrix(step)) for step in result.steps],
     }
@@ -98,9 +100,14 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     shared = lay_out(diagrams) if len(pairs) <= SMALL else None
 
     def panel(point: Network, picture: Picture) -> str:
-        changes, margins = change_list(before, point), margin_table(point)
-        figure = _figure(picture)
-        return html_page("point.html", point, figure=figure, changes=changes, margins=margins)
+        return html_page(
+            "point.html",
+            point,
+            figure=_figure(picture),
+            changes=change_list(before, point),
+            costs=cost_tables(before, point),
+            margins=margin_table(point),
+        )
 
     pictures = (flowsheet_page(diagram, shared or lay_out([diagram])) for diagram in diagrams)
     pages = list(map(panel, points, pictures))
@@ -109,6 +116,7 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     opening = next(simpler, 0)
     return {
         "plot": Markup(to_svg(plot(tradeoff))),
+        "measure": Measure.of(tradeoff),
         "opening": opening,
         "panels": list(map(Markup, pages)),
         "packed": {n: _packed(html) for n, html in enumerate(pages) if bulky and n != opening},

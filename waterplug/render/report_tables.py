@@ -1,17 +1,25 @@
-"""The rows of a report's change list, margins and settings."""
+"""The rows of a report's change list, costs, margins and settings."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from waterplug.formats.numbers import format_number, parse_number
 from waterplug.io.stream_changes import StreamChange, stream_changes
 from waterplug.model.balance import Balance
 from waterplug.model.changes import Change, changes_between
-from waterplug.model.network import Network, Node
-from waterplug.model.units import Units, tidy
+from waterplug.model.costs import Costs
+from waterplug.model.network import Network, Node, Pair
+from waterplug.model.units import tidy
+from waterplug.model.wording import figure
+from waterplug.render.bill import bill_rows
 from waterplug.render.measurements import Measurement, limits_of, number
+from waterplug.render.money import cost_rows, per
+
+_MOST_ROWS = 20
 
 
 class ChangeList(NamedTuple):
@@ -23,12 +31,58 @@ class ChangeList(NamedTuple):
     rows: list[Change]
     slight: int
     streams: list[StreamChange]
+    built: set[Pair]
+
+    @property
+    def batches(self) -> Iterator[tuple[str, list[Change]]]:
+        """The rows of each action, in tables of like length that can stand side by side."""
+        for action, group in groupby(self.rows, lambda change: change.action):
+            rows = list(group)
+            size = math.ceil(len(rows) / math.ceil(len(rows) / _MOST_ROWS))
+            yield from ((action, rows[at : at + size]) for at in range(0, len(rows), size))
+
+
+class CostRow(NamedTuple):
+    """``amounts`` are before and after, or of a design alone."""
+
+    name: str
+    unit: str
+    amounts: list[float]
+    is_total: bool = False
+
+
+class CostTables(NamedTuple):
+    """The breakdown of cost, and the bill of pipes with its heading and its total."""
+
+    rows: list[CostRow]
+    bill: list[list[str]]
 
 
 def change_list(before: Network, after: Network) -> ChangeList:
     changes = changes_between(before, after)
     rows = [c for c in changes if number(c.before, after.units) != number(c.after, after.units)]
-    return ChangeList(rows, len(changes) - len(rows), stream_changes(before, after))
+    built = {pipe.pair for pipe in after.pipes if pipe.built}
+    return ChangeList(rows, len(changes) - len(rows), stream_changes(before, after), built)
+
+
+def cost_tables(before: Network, after: Network) -> CostTables | None:
+    if not after.has_costs:
+        return None
+    networks = [before, after] if before.connections else [after]
+    columns, costs = list(map(cost_rows, networks)), list(map(Costs, networks))
+    unit = per(after, "year")
+    *items, total = (CostRow(name, unit, [each[name] for each in columns]) for name in columns[0])
+    rows = [
+        *items,
+        total._replace(is_total=True),
+        CostRow("Operating cost", unit, [each.operating_cost for each in costs]),
+        CostRow("Capital", after.economics.currency, [each.capital for each in costs]),
+    ]
+    bill = [
+        [figure(cell) if isinstance(cell, float) else str(cell or "") for cell in row]
+        for row in bill_rows(after)
+    ]
+    return CostTables(rows, bill)
 
 
 def margin_table(network: Network) -> list[tuple[Node, dict[str, Measurement]]]:
@@ -41,9 +95,10 @@ def margin_table(network: Network) -> list[tuple[Node, dict[str, Measurement]]]:
     return table
 
 
-def setting_texts(settings: Mapping[str, Any], units: Units) -> dict[str, str]:
+def setting_texts(settings: Mapping[str, Any], network: Network) -> dict[str, str]:
     """The settings that have a value, with each bare number given its unit of measure."""
-    unit_of = {"extra_freshwater": units.flow, "min_flow": units.flow, "time_limit": "s"}
+    unit_of = dict.fromkeys(("extra_freshwater", "min_flow"), network.units.flow)
+    unit_of |= {"extra_cost": per(network, "year"), "time_limit": "s"}
 
     def text(name: str, value: object) -> str:
         if isinstance(value, bool):

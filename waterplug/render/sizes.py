@@ -7,7 +7,7 @@ from waterplug.render.diagram import Arrow, Box
 from waterplug.render.picture import Point, text_width
 from waterplug.render.style import NAME_SIZE, SMALL_SIZE, TIP
 
-HEADING_HEIGHT = 28.0
+_NAME_HEIGHT = 15.5
 ROW_HEIGHT = 12.5
 TABLE_GAP = 6.0
 _CELL_GAP = 8.0
@@ -28,14 +28,18 @@ def table_columns(box: Box) -> list[float]:
     return [width + _CELL_GAP * bool(number) for number, width in enumerate(widths)]
 
 
+def heading_height(box: Box) -> float:
+    return _NAME_HEIGHT + ROW_HEIGHT * len(box.details)
+
+
 def content_height(box: Box) -> float:
-    return HEADING_HEIGHT + (TABLE_GAP + ROW_HEIGHT * len(box.table) if box.table else 0)
+    return heading_height(box) + (TABLE_GAP + ROW_HEIGHT * len(box.table) if box.table else 0)
 
 
 def of_box(box: Box, down: bool) -> Point:
     width = max(
         text_width(box.name, NAME_SIZE, bold=True),
-        text_width(box.detail, SMALL_SIZE),
+        *(text_width(detail, SMALL_SIZE) for detail in box.details),
         sum(table_columns(box)),
         36,
     )

@@ -13,6 +13,7 @@ from waterplug.model.wording import counted
 from waterplug.render.diagram import title_of, wastewater
 from waterplug.render.matrix import Cell, MatrixTable, key_to_matrix, matching_matrix
 from waterplug.render.measurements import number
+from waterplug.render.money import annual_cost, money, per, yearly
 from waterplug.render.paper_sizes import PAPERS
 from waterplug.render.picture import text_width
 from waterplug.render.plot import change_from
@@ -30,13 +31,17 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
+        annual_cost=annual_cost,
         change_from=change_from,
         counted=counted,
         key_to_matrix=key_to_matrix,
         matrix_parts=_matrix_parts,
+        money=money,
         papers=PAPERS,
+        per=per,
         version=version("waterplug"),
         wastewater=wastewater,
+        yearly=yearly,
     )
     return environment
 
@@ -50,6 +55,6 @@ def html_page(template: str, network: Network, **values: Any) -> str:
 
 def _matrix_parts(network: Network) -> list[MatrixTable]:
     def width(cell: Cell) -> float:
-        return 7 + text_width(cell.with_limit, 7.2)
+        return 7 + text_width(cell.in_full, 7.2)
 
     return matching_matrix(network).in_parts(_PAGE_WIDTH, width)
