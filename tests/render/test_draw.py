@@ -128,6 +128,27 @@ def test_separate_flowsheets_have_their_nodes_in_the_same_places(table7, table9)
     assert places[:5] == places[5:]
 
 
+def test_an_unused_node_is_left_out_and_named_in_the_legend(priced):
+    svg = draw(priced).svg
+    assert "Spare (treatment)" not in groups(svg, "node")
+    assert "Unused: Spare." in " ".join(texts(svg))
+    assert "Spare (treatment)" in groups(draw(priced, focus="Spare").svg, "node")
+
+
+def test_removed_and_new_connections_have_colours_of_their_own(table7, table8):
+    other = table8.with_flows({**table8.flows, ("Desalter", "Distillation"): 1})
+    lines = groups(draw(other, against=table7, separate=True).svg, "connection")
+    removed, new, kept = (
+        lines[f"{title} (t/h)"].find(f"{SVG}path").get("stroke")
+        for title in (
+            "Desalter → Hydrodesulfurization: 0.067",
+            "Desalter → Distillation: 1",
+            "FW → Distillation: 45",
+        )
+    )
+    assert len({removed, new, kept}) == 3
+
+
 def test_focus_keeps_a_nodes_connections_and_neighbours(table7):
     svg = draw(table7, focus="FW").svg
     assert len(groups(svg, "connection")) == 3

@@ -10,8 +10,10 @@ from support import random_network
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Connection, Network, Node
 from waterplug.render.diagram import before_and_after, changes_diagram, diagram_of
+from waterplug.render.flowsheet import paint
 from waterplug.render.layout import lay_out
 from waterplug.render.link import Link
+from waterplug.render.ordering import Columns
 from waterplug.render.page import flowsheet_page
 from waterplug.render.picture import Text, flattened, text_width
 
@@ -78,7 +80,7 @@ def layout(request, diagram):
 
 
 def test_no_text_collides_or_is_cut_off(diagram, layout):
-    page = flowsheet_page(diagram, layout)
+    page = flowsheet_page(paint(diagram, layout))
     boxes = list(text_boxes(page))
     assert not any(overlap(*two) for two in combinations(boxes, 2))
     assert all(min(x, y, page.width - right, page.height - foot) > 5 for x, y, right, foot in boxes)
@@ -127,6 +129,14 @@ def test_water_runs_from_supplies_to_discharges(table7):
         "FW", "Distillation", "Desalter", "Hydrodesulfurization", "WW",
     ]  # fmt: skip
     assert not any(run.tag for runs in layout.runs.values() for run in runs)
+
+
+def test_a_line_that_turns_back_is_moved_to_where_it_crosses_nothing():
+    links = [Link(*ends) for ends in ("FA", "AB", "BA", "AC", "CA", "BW", "CW")]
+    columns = Columns({"F": 0, "A": 1, "B": 2, "C": 2, "W": 3}, links)
+    assert any(columns.crossings().values())
+    columns.untangle()
+    assert not any(columns.crossings().values())
 
 
 def test_a_large_network_has_stubs_in_place_of_lines_to_its_hubs():

@@ -122,9 +122,26 @@ def test_a_large_network_gets_a_grid_of_margins_and_larger_paper(page_of):
     page = page_of(Result(network, network, (), network.freshwater))
     assert '<table class="list grid">' in page
     assert len(re.findall(r'<figure class="flowsheet a[123]-', page)) == 2
-    pictures = (780, 300), (1300, 600), (1200, 1900), (9000, 5000)
+    pictures = (780, 300), (1200, 600), (1200, 1700), (9000, 5000)
     papers = [paper_for(*size).name for size in pictures]
     assert papers == ["a4-portrait", "a4-landscape", "a3-portrait", "a1-landscape"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_plant_of_middling_size_is_drawn_whole_and_large_enough_to_read(seed, page_of):
+    before = random_network(seed, operations=7)
+    before = before.with_flows(dict(list(before.flows.items())[:26]))
+    after = before.with_flows(dict(list(before.flows.items())[:17]))
+    page = page_of(Result(before, after, (), before.freshwater))
+    assert len(before.flows) > 20
+    assert "other end" not in page
+    for svg in re.findall(r"(?s)<svg.*?</svg>", page):
+        width, height = map(float, re.search(r'viewBox="0 0 (\S+) (\S+)"', svg).groups())
+        assert width <= 1200  # pixels across the page, so a point is a pixel or more
+        assert 11 * paper_for(width, height).scale(width, height) >= 7
+    alone = waterplug.draw(after).svg
+    places = [re.findall(r'class="node" transform="([^"]*)"', text) for text in (alone, page)]
+    assert places[0] == places[1][-len(places[0]) :]
 
 
 def test_changes_to_a_stream_table_are_listed_by_stream(page_of):

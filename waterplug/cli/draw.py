@@ -29,6 +29,13 @@ from waterplug.model.feasibility import INPUT_TOLERANCE
 @click.option(
     "--focus", metavar="NODE", multiple=True, help="Only this node and its neighbours. Repeatable."
 )
+@click.option(
+    "--layout",
+    type=click.Choice(["flowsheet", "graphviz", "site"], case_sensitive=False),
+    default="flowsheet",
+    show_default=True,
+    help="In columns, as Graphviz would have it, or with the nodes at their positions.",
+)
 @shared.reading_options
 def command(files: tuple[Path, ...], output: Path, against: Path | None, **options: Any) -> None:
     """Draw a network as a flowsheet, with any broken limits marked."""

@@ -10,7 +10,7 @@ from waterplug.render.graphviz_engine import label
 from waterplug.render.style import Water
 
 
-def to_dot(diagram: Diagram, down: bool) -> str:
+def dot_graph(diagram: Diagram, down: bool) -> graphviz.Digraph:
     legend = ", ".join(f"{water.name.lower()} {water.line_style}" for water in Water)
     notes = (f"({number}) {note}" for number, note in enumerate(diagram.notes, 1))
     caption = label(
@@ -26,7 +26,7 @@ def to_dot(diagram: Diagram, down: bool) -> str:
             "rankdir": "TB" if down else "LR",
         },
         node_attr={**font, "style": "filled", "fontsize": "12", "margin": "0.15"},
-        edge_attr={**font, "fontsize": "10", "arrowsize": "0.6"},
+        edge_attr={**font, "fontsize": "11", "arrowsize": "0.6"},
     )
     # A name is never an id: DOT would read a colon in it as a port.
     ids = {name: f"n{number}" for number, name in enumerate(diagram.boxes, 1)}
@@ -52,5 +52,4 @@ def to_dot(diagram: Diagram, down: bool) -> str:
             style=pipe.water.line_style,
             penwidth=f"{pipe.width:.2f}",
         )
-    source: str = graph.source
-    return source
+    return graph

@@ -11,12 +11,15 @@ from waterplug.io.atomic import write_files
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
-from waterplug.render.diagram import before_and_after, changes_diagram, diagram_of, focused
-from waterplug.render.dot import to_dot
-from waterplug.render.export import PICTURE_FORMATS, encode, format_to_draw
-from waterplug.render.layout import lay_out
+from waterplug.render.diagram import Diagram, before_and_after, changes_diagram, diagram_of, focused
+from waterplug.render.dot import dot_graph
+from waterplug.render.export import PICTURE_FORMATS, encode, encode_graph, format_to_draw
 from waterplug.render.page import before_and_after_page, flowsheet_page
+from waterplug.render.panels import flowsheet_panels
+from waterplug.render.site_plan import site_panels
 from waterplug.render.svg import to_svg
+
+_MOST_CONNECTIONS = {"graphviz": 500, "site": 1000}  # past these, a layout takes minutes
 
 
 @dataclass(frozen=True)
@@ -38,17 +41,27 @@ def draw(
     concentrations: bool = False,
     direction: Literal["right", "down"] = "right",
     focus: str | Iterable[str] = (),
+    layout: Literal["flowsheet", "graphviz", "site"] = "flowsheet",
 ) -> Drawing:
     """Draw a network, feasible or not, and write it to a .svg, .png, .pdf or .dot ``path``.
 
     ``against`` is an older network: what changed since is drawn in one flowsheet, or with
-    ``separate`` in two that have their nodes in the same places. ``concentrations`` puts each
-    node's concentrations and limits inside it. ``direction`` is the way the water runs.
-    ``focus`` names the nodes whose connections to draw. Labels are in the network's own units.
+    ``separate`` in two. ``concentrations`` puts each node's concentrations and limits inside it.
+    ``direction`` is the way the water runs. ``focus`` names the nodes whose connections to draw.
+    ``layout`` may be Graphviz's own, or a ``site`` plan with each node at its position. Labels
+    are in the network's own units.
     """
     format = None if path is None else format_to_draw(Path(path), (*PICTURE_FORMATS, "dot"))
     if direction not in ("right", "down"):
         raise UsageError(f"the direction must be 'right' or 'down', not '{direction}'")
+    if layout not in ("flowsheet", "graphviz", "site"):
+        raise UsageError(f"the layout must be 'flowsheet', 'graphviz' or 'site', not '{layout}'")
+    if layout == "site" and direction == "down":
+        raise UsageError("a site plan has no direction: its nodes are at their positions")
+    if layout == "site" and format == "dot":
+        raise UsageError("a DOT file holds no layout; draw a site plan to .svg, .png or .pdf")
+    if layout == "graphviz" and separate:
+        raise UsageError("Graphviz's layout holds one flowsheet; draw each network on its own")
     if separate and against is None:
         raise UsageError("separate flowsheets need an older network to draw against")
     if separate and format == "dot":
@@ -65,12 +78,29 @@ def draw(
     if names := [focus] if isinstance(focus, str) else list(focus):
         diagrams = focused(diagrams, names)
 
+    most = _MOST_CONNECTIONS.get(layout)
+    if most and max(max(len(each.pipes), len(each.boxes)) for each in diagrams) > most:
+        raise UsageError(
+            f"the {layout} layout takes at most {most:,} connections or nodes; "
+            "focus on a part of the network, or use the flowsheet layout"
+        )
+
     down = direction == "down"
-    layout = lay_out(diagrams, down)
-    page = (
-        before_and_after_page(diagrams, layout) if separate else flowsheet_page(diagrams[0], layout)
-    )
-    if path is not None and format is not None:
-        content = to_dot(diagrams[0], down).encode() if format == "dot" else encode(page, format)
+    if layout == "graphviz":
+        svg, content = _by_graphviz(diagrams[0], down, format)
+    else:
+        panels = site_panels(diagrams) if layout == "site" else flowsheet_panels(diagrams, down)
+        page = before_and_after_page(panels) if separate else flowsheet_page(panels[0])
+        svg, content = to_svg(page), encode(page, format) if format in PICTURE_FORMATS else b""
+    if format == "dot":
+        content = dot_graph(diagrams[0], down).source.encode()
+    if path is not None:
         write_files({Path(path): content})
-    return Drawing(to_svg(page))
+    return Drawing(svg)
+
+
+def _by_graphviz(diagram: Diagram, down: bool, format: str | None) -> tuple[str, bytes]:
+    graph = dot_graph(diagram, down)
+    svg = encode_graph(graph, "svg")
+    svg = svg[svg.index(b"<svg") :]
+    return svg.decode(), encode_graph(graph, format) if format in ("png", "pdf") else svg

@@ -62,13 +62,24 @@ def encode(picture: Picture, format: str) -> bytes:
     graph.attr(bb=f"0,0,{picture.width:.0f},{picture.height:.0f}")
     graph.attr(_background=" \\\n".join(operations))
     if format == "png":
-        graph.attr(dpi=str(_resolution(picture)))
+        graph.attr(dpi=str(_resolution(picture.width, picture.height)))
     return graphviz_engine.render(graph, format)
 
 
-def _resolution(picture: Picture) -> int:
-    by_area = math.sqrt(_MOST_PIXELS / (picture.width * picture.height))
-    by_side = _LONGEST_SIDE / max(picture.width, picture.height)
+def encode_graph(graph: graphviz.Digraph, format: str) -> bytes:
+    """A graph as Graphviz itself lays it out."""
+    if format != "svg":
+        _check_fonts(graph.source)
+    if format == "png":
+        width, height = map(float, graphviz_engine.render(graph, "plain").split()[2:4])
+        graph = graph.copy()
+        graph.attr(dpi=str(_resolution(72 * width + 8, 72 * height + 8)))  # with its padding
+    return graphviz_engine.render(graph, format)
+
+
+def _resolution(width: float, height: float) -> int:
+    by_area = math.sqrt(_MOST_PIXELS / (width * height))
+    by_side = _LONGEST_SIDE / max(width, height)
     return int(min(_DOTS_PER_INCH, 72 * by_area, 72 * by_side))
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
+from typing import NamedTuple
 
+from waterplug.model.wording import listed
 from waterplug.render import sizes, style
 from waterplug.render.diagram import Arrow, Box, Diagram
 from waterplug.render.layout import Layout, Run
@@ -27,14 +29,28 @@ _BEND = 7.0
 _HALO = 3.5  # the gap that one line cuts in another where they cross
 
 
-def paint(diagram: Diagram, layout: Layout) -> Picture:
+class Panel(NamedTuple):
+    """A painted diagram. ``remark`` tells the legend's reader how it was laid out."""
+
+    diagram: Diagram
+    picture: Picture
+    remark: str = ""
+    has_stubs: bool = False
+
+
+def paint(diagram: Diagram, layout: Layout) -> Panel:
     """Thin lines go over thick ones, and nodes over the lines that start under them."""
-    pipes = sorted(diagram.pipes.values(), key=lambda pipe: -pipe.width)
-    marks = [
-        *(_connection(pipe, layout, diagram.flow_unit) for pipe in pipes),
-        *(_node(box, layout) for box in diagram.boxes.values()),
-    ]
-    return Picture(*layout.on_page(layout.size), marks)
+    marks: list[Mark] = []
+    for pipe in sorted(diagram.pipes.values(), key=lambda pipe: -pipe.width):
+        runs = (mark for run in layout.runs[pipe.link] for mark in _run(run, pipe, layout))
+        marks.append(connection(pipe, runs, diagram.flow_unit))
+    marks += [_framed(box, layout) for box in diagram.boxes.values()]
+    return Panel(
+        diagram,
+        Picture(*layout.on_page(layout.size), marks),
+        f"Connections of {listed(layout.hubs)} are drawn as stubs." if layout.hubs else "",
+        any(run.tag for link in diagram.pipes for run in layout.runs[link]),
+    )
 
 
 def arrow(points: list[Point], water: Water, colour: str, width: float) -> list[Mark]:
@@ -59,46 +75,58 @@ def badge(centre: Point, text: str) -> list[Mark]:
     ]
 
 
-def _connection(pipe: Arrow, layout: Layout, unit: str) -> Group:
-    marks = [mark for run in layout.runs[pipe.link] for mark in _run(run, pipe, layout)]
+def connection(pipe: Arrow, marks: Iterable[Mark], unit: str) -> Group:
     tooltip = f"{' → '.join(pipe.link.pair)}: {pipe.label} ({unit})"
-    return Group(marks, tooltip=tooltip, attributes={"class": "connection"})
+    return Group(list(marks), tooltip=tooltip, attributes={"class": "connection"})
+
+
+def line(points: list[Point], pipe: Arrow) -> Iterator[Mark]:
+    ground = style.MARKERS.get(pipe.marked, WHITE)
+    yield Stroke(points, ground, 10 if pipe.marked else pipe.width + _HALO, radius=_BEND)
+    yield from arrow(points, pipe.water, pipe.colour, pipe.width)
+
+
+def label(at: Point, pipe: Arrow) -> Iterator[Mark]:
+    ground, stands_out = style.MARKERS.get(pipe.marked, WHITE), pipe.change in ("add", "remove")
+    ink = style.GREY if pipe.change == "keep" else pipe.colour if stands_out or pipe.broken else INK
+    yield Stroke(rectangle(at, *sizes.of_label(pipe)), ground, 0.1, ground, radius=2)
+    yield Text(at, pipe.label, SMALL_SIZE, ink, bold=stands_out)
+
+
+def node(box: Box, marks: Iterable[Mark], centre: Point) -> Group:
+    return Group(list(marks), centre, f"{box.name} ({box.kind})", {"class": "node"})
+
+
+def shape(box: Box, outline: list[Point]) -> Stroke:
+    colour, fill = (style.FADED, WHITE) if box.faded else style.LOOKS[box.kind][:2]
+    return Stroke(outline, *((style.RED, 2.5) if box.faults else (colour, 1.2)), fill, radius=2)
+
+
+def content(box: Box) -> Iterator[Mark]:
+    """A node's name, details and table, about their centre."""
+    top = -sizes.content_height(box) / 2
+    yield Text((0, top + 7), box.name, NAME_SIZE, style.GREY if box.faded else INK, bold=True)
+    for row, detail in enumerate(box.details):
+        yield Text((0, top + 22 + sizes.ROW_HEIGHT * row), detail, SMALL_SIZE, style.GREY)
+    yield from _table(box, top + sizes.heading_height(box) + sizes.TABLE_GAP)
 
 
 def _run(run: Run, pipe: Arrow, layout: Layout) -> Iterator[Mark]:
-    colour, ground = pipe.colour, style.MARKER if pipe.marked else WHITE
-    points = list(map(layout.on_page, run.points))
-    yield Stroke(points, ground, 9 if pipe.marked else pipe.width + _HALO, radius=_BEND)
-    yield from arrow(points, pipe.water, colour, pipe.width)
-    stands_out = pipe.change in ("add", "remove")
-    ink = style.GREY if pipe.change == "keep" else colour if stands_out or pipe.broken else INK
-    for at in map(layout.on_page, run.labels):
-        yield Stroke(rectangle(at, *sizes.of_label(pipe)), ground, 0.1, ground, radius=2)
-        yield Text(at, pipe.label, SMALL_SIZE, ink, bold=stands_out)
+    yield from line(list(map(layout.on_page, run.points)), pipe)
+    for at in run.labels:
+        yield from label(layout.on_page(at), pipe)
     if run.tag:
         name, frame = run.tag
         at = layout.on_page(frame.centre)
         fill = WHITE if pipe.change else pipe.water.tint
-        yield Stroke(rectangle(at, *sizes.of_tag(name)), colour, 0.6, fill, radius=6.5)
+        yield Stroke(rectangle(at, *sizes.of_tag(name)), pipe.colour, 0.6, fill, radius=6.5)
         yield Text(at, name, SMALL_SIZE)
 
 
-def _node(box: Box, layout: Layout) -> Group:
+def _framed(box: Box, layout: Layout) -> Group:
     frame = layout.frames[box.name]
-    colour, fill, _ = style.LOOKS[box.kind]
-    if box.faded:
-        colour, fill = style.FADED, WHITE
-    shape = list(map(layout.on_page, style.outline(box.kind, frame.length, frame.breadth)))
-    top = -sizes.content_height(box) / 2
-    marks: list[Mark] = [
-        Stroke(shape, *((style.RED, 2.5) if box.faults else (colour, 1.2)), fill, radius=2),
-        Text((0, top + 7.5), box.name, NAME_SIZE, style.GREY if box.faded else INK, bold=True),
-        *(
-            Text((0, top + 21.5 + sizes.ROW_HEIGHT * line), detail, SMALL_SIZE, style.GREY)
-            for line, detail in enumerate(box.details)
-        ),
-        *_table(box, top + sizes.heading_height(box) + sizes.TABLE_GAP),
-    ]
+    outline = style.outline(box.kind, frame.length, frame.breadth)
+    marks = [shape(box, list(map(layout.on_page, outline))), *content(box)]
     width, height = layout.on_page((frame.length, frame.breadth))
     room = max(1, int((height if layout.down else width) // 16) - 1)
     numbers = [str(number) for number in box.faults]
@@ -108,8 +136,7 @@ def _node(box: Box, layout: Layout) -> Group:
             (-width / 2, step - height / 2) if layout.down else (step - width / 2, -height / 2),
             text,
         )
-    tooltip = f"{box.name} ({box.kind})"
-    return Group(marks, layout.on_page(frame.centre), tooltip, {"class": "node"})
+    return node(box, marks, layout.on_page(frame.centre))
 
 
 def _table(box: Box, top: float) -> Iterator[Mark]:

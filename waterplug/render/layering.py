@@ -13,8 +13,8 @@ from waterplug.render.alignment import Alignment
 from waterplug.render.link import Link
 from waterplug.render.ordering import Columns
 
-SMALL = 20  # up to this many connections, every one is a whole line
-_MOST_SMALL_COLUMNS = 10  # but a longer chain is cut, to go on below
+MOST_WHOLE = 32  # up to this many connections and nodes, every connection is a whole line
+_MOST_WHOLE_COLUMNS = 10  # but a longer chain is cut, to go on below
 _HUB = 3  # a supply or discharge with this many connections is drawn as stubs
 _LONGEST = 3  # columns that a line may span
 _MOST_CUTS = (12, 6, 3)  # lines that one may cross, in each round of thinning
@@ -25,10 +25,12 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> tuple[Col
     """The columns, and the hubs: supplies and discharges that stand only for their stubs."""
     ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
     by_flow = sorted(flows, key=lambda link: -flows[link])
-    if max(len(flows), len(kinds)) <= SMALL:
+    if max(len(flows), len(kinds)) <= MOST_WHOLE:
         column = _ranks(_forward_graph(kinds, by_flow, len(kinds)), ends)
-        if max(column.values(), default=0) < _MOST_SMALL_COLUMNS:
-            return Columns(column, by_flow), []
+        if max(column.values(), default=0) < _MOST_WHOLE_COLUMNS:
+            columns = Columns(column, by_flow)
+            columns.untangle()
+            return columns, []
 
     leaving, entering = (Counter(link.ends[end] for link in flows) for end in (0, 1))
     hubs = [name for name in ends if leaving[name] + entering[name] >= _HUB]

@@ -15,7 +15,6 @@ from waterplug.render.coordinates import FOOT, TOP, levels
 from waterplug.render.diagram import Diagram
 from waterplug.render.layout_plan import ARROW, LEAD, ROW, LayoutPlan, PipeEnd, turned
 from waterplug.render.link import Link
-from waterplug.render.ordering import DummyNode
 from waterplug.render.picture import Point
 from waterplug.render.routing import ChannelEnd, route
 
@@ -72,13 +71,12 @@ def _channels(
     """The width of the channel before each column, and each line's corners in them."""
     crossings: dict[int, dict[Link, tuple[ChannelEnd, ChannelEnd]]] = defaultdict(dict)
     for link in plan.columns.lanes:
-        chain, back = plan.chain(link), plan.columns.runs_back(link)
-        for step, (one, other) in enumerate(pairwise(chain)):
-            channel = plan.columns.column[link.tail] + 1 + (-step if back else step)
-            starts_far = back and isinstance(one, DummyNode)
-            ends_far = not back or isinstance(other, PipeEnd)
-            ends = ChannelEnd(starts_far, across[one]), ChannelEnd(ends_far, across[other])
-            crossings[channel][link] = ends
+        spans = pairwise(across[each] for each in plan.chain(link))
+        for (channel, *banks), ends in zip(plan.columns.steps(link), spans, strict=True):
+            start, end = (
+                ChannelEnd(side < 0, at) for (_, side), at in zip(banks, ends, strict=True)
+            )
+            crossings[channel][link] = start, end
     widths: dict[int, float] = {}
     corners: dict[Link, list[tuple[int, Point]]] = defaultdict(list)
     for channel in sorted(crossings):

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from waterplug.render import sizes
 from waterplug.render.diagram import Diagram
-from waterplug.render.layering import SMALL, arrange
+from waterplug.render.layering import MOST_WHOLE, arrange
 from waterplug.render.link import Link
 from waterplug.render.ordering import DummyNode, Slot
 from waterplug.render.picture import Point
@@ -89,7 +89,7 @@ class LayoutPlan:
         if self.is_stub(port) or port.is_inlet != bool(port.link.reject):
             return True
         fans_out = sum(not self.is_stub(each) for each in self.ports[port.node, False]) > 2
-        return len(self.pipes) > SMALL and (fans_out or bool(self.columns.lanes[port.link]))
+        return len(self.pipes) > MOST_WHOLE and (fans_out or bool(self.columns.lanes[port.link]))
 
     def _port_order(self, port: PipeEnd) -> tuple[float, float]:
         """Lines go in the order of where they lead, so that they do not cross at the node."""

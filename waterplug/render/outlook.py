@@ -27,10 +27,9 @@ def _allowances(result: Result) -> Iterator[str]:
 def _next_step(result: Result) -> str:
     after, fewer = result.after, result.one_fewer
     if fewer is None:
-        price = "cost or freshwater" if after.has_costs else "freshwater"
         return (
             "This run found no network with fewer connections; "
-            f"‘waterplug tradeoff’ looks for them at any {price}."
+            "‘waterplug tradeoff’ searches for them, and gives what each would take."
         )
 
     def compared(text: str, old: float, new: float) -> str:

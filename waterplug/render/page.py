@@ -8,8 +8,7 @@ from waterplug.model.kinds import Kind
 from waterplug.model.wording import listed
 from waterplug.render import style
 from waterplug.render.diagram import Diagram
-from waterplug.render.flowsheet import arrow, badge, paint
-from waterplug.render.layout import Layout
+from waterplug.render.flowsheet import Panel, arrow, badge
 from waterplug.render.picture import (
     INK,
     Group,
@@ -33,25 +32,28 @@ _NEUTRAL_WORDS = ("feed", "internal", "product")
 Key = tuple[Sequence[Mark], str]
 
 
-def flowsheet_page(diagram: Diagram, layout: Layout, title: str = "") -> Picture:
+def flowsheet_page(panel: Panel, title: str = "") -> Picture:
+    diagram = panel.diagram
     top = heading(title or diagram.title, diagram.totals)
-    width = max(_LEAST_WIDTH, top.width, layout.on_page(layout.size)[0])
-    parts = [top, *_body(diagram, layout, width), _legend([diagram], layout, width)]
+    width = max(_LEAST_WIDTH, top.width, panel.picture.width)
+    parts = [top, *_body(panel, width), _legend([panel], width)]
     return card(stacked(parts, 18), f"{diagram.title}: {diagram.totals}")
 
 
-def before_and_after_page(diagrams: Sequence[Diagram], layout: Layout) -> Picture:
-    title = diagrams[-1].title
-    width = max(_LEAST_WIDTH, layout.on_page(layout.size)[0])
+def before_and_after_page(panels: Sequence[Panel]) -> Picture:
+    title = panels[-1].diagram.title
+    names = zip(("Before", "After"), panels, strict=True)
+    tops = [heading(name, panel.diagram.totals, 14) for name, panel in names]
+    width = max(_LEAST_WIDTH, *(each.width for each in (*tops, *(p.picture for p in panels))))
     parts = [_line(title, 17, bold=True)]
-    for name, diagram in zip(("Before", "After"), diagrams, strict=True):
-        parts += [_ruled(heading(name, diagram.totals, 13), width), *_body(diagram, layout, width)]
-    parts.append(_legend(diagrams, layout, width))
+    for top, panel in zip(tops, panels, strict=True):
+        parts += [_ruled(top, width), *_body(panel, width)]
+    parts.append(_legend(panels, width))
     return card(stacked(parts, 16), f"{title}, before and after")
 
 
 def heading(title: str, subtitle: str, size: float = 17) -> Picture:
-    return stacked([_line(title, size, bold=True), _line(subtitle, 10.5, GREY)], 5)
+    return stacked([_line(title, size, bold=True), _line(subtitle, SMALL_SIZE, GREY)], 5)
 
 
 def card(content: Picture, title: str) -> Picture:
@@ -72,8 +74,8 @@ def _ruled(picture: Picture, width: float) -> Picture:
     return stacked([rule, picture], 10)
 
 
-def _body(diagram: Diagram, layout: Layout, width: float) -> list[Picture]:
-    picture = paint(diagram, layout)
+def _body(panel: Panel, width: float) -> list[Picture]:
+    diagram, picture = panel.diagram, panel.picture
     centred = Group(picture.marks, ((width - picture.width) / 2, 0))
     return [Picture(width, picture.height, [centred]), *_notes(diagram, width)]
 
@@ -85,7 +87,8 @@ def _notes(diagram: Diagram, width: float) -> list[Picture]:
         notes[_MOST_NOTES - 1 :] = [("…", f"and {more} more; 'waterplug check' lists them all")]
     rows = []
     for number, note in notes:
-        text = stacked((_line(line, 10) for line in _wrapped(note, 10, width - 22)), 4)
+        lines = _wrapped(note, SMALL_SIZE, width - 22)
+        text = stacked((_line(line, SMALL_SIZE) for line in lines), 4)
         marks = [*badge((7.5, 5), number), Group(text.marks, (22, 0))]
         rows.append(Picture(text.width + 22, text.height, marks))
     return [stacked(rows, 8)] if rows else []
@@ -101,19 +104,22 @@ def _wrapped(text: str, size: float, width: float) -> list[str]:
     return lines
 
 
-def _legend(diagrams: Sequence[Diagram], layout: Layout, width: float) -> Picture:
+def _legend(panels: Sequence[Panel], width: float) -> Picture:
+    diagrams = [panel.diagram for panel in panels]
     remarks = [f"Flows in {diagrams[0].flow_unit}; the wider the line, the larger the flow."]
     tones = {c.tone for s in diagrams for box in s.boxes.values() for row in box.table for c in row}
     if tones:
         remarks.append("A concentration in bold is at its limit, and one with ! is over it.")
-    if layout.hubs:
-        remarks.append(f"Connections of {listed(layout.hubs)} are drawn as stubs.")
+    remarks += dict.fromkeys(panel.remark for panel in panels if panel.remark)
+    if unused := [name for name in diagrams[-1].unused if name not in diagrams[-1].boxes]:
+        after = any(name in diagrams[0].boxes for name in unused)
+        remarks.append(f"Unused{' after the change' if after else ''}: {listed(unused)}.")
     if not diagrams[-1].has_limits:
         remarks.append("With no limits file, the kinds of node are guessed.")
     lines = (
         _line(line, SMALL_SIZE, GREY) for line in _wrapped(" ".join(remarks), SMALL_SIZE, width)
     )
-    keys = keys_in_rows([*_node_keys(diagrams), *_line_keys(diagrams, layout)], width)
+    keys = keys_in_rows([*_node_keys(diagrams), *line_keys(panels)], width)
     return _ruled(stacked([keys, *lines], 4), width)
 
 
@@ -139,7 +145,8 @@ def _node_keys(diagrams: Sequence[Diagram]) -> Iterator[Key]:
         yield [shape], "supply" if kind is Kind.FRESHWATER else kind.value
 
 
-def _line_keys(diagrams: Sequence[Diagram], layout: Layout) -> Iterator[Key]:
+def line_keys(panels: Sequence[Panel]) -> Iterator[Key]:
+    diagrams = [panel.diagram for panel in panels]
     pipes = [pipe for diagram in diagrams for pipe in diagram.pipes.values()]
     changes = {pipe.change for pipe in pipes} - {None}
     sample = [(-_KEY_WIDTH / 2, 0.0), (_KEY_WIDTH / 2, 0.0)]
@@ -153,8 +160,9 @@ def _line_keys(diagrams: Sequence[Diagram], layout: Layout) -> Iterator[Key]:
         if change in changes:
             colour = style.CHANGE_COLOURS[change]
             yield [Stroke(rectangle((0, 0), 18, 7), colour, 0.5, colour, radius=1)], name
-    if marked := dict.fromkeys(pipe.marked for pipe in pipes if pipe.marked):
-        yield [Stroke(sample, style.MARKER, 9)], " or ".join(marked)
-    if any(run.tag for pipe in pipes for run in layout.runs[pipe.link]):
+    for word, colour in style.MARKERS.items():
+        if any(pipe.marked == word for pipe in pipes):
+            yield [Stroke(sample, colour, 10)], word
+    if any(panel.has_stubs for panel in panels):
         tag = Stroke(rectangle((0, 0), 22, 12), GREY, 0.6, style.WHITE, radius=6)
         yield [tag], "the node at a line's other end"

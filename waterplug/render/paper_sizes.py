@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-_MARGINS = 32  # mm, with the page number
+from waterplug.render.style import SMALL_SIZE
+
+_SIDE_MARGINS, _END_MARGINS = 24, 32  # mm, the second with the page number
 _POINTS_PER_MM = 72 / 25.4
-_LEAST_SCALE = 0.55  # labels stay above 5 points
+_LEAST_SCALE = 7 / SMALL_SIZE  # text stays at 7 points or more
 
 
 class Paper(NamedTuple):
@@ -22,11 +24,12 @@ class Paper(NamedTuple):
 
     @property
     def usable_height(self) -> int:
-        return self.height - _MARGINS
+        return self.height - _END_MARGINS
 
     def scale(self, width: float, height: float) -> float:
         """How much a picture of this many points must shrink to fit."""
-        return _POINTS_PER_MM * min((self.width - _MARGINS) / width, self.usable_height / height)
+        usable_width = self.width - _SIDE_MARGINS
+        return _POINTS_PER_MM * min(usable_width / width, self.usable_height / height)
 
 
 PAPERS = [

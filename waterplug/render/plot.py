@@ -16,12 +16,22 @@ from waterplug.render.diagram import title_of
 from waterplug.render.export import PICTURE_FORMATS, encode, format_to_draw
 from waterplug.render.money import annual_cost, per
 from waterplug.render.page import card, heading, keys_in_rows
-from waterplug.render.picture import Group, Mark, Picture, Point, Stroke, Text, disc, stacked
-from waterplug.render.style import BLUE, GREY, OUTLINE, RULE, SMALL_SIZE, WHITE
+from waterplug.render.picture import (
+    Group,
+    Mark,
+    Picture,
+    Point,
+    Stroke,
+    Text,
+    disc,
+    round_step,
+    stacked,
+)
+from waterplug.render.style import BLUE, GREY, NAME_SIZE, OUTLINE, RULE, SMALL_SIZE, WHITE
 
 _WIDTH, _HEIGHT = 640.0, 300.0
 _LEFT, _RIGHT, _TOP, _FOOT = 66.0, _WIDTH - 52, 26.0, _HEIGHT - 38
-_LABEL_ROOM = 44.0
+_LABEL_ROOM = 48.0
 
 
 @dataclass(frozen=True)
@@ -60,9 +70,7 @@ class _PlotAxis:
 
     @classmethod
     def over(cls, values: list[float], least_step: float, start: float, end: float) -> _PlotAxis:
-        rough = max((max(values) - min(values)) / 7, least_step)
-        power = 10 ** math.floor(math.log10(rough))
-        step = next(size * power for size in (1, 2, 5, 10) if size * power >= rough)
+        step = round_step(max((max(values) - min(values)) / 7, least_step))
         first, last = math.floor(min(values) / step - 0.2), math.ceil(max(values) / step + 0.2)
         return cls([number * step for number in range(max(first, 0), last + 1)], start, end)
 
@@ -141,5 +149,5 @@ def _axes(across: _PlotAxis, up: _PlotAxis, heading: str) -> Iterator[Mark]:
         yield Stroke([(x, _FOOT), (x, _FOOT + 4)], OUTLINE, 0.8)
         yield Text((x, _FOOT + 13), figure(tick), SMALL_SIZE, GREY)
     yield Stroke([(_LEFT, _FOOT), (_RIGHT, _FOOT)], OUTLINE, 0.8)
-    yield Text((0, 6), heading, 10.5, anchor="start", bold=True)
-    yield Text(((_LEFT + _RIGHT) / 2, _HEIGHT - 7), "Connections", 10.5, bold=True)
+    yield Text((0, 6), heading, NAME_SIZE, anchor="start", bold=True)
+    yield Text(((_LEFT + _RIGHT) / 2, _HEIGHT - 7), "Connections", NAME_SIZE, bold=True)

@@ -15,20 +15,19 @@ from waterplug.io.reading import files_behind
 from waterplug.model.amounts import margin_from
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
-from waterplug.render.diagram import before_and_after, diagram_of, largest_flow
-from waterplug.render.layering import SMALL
-from waterplug.render.layout import lay_out
+from waterplug.render.diagram import Diagram, before_and_after, diagram_of, largest_flow
 from waterplug.render.matrix import step_matrix
 from waterplug.render.outlook import outlook
 from waterplug.render.page import flowsheet_page
+from waterplug.render.panels import flowsheet_panels
 from waterplug.render.paper_sizes import Paper, paper_for
-from waterplug.render.picture import Picture
 from waterplug.render.plot import Measure, plot
 from waterplug.render.report_tables import change_list, cost_tables, margin_table, setting_texts
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
 
 _MOST_UNPACKED = 1_000_000  # characters of trade-off points; past this they are compressed
+_WIDEST = 1200  # points; in a window of 1,300 px, or across A4, a wider picture's text is too small
 
 
 class Figure(NamedTuple):
@@ -37,6 +36,10 @@ class Figure(NamedTuple):
     svg: Markup
     width: float
     paper: Paper
+
+    @property
+    def is_wide(self) -> bool:
+        return self.width > _WIDEST
 
 
 def write_report(
@@ -67,8 +70,14 @@ def write_report(
     write_files({Path(path): page.encode(errors="replace")})
 
 
-def _figure(picture: Picture) -> Figure:
-    return Figure(Markup(to_svg(picture)), picture.width, paper_for(picture.width, picture.height))
+def _figures(diagrams: list[Diagram], titles: list[str]) -> list[Figure]:
+    """Water runs down in flowsheets that are drawn whole and fit the page only that way."""
+    panels = flowsheet_panels(diagrams)
+    pages = list(map(flowsheet_page, panels, titles))
+    if any(page.width > _WIDEST for page in pages) and not any(each.has_stubs for each in panels):
+        turned = list(map(flowsheet_page, flowsheet_panels(diagrams, down=True), titles))
+        pages = turned if all(page.width <= _WIDEST for page in turned) else pages
+    return [Figure(Markup(to_svg(p)), p.width, paper_for(p.width, p.height)) for p in pages]
 
 
 def _result_values(result: Result) -> dict[str, Any]:
@@ -77,12 +86,10 @@ def _result_values(result: Result) -> dict[str, Any]:
         titles, diagrams = ["Before", "After"], before_and_after(before, after)
     else:
         titles, diagrams = ["The design"], [diagram_of(after)]
-    layout = lay_out(diagrams)
-    pages = (flowsheet_page(s, layout, title) for s, title in zip(diagrams, titles, strict=True))
     return {
         "after": after,
         "outlook": outlook(result),
-        "figures": list(map(_figure, pages)),
+        "figures": _figures(diagrams, titles),
         "has_load_margin": margin_from(result.settings.get("margin", 0)) > 0,
         "changes": change_list(before, after),
         "costs": cost_tables(before, after),
@@ -95,22 +102,18 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     before, points = tradeoff.before, tradeoff.points
     largest = largest_flow(*points)
     diagrams = [diagram_of(point, largest=largest) for point in points]
-    # Nodes stay in their places from point to point, while all the lines fit on one small diagram.
-    pairs = {pair for point in points for pair in point.flows}
-    shared = lay_out(diagrams) if len(pairs) <= SMALL else None
 
-    def panel(point: Network, picture: Picture) -> str:
+    def panel(point: Network, figure: Figure) -> str:
         return html_page(
             "point.html",
             point,
-            figure=_figure(picture),
+            figure=figure,
             changes=change_list(before, point),
             costs=cost_tables(before, point),
             margins=margin_table(point),
         )
 
-    pictures = (flowsheet_page(diagram, shared or lay_out([diagram])) for diagram in diagrams)
-    pages = list(map(panel, points, pictures))
+    pages = list(map(panel, points, _figures(diagrams, [""] * len(points))))
     bulky = sum(map(len, pages)) > _MOST_UNPACKED
     simpler = (n for n, point in enumerate(points) if len(point.flows) < len(before.flows))
     opening = next(simpler, 0)

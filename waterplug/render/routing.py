@@ -9,7 +9,7 @@ from typing import NamedTuple
 from waterplug.render.picture import Point
 
 _PITCH = 10.0
-_BANK = 8.0
+_BANK = 6.0
 _CLEARANCE = 7.0  # lines nearer than this look like one
 
 

@@ -8,14 +8,14 @@ from waterplug.render.picture import Point, text_width
 from waterplug.render.style import NAME_SIZE, SMALL_SIZE, TIP
 
 _NAME_HEIGHT = 15.5
-ROW_HEIGHT = 12.5
+ROW_HEIGHT = 13.5
 TABLE_GAP = 6.0
 _CELL_GAP = 8.0
-_PADDING = 9.0
+_PADDING = 7.0
 
 
 def of_label(pipe: Arrow) -> Point:
-    return text_width(pipe.label, SMALL_SIZE, bold=pipe.change in ("add", "remove")) + 3, 12
+    return text_width(pipe.label, SMALL_SIZE, bold=pipe.change in ("add", "remove")) + 3, 12.5
 
 
 def of_tag(name: str) -> Point:
@@ -36,14 +36,16 @@ def content_height(box: Box) -> float:
     return heading_height(box) + (TABLE_GAP + ROW_HEIGHT * len(box.table) if box.table else 0)
 
 
-def of_box(box: Box, down: bool) -> Point:
-    width = max(
+def content_width(box: Box) -> float:
+    return max(
         text_width(box.name, NAME_SIZE, bold=True),
         *(text_width(detail, SMALL_SIZE) for detail in box.details),
         sum(table_columns(box)),
-        36,
     )
+
+
+def of_box(box: Box, down: bool) -> Point:
     # A point, a notch or a slope takes room from the text.
     tips = {Kind.OPERATION: 0, Kind.SOURCE: 2 * TIP}.get(box.kind, TIP)
-    width, height = width + 2 * _PADDING, content_height(box) + 2 * _PADDING
+    width, height = max(content_width(box), 36) + 2 * _PADDING, content_height(box) + 2 * _PADDING
     return (width + tips / 2, height + tips) if down else (width + tips, height)

@@ -19,10 +19,10 @@ GREEN = "#00805c"
 OCHRE = "#a86a00"
 RED = "#c8300b"
 PURPLE = "#9c3f86"
-MARKER = "#fbeb8f"
+MARKERS = {"removed": "#ffc4b8", "new": "#fbe65c"}  # behind a line; they differ in lightness too
 
 NAME_SIZE = 12.0
-SMALL_SIZE = 9.5
+SMALL_SIZE = 11.0  # nothing is smaller but the number of a note
 THINNEST, THICKEST = 1.0, 5.0
 TIP = 11.0  # how far a shape's point, notch or cut corner reaches
 

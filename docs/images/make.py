@@ -1,0 +1,50 @@
+"""Make the pictures in this folder: ``python docs/images/make.py``."""
+
+from pathlib import Path
+
+import waterplug
+from waterplug.model.wording import counted
+from waterplug.render import style
+from waterplug.render.diagram import before_and_after
+from waterplug.render.flowsheet import arrow
+from waterplug.render.page import card, heading, keys_in_rows, line_keys
+from waterplug.render.panels import flowsheet_panels
+from waterplug.render.picture import Group, Picture, Text, stacked
+from waterplug.render.plot import change_from, write_plot
+from waterplug.render.svg import to_svg
+
+HERE = Path(__file__).parent
+GAP = 90.0
+
+
+def headline(before, after):
+    """Before and after side by side, under the two figures that matter."""
+    panels = flowsheet_panels(before_and_after(before, after), down=True)
+    extra = change_from(before.freshwater, after.freshwater)
+    sides = []
+    for panel, network, name, more in zip(
+        panels, (before, after), ("Before", "After"), ("", f" ({extra})"), strict=True
+    ):
+        title = f"{name}: {counted(len(network.connections), 'connection')}"
+        water = f"{network.units.show(network.freshwater)} of freshwater{more}"
+        sides.append(stacked([heading(title, water, 19), panel.picture], 16))
+    left, right = sides
+    width, x, y = left.width + GAP + right.width, left.width + GAP / 2, left.height / 2
+    marks = [
+        Group(left.marks),
+        *arrow([(x - 24, y), (x + 24, y)], style.Water.REUSE, style.OUTLINE, 3),
+        Text((x, y - 16), "simplify", style.NAME_SIZE, bold=True),
+        Group(right.marks, (left.width + GAP, 0)),
+    ]
+    keys = keys_in_rows(list(line_keys(panels)), width)
+    title = f"{before.name}, before and after waterplug simplify"
+    return card(stacked([Picture(width, left.height, marks), keys], 14), title)
+
+
+refinery = waterplug.read(HERE.parents[1] / "samples" / "example2.yaml")
+simpler = waterplug.simplify(refinery, extra_freshwater="3%").after
+waterplug.draw(refinery, HERE / "concentrations.svg", concentrations=True)
+waterplug.draw(simpler, HERE / "changes.svg", against=refinery)
+waterplug.draw(simpler, HERE / "before-after.svg", against=refinery, separate=True)
+write_plot(waterplug.tradeoff(refinery), HERE / "tradeoff.svg")
+(HERE / "headline.svg").write_text(to_svg(headline(refinery, simpler)), encoding="utf-8")
