@@ -29,7 +29,7 @@ _BEND = 7.0
 _HALO = 3.5  # the gap that one line cuts in another where they cross
 
 
-class Panel(NamedTuple):
+class PaintedDiagram(NamedTuple):
     """A painted diagram. ``remark`` tells the legend's reader how it was laid out."""
 
     diagram: Diagram
@@ -38,14 +38,14 @@ class Panel(NamedTuple):
     has_stubs: bool = False
 
 
-def paint(diagram: Diagram, layout: Layout) -> Panel:
+def paint(diagram: Diagram, layout: Layout) -> PaintedDiagram:
     """Thin lines go over thick ones, and nodes over the lines that start under them."""
     marks: list[Mark] = []
     for pipe in sorted(diagram.pipes.values(), key=lambda pipe: -pipe.width):
         runs = (mark for run in layout.runs[pipe.link] for mark in _run(run, pipe, layout))
         marks.append(connection(pipe, runs, diagram.flow_unit))
     marks += [_framed(box, layout) for box in diagram.boxes.values()]
-    return Panel(
+    return PaintedDiagram(
         diagram,
         Picture(*layout.on_page(layout.size), marks),
         f"Connections of {listed(layout.hubs)} are drawn as stubs." if layout.hubs else "",

@@ -13,7 +13,7 @@ from waterplug.model.network import Network, Node
 from waterplug.model.wording import arrow, figure, listed
 from waterplug.render.measurements import NO_VALUE, number, with_own_unit
 from waterplug.render.money import cost_law, per
-from waterplug.render.topic import Column, Topic
+from waterplug.render.topic import Topic, TopicColumn
 
 _DIGITS = 7  # all that anyone types
 _SHARES = ("removal", "recovery", "rejection")
@@ -68,7 +68,7 @@ def limits_data(network: Network) -> dict[str, Any]:
     }
 
 
-def _node_columns(nodes: Sequence[Node], network: Network) -> list[Column]:
+def _node_columns(nodes: Sequence[Node], network: Network) -> list[TopicColumn]:
     """As textbooks set them: a row for each contaminant, with a node's own values on its first."""
     values = {node.name: node.given() for node in nodes}
     for each in nodes:
@@ -85,7 +85,7 @@ def _node_columns(nodes: Sequence[Node], network: Network) -> list[Column]:
         named = [c for c in network.contaminants if any(c in given.get(a.key, ()) for a in maps)]
         rows += [(node, name, place == 0) for place, name in enumerate(named or [""])]
 
-    def column(attribute: Attribute) -> Column:
+    def column(attribute: Attribute) -> TopicColumn:
         cells = []
         for node, name, first in rows:
             value = values[node].get(attribute.key)
@@ -93,13 +93,13 @@ def _node_columns(nodes: Sequence[Node], network: Network) -> list[Column]:
                 cells.append(_text((value or {}).get(name), attribute, network, name))
             else:
                 cells.append(_text(value, attribute, network) if first else "")
-        return Column(attribute.header, cells, _unit(attribute, network))
+        return TopicColumn(attribute.header, cells, _unit(attribute, network))
 
     names = [with_own_unit(name, network.units) for _, name, _ in rows]
     return [
-        Column("Name", [node if first else "" for node, _, first in rows], is_text=True),
+        TopicColumn("Name", [node if first else "" for node, _, first in rows], is_text=True),
         *(column(attribute) for attribute in used if attribute not in maps),
-        *([Column("Contaminant", names, is_text=True)] if maps else []),
+        *([TopicColumn("Contaminant", names, is_text=True)] if maps else []),
         *map(column, maps),
     ]
 
@@ -149,13 +149,15 @@ def _economics(network: Network) -> Iterator[str]:
         yield "F is the flow in t/h"
 
 
-def _pipe_columns(network: Network) -> list[Column]:
+def _pipe_columns(network: Network) -> list[TopicColumn]:
     pipes, units = network.pipes, network.units
     lengths = [NO_VALUE if p.length is None else figure(p.length, _DIGITS) for p in pipes]
     return [
-        Column("From", [pipe.from_node for pipe in pipes], is_text=True),
-        Column("To", [pipe.to_node for pipe in pipes], is_text=True),
-        Column("Length", lengths, "m"),
-        Column("Max flow", [number(p.max_flow, units, digits=_DIGITS) for p in pipes], units.flow),
-        Column("Built", ["yes" if pipe.built else "no" for pipe in pipes], is_text=True),
+        TopicColumn("From", [pipe.from_node for pipe in pipes], is_text=True),
+        TopicColumn("To", [pipe.to_node for pipe in pipes], is_text=True),
+        TopicColumn("Length", lengths, "m"),
+        TopicColumn(
+            "Max flow", [number(p.max_flow, units, digits=_DIGITS) for p in pipes], units.flow
+        ),
+        TopicColumn("Built", ["yes" if pipe.built else "no" for pipe in pipes], is_text=True),
     ]

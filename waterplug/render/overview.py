@@ -20,7 +20,7 @@ from waterplug.render.matrix import key_to_matrix, matching_matrix
 from waterplug.render.measurements import faults_of, known_contaminants
 from waterplug.render.money import cost_rows, money, per, yearly
 from waterplug.render.picture import printable
-from waterplug.render.topic import Column, Topic, wrapped
+from waterplug.render.topic import Topic, TopicColumn, wrapped
 
 _MOST_LISTED = 10
 
@@ -66,8 +66,8 @@ def _cost(network: Network) -> Topic:
     return Topic(
         f"Cost: capital {capital}, and {yearly(costs.operating_cost, network)} to run",
         columns=[
-            Column("Item", list(rows), is_text=True),
-            Column("Cost", list(map(money, rows.values())), per(network, "year")),
+            TopicColumn("Item", list(rows), is_text=True),
+            TopicColumn("Cost", list(map(money, rows.values())), per(network, "year")),
         ],
     )
 

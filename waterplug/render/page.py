@@ -8,7 +8,7 @@ from waterplug.model.kinds import Kind
 from waterplug.model.wording import listed
 from waterplug.render import style
 from waterplug.render.diagram import Diagram
-from waterplug.render.flowsheet import Panel, arrow, badge
+from waterplug.render.flowsheet import PaintedDiagram, arrow, badge
 from waterplug.render.picture import (
     INK,
     Group,
@@ -32,7 +32,7 @@ _NEUTRAL_WORDS = ("feed", "internal", "product")
 Key = tuple[Sequence[Mark], str]
 
 
-def flowsheet_page(panel: Panel, title: str = "") -> Picture:
+def flowsheet_page(panel: PaintedDiagram, title: str = "") -> Picture:
     diagram = panel.diagram
     top = heading(title or diagram.title, diagram.totals)
     width = max(_LEAST_WIDTH, top.width, panel.picture.width)
@@ -40,7 +40,7 @@ def flowsheet_page(panel: Panel, title: str = "") -> Picture:
     return card(stacked(parts, 18), f"{diagram.title}: {diagram.totals}")
 
 
-def before_and_after_page(panels: Sequence[Panel]) -> Picture:
+def before_and_after_page(panels: Sequence[PaintedDiagram]) -> Picture:
     title = panels[-1].diagram.title
     names = zip(("Before", "After"), panels, strict=True)
     tops = [heading(name, panel.diagram.totals, 14) for name, panel in names]
@@ -74,7 +74,7 @@ def _ruled(picture: Picture, width: float) -> Picture:
     return stacked([rule, picture], 10)
 
 
-def _body(panel: Panel, width: float) -> list[Picture]:
+def _body(panel: PaintedDiagram, width: float) -> list[Picture]:
     diagram, picture = panel.diagram, panel.picture
     centred = Group(picture.marks, ((width - picture.width) / 2, 0))
     return [Picture(width, picture.height, [centred]), *_notes(diagram, width)]
@@ -104,7 +104,7 @@ def _wrapped(text: str, size: float, width: float) -> list[str]:
     return lines
 
 
-def _legend(panels: Sequence[Panel], width: float) -> Picture:
+def _legend(panels: Sequence[PaintedDiagram], width: float) -> Picture:
     diagrams = [panel.diagram for panel in panels]
     remarks = [f"Flows in {diagrams[0].flow_unit}; the wider the line, the larger the flow."]
     tones = {c.tone for s in diagrams for box in s.boxes.values() for row in box.table for c in row}
@@ -145,7 +145,7 @@ def _node_keys(diagrams: Sequence[Diagram]) -> Iterator[Key]:
         yield [shape], "supply" if kind is Kind.FRESHWATER else kind.value
 
 
-def line_keys(panels: Sequence[Panel]) -> Iterator[Key]:
+def line_keys(panels: Sequence[PaintedDiagram]) -> Iterator[Key]:
     diagrams = [panel.diagram for panel in panels]
     pipes = [pipe for diagram in diagrams for pipe in diagram.pipes.values()]
     changes = {pipe.change for pipe in pipes} - {None}

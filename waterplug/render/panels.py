@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from waterplug.render.diagram import Diagram
-from waterplug.render.flowsheet import Panel, paint
+from waterplug.render.flowsheet import PaintedDiagram, paint
 from waterplug.render.layout import lay_out
 
 _MOST_SHARED = 14  # connections; with more, room for the others' lines costs more than it helps
@@ -16,7 +16,7 @@ def share_a_layout(diagrams: Sequence[Diagram]) -> bool:
     return len({link for diagram in diagrams for link in diagram.pipes}) <= _MOST_SHARED
 
 
-def flowsheet_panels(diagrams: Sequence[Diagram], down: bool = False) -> list[Panel]:
+def flowsheet_panels(diagrams: Sequence[Diagram], down: bool = False) -> list[PaintedDiagram]:
     """Unused nodes are left out."""
     diagrams = [diagram.without(diagram.unused) for diagram in diagrams]
     shared = lay_out(diagrams, down) if share_a_layout(diagrams) else None

@@ -35,7 +35,7 @@ _LABEL_ROOM = 48.0
 
 
 @dataclass(frozen=True)
-class Measure:
+class TradeoffMeasure:
     """What a trade-off sets against connections, with its ``amount`` in the ``unit`` shown."""
 
     name: str
@@ -43,7 +43,7 @@ class Measure:
     amount: Callable[[Network], float]
 
     @classmethod
-    def of(cls, tradeoff: Tradeoff) -> Measure:
+    def of(cls, tradeoff: Tradeoff) -> TradeoffMeasure:
         if tradeoff.settings.get("objective") == "cost":
             return cls("annual cost", per(tradeoff.before, "year"), annual_cost)
         units = tradeoff.before.units
@@ -87,7 +87,7 @@ def write_plot(tradeoff: Tradeoff, path: str | Path) -> None:
 
 def plot_page(tradeoff: Tradeoff) -> Picture:
     title = title_of(tradeoff.before)
-    subtitle = f"The least {Measure.of(tradeoff).name} found for each number of connections"
+    subtitle = f"The least {TradeoffMeasure.of(tradeoff).name} found for each number of connections"
     return card(stacked([heading(title, subtitle), plot(tradeoff)], 16), f"{title}: {subtitle}")
 
 
@@ -100,7 +100,7 @@ def change_from(old: float, new: float) -> str:
 
 
 def plot(tradeoff: Tradeoff) -> Picture:
-    before, measure = tradeoff.before, Measure.of(tradeoff)
+    before, measure = tradeoff.before, TradeoffMeasure.of(tradeoff)
     networks = [*tradeoff.points, before]
     counts = [float(len(network.connections)) for network in networks]
     amounts = list(map(measure.amount, networks))
@@ -126,7 +126,7 @@ def plot(tradeoff: Tradeoff) -> Picture:
     return Picture(chart.width, chart.height, chart.marks, title)
 
 
-def _summary(network: Network, measure: Measure) -> str:
+def _summary(network: Network, measure: TradeoffMeasure) -> str:
     count = counted(len(network.connections), "connection")
     return f"{count}, {measure.text(network)} {measure.unit}"
 

@@ -21,7 +21,7 @@ from waterplug.render.outlook import outlook
 from waterplug.render.page import flowsheet_page
 from waterplug.render.panels import flowsheet_panels
 from waterplug.render.paper_sizes import Paper, paper_for
-from waterplug.render.plot import Measure, plot
+from waterplug.render.plot import TradeoffMeasure, plot
 from waterplug.render.report_tables import change_list, cost_tables, margin_table, setting_texts
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
@@ -119,7 +119,7 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     opening = next(simpler, 0)
     return {
         "plot": Markup(to_svg(plot(tradeoff))),
-        "measure": Measure.of(tradeoff),
+        "measure": TradeoffMeasure.of(tradeoff),
         "opening": opening,
         "panels": list(map(Markup, pages)),
         "packed": {n: _packed(html) for n, html in enumerate(pages) if bulky and n != opening},

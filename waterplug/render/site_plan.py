@@ -16,7 +16,7 @@ from waterplug.model.errors import UsageError
 from waterplug.model.wording import figure, listed
 from waterplug.render import flowsheet, sizes, style
 from waterplug.render.diagram import Box, Diagram
-from waterplug.render.flowsheet import Panel
+from waterplug.render.flowsheet import PaintedDiagram
 from waterplug.render.link import Link
 from waterplug.render.picture import (
     Group,
@@ -43,7 +43,7 @@ _ON_TEXT, _ON_LINE = 20, 1  # how bad it is to cover each
 _HAZE = "#ffffffd8"  # behind a name, so that a line under it shows but does not strike it out
 
 
-def site_panels(diagrams: Sequence[Diagram]) -> list[Panel]:
+def site_panels(diagrams: Sequence[Diagram]) -> list[PaintedDiagram]:
     """A plan for each diagram, all on one scale."""
     diagrams = [
         each.without([name for name in each.unused if not each.boxes[name].position])
@@ -60,7 +60,7 @@ def site_panels(diagrams: Sequence[Diagram]) -> list[Panel]:
     remark = "Nodes are at their positions, with y upwards. Lines show what is joined, not routes."
     if _move_apart(places):
         remark += " Nodes that would overlap are moved apart."
-    return [Panel(each, _picture(each, places, scale), remark) for each in diagrams]
+    return [PaintedDiagram(each, _picture(each, places, scale), remark) for each in diagrams]
 
 
 def _to_scale(positions: Mapping[str, Point]) -> tuple[dict[str, Point], float]:

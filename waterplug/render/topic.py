@@ -12,7 +12,7 @@ from waterplug.render.picture import printable
 _INDENT = "  "
 
 
-class Column(NamedTuple):
+class TopicColumn(NamedTuple):
     """A column of a topic's table."""
 
     title: str
@@ -30,7 +30,7 @@ class Topic(NamedTuple):
 
     sentence: str
     entries: Sequence[str] = ()
-    columns: Sequence[Column] = ()
+    columns: Sequence[TopicColumn] = ()
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -52,7 +52,7 @@ class Topic(NamedTuple):
     def _table_lines(self) -> Iterator[str]:
         """Units have a line of their own, which keeps the columns narrow."""
 
-        def padded(column: Column) -> list[str]:
+        def padded(column: TopicColumn) -> list[str]:
             texts = [printable(text) for text in (column.title, column.unit, *column.cells)]
             width = max(map(terminal_width, texts))
             gaps = ((text, " " * (width - terminal_width(text))) for text in texts)
