@@ -16,6 +16,8 @@ from waterplug import formats as kit
 
 _ZIP = b"PK\x03\x04"
 _LINE = "line in the file"  # no XML attribute can have this name
+# Where an object's id or a compound's name stands, in new files and then in old ones.
+_NAMES = ("Name", "Nome", "ComponentName")
 _CONNECTORS = (("InputConnectors", "AttachedFromObjID"), ("OutputConnectors", "AttachedToObjID"))
 
 
@@ -44,9 +46,9 @@ class Dwsim(kit.StreamFormat):
             for shape in shapes
             if shape.findtext("ObjectType") not in ("MaterialStream", "EnergyStream")
         }
+        items = root.findall("SimulationObjects/SimulationObject")
         objects = {
-            item.findtext("Name") or item.findtext("ComponentName"): item
-            for item in root.iterfind("SimulationObjects/SimulationObject")
+            name: item for key in _NAMES[::-1] for item in items if (name := item.findtext(key))
         }
 
         streams = []
@@ -58,7 +60,7 @@ class Dwsim(kit.StreamFormat):
             )
             place = file.at(int(shape.attrib[_LINE]))
             streams.append(kit.Stream(_tag(shape), from_block, to_block, location=place))
-            if (item := objects.get(shape.findtext("Name"))) is not None:
+            if (item := objects.get(shape.findtext("Name", ""))) is not None:
                 for series, text in _mixture(item).items():
                     value = kit.parse_number(text or "")
                     columns[series._replace(location=file.at())][number] = (
@@ -113,13 +115,13 @@ def _mixture(item: Element) -> dict[kit.Series, str | None]:
     phases = (phase for phase in item.iterfind("Phases/Phase") if phase.findtext("ID") == "0")
     if (phase := next(phases, None)) is None:
         return {}
-    values = {kit.Series(kit.Measure.MASS, None, "kg/s"): phase.findtext("Properties/massflow")}
+    total = phase.findtext("SPMProperties/massflow") or phase.findtext("Properties/massflow")
+    values = {kit.Series(kit.Measure.MASS, None, "kg/s"): total}
     for compound in phase.iterfind("Compounds/Compound"):
-        if name := compound.findtext("Name") or compound.findtext("ComponentName"):
+        if name := next(filter(None, map(compound.findtext, _NAMES)), None):
             values[kit.Series(kit.Measure.MASS, name, "kg/s")] = compound.findtext("MassFlow")
-            values[kit.Series(kit.Measure.MASS_FRACTION, name, "")] = compound.findtext(
-                "MassFraction"
-            )
+            share = compound.findtext("MassFraction") or compound.findtext("FracaoMassica")
+            values[kit.Series(kit.Measure.MASS_FRACTION, name, "")] = share
     return values
 
 

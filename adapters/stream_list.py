@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from unicodedata import normalize
 
-from waterplug import Format, hookimpl
+from waterplug import Format, InputError, hookimpl
 from waterplug import formats as kit
 
 _TOTAL = re.compile(
@@ -89,6 +90,9 @@ def _is_rating(panel: kit.Panel, line: int) -> bool:
 def _note_series(panel: kit.Panel, line: int) -> None:
     text = normalize("NFKC", panel.label(line))
     label, unit = kit.split_header(text)
+    if quality := _property_in(panel.label(line), panel.unit(line)):
+        panel.measure(line, kit.Measure.CONCENTRATION, *quality)
+        return
     if not unit and kit.is_unit(
         (loose := kit.split_header(text, loose=True))[1] or ""
     ):  # as in 'COD mg/L'
@@ -110,6 +114,23 @@ def _note_series(panel: kit.Panel, line: int) -> None:
         kit.water_among([name]) or kit.size_of(unit, "load") or "mol/" in unit.lower()[1:6]
     ):
         panel.measure(line, kit.Measure.of_flow(unit), name, unit)
+
+
+def _property_in(header: str, unit_below: str) -> tuple[str, str] | None:
+    """The name and unit of a quality that has no mass, as in ``Hardness (mg/L as CaCO3)``."""
+    label, unit = kit.split_header(header)
+    readings = [(label, unit or ""), (header, unit_below.strip("()[]"))]
+    gaps = re.finditer(r"[,\s]+", header[:200])
+    readings += [(header[: gap.start()], header[gap.end() :]) for gap in gaps]
+    for name, unit in readings:
+        with suppress(InputError):
+            if (
+                name
+                and kit.factor(unit, "concentration")
+                and not kit.size_of(unit, "concentration")
+            ):
+                return _FILLER.sub("", name), unit
+    return None
 
 
 def _settle_basis(panel: kit.Panel) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from waterplug import Edit, Format, InputFile, UsageError, hookimpl
 from waterplug import formats as kit
 
-from .printed_table import printed_sheet
+from .printed_table import printed_sheets
 
 # A property goes by its variable's name or by a display name. Then its unit, if there is none.
 _PROPERTIES = (
@@ -38,21 +38,25 @@ class Idaes(kit.PanelFormat):
     is_informal = True
 
     def sheets_in(self, file: InputFile) -> Sequence[kit.Sheet]:
-        printed = file.parsed(_printed)
-        return [printed] if printed else super().sheets_in(file)
+        return file.parsed(_printed) or super().sheets_in(file)
 
     def sureness(self, sheet: kit.Sheet) -> float:
         is_marked = next(_cells_like(sheet, _OWN_LABEL), None)
         return 0.96 if is_marked and _table(sheet) else 0.0
 
     def panels(self, sheets: Sequence[kit.Sheet]) -> list[kit.Panel]:
-        panel = next(filter(None, map(_table, sheets)), None)
-        if panel and not any(panel.unit(line) or "/" in panel.label(line) for line in panel.series):
-            place = panel.location(panel.header, panel.label_slot)
-            kit.notice("the table states no units, so its flows are taken as SI", place)
-        if panel:
+        panels = list(filter(None, map(_table, sheets)))
+        # Printed tables are those of one plant, but a workbook's may be several cases of it.
+        if panels and (not panels[0].stands_alone or (panels[1:] and sheets[0].name)):
+            del panels[1:]
+            place = panels[0].location(panels[0].header, panels[0].label_slot)
+            kit.notice("the file has further tables, and only this one is read", place)
+        for panel in panels:
+            if not any(panel.unit(line) or "/" in panel.label(line) for line in panel.series):
+                place = panel.location(panel.header, panel.label_slot)
+                kit.notice("the table states no units, so its flows are taken as SI", place)
             _tell_of_molar_concentrations(panel)
-        return [panel] if panel else []
+        return panels
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
         if file.parsed(_printed):
@@ -81,10 +85,11 @@ def _tell_of_molar_concentrations(panel: kit.Panel) -> None:
         kit.notice("molar concentrations are not read; export mass concentrations or flows", place)
 
 
-def _printed(file: InputFile) -> kit.Sheet | None:
-    if not re.search(r"(?im)^ *(flow_|(total )?\w+ flow).*  ", file.text[:20_000]):
-        return None
-    return printed_sheet(file, _LABEL)
+def _printed(file: InputFile) -> list[kit.Sheet]:
+    """A solver's log of any length may stand above the tables."""
+    if not re.search(r"(?im)^ *(flow_|(total )?\w+ flow).*  ", file.text):
+        return []
+    return printed_sheets(file, _LABEL)
 
 
 def _cells_like(sheet: kit.Sheet, pattern: re.Pattern[str]) -> Iterator[tuple[int, int]]:

@@ -111,3 +111,70 @@ def test_ranks_agree_with_networkx(seed):
     for name in names:
         for later in nx.descendants(graph, name) - nx.ancestors(graph, name):
             assert ranks[name] < ranks[later]
+
+
+TREATED = """\
+contaminants: [Salt]
+freshwater: {FW: {}}
+operations:
+  Wash: {load: {Salt: 12}, max_out: {Salt: 100}}
+  Rinse: {load: {Salt: 0}}
+treatments:
+  RO: {recovery: 0.75, rejection: {Salt: 0.9}}
+  Spare: {outlet: {Salt: 5}, optional: true, min_flow: 3, water_loss: 1}
+discharges: {Clean: {max_in: {Salt: 10}}, Brine: {max_in: {Salt: 370}}}
+connections:
+  - {from: FW, to: Wash, flow: 100}
+  - {from: Wash, to: RO, flow: 100}
+  - {from: RO, to: Clean, flow: 75}
+  - {from: RO reject, to: Rinse, flow: 25}
+  - {from: Rinse, to: Brine, flow: 25}
+"""
+
+
+def errors_in(tmp_path, edits):
+    text = TREATED
+    for old, new in edits.items():
+        text = text.replace(old, new)
+    (tmp_path / "plant.yaml").write_text(text)
+    return [finding for finding in check(tmp_path / "plant.yaml") if finding.severity == "error"]
+
+
+def test_a_fault_is_traced_through_both_outlets_of_a_membrane(tmp_path):
+    assert sorted(story(errors_in(tmp_path, {}))) == [
+        ("discharge-limit", "Brine", "the outlet of Wash"),
+        ("discharge-limit", "Clean", "the outlet of Wash"),
+        ("outlet-limit", "Wash", None),
+    ]
+
+
+def test_a_permeates_own_miss_is_not_blamed_for_the_reject(tmp_path):
+    edits = {", max_out: {Salt: 100}": "", "0.9}": "0.9}, max_out: {Salt: 10}"}
+    assert sorted(story(errors_in(tmp_path, edits))) == [
+        ("discharge-limit", "Brine", None),
+        ("discharge-limit", "Clean", "the outlet of RO"),
+        ("outlet-limit", "RO", None),
+    ]
+
+
+def test_nothing_upstream_is_blamed_beyond_a_fixed_outlet(tmp_path):
+    edits = {"RO, to: Clean": "RO, to: Spare, flow: 75}\n  - {from: Spare, to: Clean"}
+    found = errors_in(tmp_path, edits | {"Salt: 5}": "Salt: 11}", ", water_loss: 1": ""})
+    assert ("discharge-limit", "Clean", None) in story(found)
+
+
+@pytest.mark.parametrize(("flow", "guess"), [(20, "is 5 t/h too small"), (0, "is missing")])
+def test_a_wrong_reject_flow_is_pointed_to(tmp_path, flow, guess):
+    found = errors_in(tmp_path, {"Rinse, flow: 25": f"Rinse, flow: {flow}"})
+    assert found[0].hint.endswith(f"most likely RO reject -> Rinse {guess}")
+
+
+def test_a_wrong_split_is_put_down_to_the_recovery(tmp_path):
+    found = errors_in(tmp_path, {"flow: 75": "flow: 80", "flow: 25": "flow: 20"})
+    assert ["its recovery of 75%" in finding.hint for finding in found[:2]] == [True, True]
+
+
+def test_a_stated_reject_concentration_points_to_the_rejection(tmp_path):
+    edits = {"Rinse, flow: 25": "Rinse, flow: 25, concentration: {Salt: 300}"}
+    (stated,) = [f for f in errors_in(tmp_path, edits) if f.rule == "stated-concentration"]
+    assert "444 ppm" in stated.message and "rejection at RO or" in stated.hint

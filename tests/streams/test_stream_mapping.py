@@ -132,13 +132,13 @@ def test_init_passes_the_check_as_it_stands(tmp_path, name):
     assert "already exists" in run("init", FOLDER / name, "-o", out, exit_code=2).output
 
 
-def test_init_makes_a_membrane_with_two_onward_streams_a_demand_and_sources(plant):
-    rows = "FW,,RO,10,1\nPERM,RO,A,8,0.1\nREJ,RO,MX,2,0.9\nS1,A,MX,8,2.1\nL,,A,0,2\nWW,MX,,10,3\n"
-    path = plant(rows, limits=None)
+def test_init_makes_a_block_with_three_qualities_a_demand_and_sources(plant):
+    rows = "FW,,C,10,1\nTOP,C,A,5,0.1\nMID,C,MX,3,0.3\nLOW,C,MX,2,0.6\nS1,A,MX,5,2.1\nL,,A,0,2\n"
+    path = plant(rows + "WW,MX,,10,3\n", limits=None)
     run("init", path)
     run("check", path)
     kinds = {node.name: node.kind for node in waterplug.read(path).nodes}
-    assert (kinds["RO"], kinds["PERM"], kinds["REJ"]) == ("demand", "source", "source")
+    assert (kinds["C"], kinds["TOP"], kinds["LOW"]) == ("demand", "source", "source")
 
 
 def test_init_from_a_connection_list(save):

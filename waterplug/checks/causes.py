@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
 from waterplug.model.balance import Balance
-from waterplug.model.equations import Outlet
+from waterplug.model.equations import Outlet, outlets_of
 from waterplug.model.feasibility import feeds_of, judge
 from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import EQUIPMENT
-from waterplug.model.network import Network, Node
+from waterplug.model.network import Network, Node, Pair
 from waterplug.model.topology import upstream_first
 from waterplug.model.wording import arrow, listed
 
@@ -23,7 +24,7 @@ _PART_NAMES = ("inlet", "water balance", "outlet")
 
 
 class _Site(NamedTuple):
-    """Where a fault lies: a node's inlet, water balance or outlet."""
+    """Where a fault lies: a node's inlet or water balance, or an outlet by its own name."""
 
     node: str
     part: int
@@ -32,7 +33,7 @@ class _Site(NamedTuple):
 def causes_first(balance: Balance, tolerance: float) -> list[Finding]:
     """The network's faults: those of water, then those of concentration from upstream down."""
     faults = judge(balance, tolerance)
-    unbalanced = [fault.node for fault in faults if fault.finding.rule == "water-balance"]
+    unbalanced = list({f.node: None for f in faults if f.finding.rule == "water-balance"})
     water = [
         _with_partner(fault, unbalanced, balance) for fault in faults if fault.contaminant is None
     ]
@@ -45,31 +46,50 @@ def _with_partner(fault: Fault, unbalanced: list[str], balance: Balance) -> Find
     if fault.finding.rule != "water-balance" or len(unbalanced) > _MOST_GAPS_TO_PAIR:
         return fault.finding
     network = balance.network
+    outlets = _outlets_by_node(network)
+
+    def unsent(outlet: Outlet) -> float:
+        return outlet.outflow(balance.inflow[outlet.node.name]) - balance.outflow[outlet.name]
 
     def surplus(name: str) -> float:
-        return (
-            Outlet.main(network.by_name[name]).outflow(balance.inflow[name]) - balance.outflow[name]
-        )
+        return sum(map(unsent, outlets[name]))
+
+    def route(tail: str, head: str) -> Pair:
+        """From the outlet that is furthest out."""
+        return max(outlets[tail], key=lambda outlet: abs(unsent(outlet))).name, head
 
     gap = surplus(fault.node)
-    partners = [name for name in unbalanced if math.isclose(surplus(name), -gap, rel_tol=0.01)]
+    if any(abs(unsent(outlet)) > 2 * abs(gap) for outlet in outlets[fault.node]):
+        return fault.finding  # a membrane divides its water wrongly, and loses little of it
+    others = (name for name in unbalanced if name != fault.node)
+    partners = [name for name in others if math.isclose(surplus(name), -gap, rel_tol=0.01)]
     if len(partners) != 1:
         return _with_suspects(fault, network) if len(unbalanced) == 1 else fault.finding
-    wanting = (fault.node, partners[0]) if gap > 0 else (partners[0], fault.node)
+    ends = (fault.node, partners[0]) if gap > 0 else (partners[0], fault.node)
+    wanting = route(*ends)
     suspects = [
         f"{arrow(pair)} is {network.units.show(abs(gap))} too {size}"
-        for pair, size in ((wanting, "small"), (wanting[::-1], "large"))
+        for pair, size in ((wanting, "small"), (route(*ends[::-1]), "large"))
         if pair in network.flows
     ]
     guess = " or ".join(suspects) or f"{arrow(wanting)} is missing"
     return replace(fault.finding, hint=f"{partners[0]} is out by as much; most likely {guess}")
 
 
+def _outlets_by_node(network: Network) -> dict[str, list[Outlet]]:
+    outlets = defaultdict(list)
+    for outlet in outlets_of(network):
+        outlets[outlet.node.name].append(outlet)
+    return outlets
+
+
 def _with_suspects(fault: Fault, network: Network) -> Finding:
     """Where all other equipment balances, a wrong flow can only be to or from something else."""
     equipment = {node.name for node in network.of_kind(*EQUIPMENT)}
-    outside = [p for p in network.flows if fault.node in p and not equipment.issuperset(p)]
-    if not outside:
+    joined = {pair: {network.owners[end].name for end in pair} for pair in network.flows}
+    outside = [pair for pair, nodes in joined.items() if fault.node in nodes and nodes - equipment]
+    # A membrane's finding names its outlet already.
+    if not outside or network.by_name[fault.node].recovery is not None:
         return fault.finding
     hint = f"{fault.finding.hint}, starting with {listed(map(arrow, outside))}"
     return replace(fault.finding, hint=hint)
@@ -120,7 +140,7 @@ class _CauseTracer:
     ) -> None:
         self._balance, self._contaminant, self._tolerance = balance, contaminant, tolerance
         self._unbalanced = unbalanced
-        self._feeds = feeds_of(balance.network)
+        self._feeds, self._outlets = feeds_of(balance.network), _outlets_by_node(balance.network)
         self._outlet = {name: values[contaminant] for name, values in balance.outlet.items()}
         self._blamed: dict[_Site, _Site | None] = {}
         for _ in range(_MOST_SWEEPS):  # a second sweep changes something only in a recycle
@@ -128,7 +148,7 @@ class _CauseTracer:
             for name in order:
                 if balance.inflow[name] > 0 and math.isfinite(self._outlet[name]):
                     self._pass_through(balance.network.by_name[name])
-            if all(math.isclose(before[name], self._outlet[name], rel_tol=1e-6) for name in order):
+            if all(math.isclose(was, self._outlet[n], rel_tol=1e-6) for n, was in before.items()):
                 break
 
     def cause_of(self, site: _Site) -> _Site | None:
@@ -147,22 +167,30 @@ class _CauseTracer:
             for c in feeds
         }
         cause = self._blamed.get(_Site(max(relief, key=relief.__getitem__), _OUTLET))
-        mixed, cause = self._held(_Site(node.name, _INLET), mixed, node.max_in.get(name), cause)
-        outlet = Outlet.main(node)
-        outflow, expected = balance.outflow[node.name], outlet.outflow(inflow)
-        if outflow > 0:
-            if node.name in self._unbalanced and expected > outflow:
-                outflow, cause = expected, _Site(node.name, _BALANCE)
-                self._blamed[cause] = cause
-            value = outlet.concentration(name, inflow * mixed, outflow)
-            site, limit = _Site(node.name, _OUTLET), node.max_out.get(name)
-            self._outlet[node.name], _ = self._held(site, value, limit, cause)
+        limit = node.max_in.get(name, math.inf)
+        mixed, cause = self._held(_Site(node.name, _INLET), mixed, limit, cause)
+        for outlet in self._outlets[node.name]:
+            self._leave_by(outlet, mixed, cause)
+
+    def _leave_by(self, outlet: Outlet, mixed: float, cause: _Site | None) -> None:
+        name, node = self._contaminant, outlet.node.name
+        inflow, outflow = self._balance.inflow[node], self._balance.outflow[outlet.name]
+        if outflow <= 0 or not math.isfinite(self._outlet[outlet.name]):
+            return
+        if not outlet.retained(name):  # nothing upstream shows in a fixed outlet
+            cause = None
+        if node in self._unbalanced and (expected := outlet.outflow(inflow)) > outflow:
+            outflow, cause = expected, _Site(node, _BALANCE)
+            self._blamed[cause] = cause
+        value = outlet.concentration(name, inflow * mixed, outflow)
+        site = _Site(outlet.name, _OUTLET)
+        self._outlet[outlet.name], _ = self._held(site, value, outlet.limit(name), cause)
 
     def _held(
-        self, site: _Site, value: float, limit: float | None, cause: _Site | None
+        self, site: _Site, value: float, limit: float, cause: _Site | None
     ) -> tuple[float, _Site | None]:
         """A concentration held to its limit, and the fault to blame for what was taken off it."""
-        if limit is not None and (
+        if math.isfinite(limit) and (
             cause == site  # a recycle has brought its own fault back to it
             or self._balance.excess(self._contaminant, value, limit) > self._tolerance
         ):

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from waterplug.model.findings import Finding
+from waterplug.model.kinds import Kind
+from waterplug.model.network import Node
 from waterplug.model.topology import upstream_first
 from waterplug.model.units import Units
 from waterplug.model.wording import arrow, digits_to_tell_apart, percent
@@ -42,11 +44,18 @@ def stated_concentration(context: RuleContext) -> Iterator[Finding]:
                 f"{percent(miss) + ' ' if actual else ''}{'over' if stated > actual else 'under'} "
                 f"the {units.show(actual, 'concentration', digits)} that the flows give",
                 connection.location,
-                f"update the stated value, or look for a wrong flow or load at {tail} or upstream"
-                if network.owners[tail].kind.has_inlet
-                else f"update the stated value, or the concentration of {tail}",
+                f"update the stated value, or {_other_cause(network.owners[tail], name)}",
                 miss,
             )
+
+
+def _other_cause(node: Node, contaminant: str) -> str:
+    if not node.kind.has_inlet:
+        return f"the concentration of {node.name}"
+    if contaminant in node.outlet:
+        return f"the outlet of {node.name}"
+    key = "load" if node.kind is Kind.OPERATION else "rejection" if node.rejection else "removal"
+    return f"look for a wrong flow or {key} at {node.name} or upstream"
 
 
 def _rounding(stated: float, units: Units) -> float:

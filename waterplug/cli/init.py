@@ -12,7 +12,7 @@ from waterplug.cli import options as shared
 from waterplug.formats.input_file import InputFile
 from waterplug.io.atomic import write_files
 from waterplug.io.detection import format_named, format_of
-from waterplug.io.reading import context_for, limits_beside, read
+from waterplug.io.reading import context_for, limits_beside, limits_names, read
 from waterplug.io.starter_limits import starter_limits
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE, faults
@@ -27,19 +27,23 @@ def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> Non
     """Write a starter limits file for a stream table, connection list or matrix.
 
     Node kinds are guessed. From a stream table, loads and present concentrations are filled in.
-    A limits file given with --limits lends only its molar masses.
+    An earlier limits file lends its molar masses, costs, pipes and bans.
     """
     file = InputFile.load(files[0])
     settings = SettingsFinder().settings_for(file.path).reading
-    if settings["limits"] and not Path(settings["limits"]).exists():  # it is yet to be written
-        missing, settings["limits"] = Path(settings["limits"]), None
-        output = output or missing
+    configured = Path(settings["limits"]) if settings["limits"] else None
+    if configured and not configured.exists():  # it is yet to be written
+        settings["limits"], output = None, output or configured
     options = {key: options[key] or value for key, value in settings.items()}
     format = options.pop("format")
     if output is None:
         output = limits_beside(file.path) or file.path.with_name(f"{file.path.stem}.limits.yaml")
     if output.exists():
-        raise UsageError(f"{output} already exists; delete it, or choose another name with -o")
+        raise UsageError(f"{output} already exists; choose another name with -o")
+    beside = limits_beside(file.path)
+    is_found = output.resolve() in map(Path.resolve, limits_names(file.path))
+    if beside and is_found:
+        raise UsageError(f"{file.path} has {beside} as its limits; choose another name with -o")
     if output.suffix.lower() not in (".yaml", ".yml"):
         raise UsageError("a starter limits file is YAML; end its name in .yaml")
 
@@ -47,6 +51,8 @@ def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> Non
     text = starter_limits(file, chosen, context_for(file, files[1:], **options))
     write_files({output: text.encode()})
     click.echo(f"wrote {output}", err=True)
+    if not (is_found or output == configured):
+        click.echo(f"to use it, add --limits {output}", err=True)
     try:
         with muted():
             options["limits"] = output

@@ -16,6 +16,7 @@ from waterplug.io.stream_listing import listed_streams
 from waterplug.model.wording import aligned, figure
 
 _MOST_COMPONENTS = 4
+_TITLES = ("Stream", "From", "To", "t/h", "ppm, beside water", "Properties")
 
 
 @click.command("streams")
@@ -37,11 +38,13 @@ def command(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
     if as_json:
         shared.echo_json(streams)
         return
-    rows = [("Stream", "From", "To", "t/h", "ppm, beside water"), *map(_cells, streams)]
-    click.echo("\n".join(aligned("<<<><", rows)))
+    rows = [_TITLES, *map(_cells, streams)]
+    if not any(stream.get("properties") for stream in streams):
+        rows = [row[:-1] for row in rows]
+    click.echo("\n".join(aligned("<<<><<"[: len(rows[0])], rows)))
 
 
-def _cells(stream: dict[str, Any]) -> tuple[str, str, str, str, str]:
+def _cells(stream: dict[str, Any]) -> tuple[str, ...]:
     ppm = stream["ppm"]
     present = [name for name in ppm if ppm[name] >= 1e-6 and not water_among([name])]
     largest = sorted(present, key=ppm.get, reverse=True)[:_MOST_COMPONENTS]
@@ -49,4 +52,9 @@ def _cells(stream: dict[str, Any]) -> tuple[str, str, str, str, str]:
     if len(present) > len(largest):
         shown.append(f"and {len(present) - len(largest)} more")
     flow = "missing" if stream["flow"] is None else figure(stream["flow"], 5)
-    return stream["name"], stream["from"] or "-", stream["to"] or "-", flow, "; ".join(shown)
+    properties = [
+        f"{name} {figure(each['value'])} {each['unit']}"
+        for name, each in stream.get("properties", {}).items()
+    ]
+    ends = stream["from"] or "-", stream["to"] or "-"
+    return stream["name"], *ends, flow, "; ".join(shown), "; ".join(properties)

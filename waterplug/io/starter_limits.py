@@ -11,6 +11,7 @@ from typing import Any
 from waterplug.formats.document import SECTIONS, Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.names import NameIndex, usual_kind
 from waterplug.formats.plain_data import network_data
 from waterplug.formats.streams.flowsheet import Flowsheet
 from waterplug.formats.streams.format import StreamFormat
@@ -18,6 +19,7 @@ from waterplug.formats.streams.guessed_nodes import GuessedNodes
 from waterplug.formats.streams.mapping import StreamMap
 from waterplug.formats.streams.reading import MappedTable, to_document
 from waterplug.formats.trees.inline import inline_value
+from waterplug.io.carried_over import carried_over
 from waterplug.io.reading import read_file
 from waterplug.model.balance import Balance
 from waterplug.model.errors import UsageError
@@ -33,13 +35,13 @@ _COMMENTS = {
     "operations": "Each picks up a fixed load. Add max_flow to let one take more water than now.",
     "sources": "Fixed streams that must all go somewhere.",
     "demands": "Fixed needs. Freshwater that leaves as it came, such as cooling water, is one.",
-    "treatments": "Each removes a share, from 0 to 1, of a contaminant's mass.",
+    "treatments": "Each removes a share, from 0 to 1, of a contaminant. A membrane has a recovery.",
     "discharges": "Where water leaves. One that needs a fixed flow belongs under demands.",
 }
 _FROM_STREAMS = """\
 # The kinds of node are guesses. Every max_in and max_out is the present concentration:
 # raise each to what the equipment or the permit allows, or there is little to simplify.
-# Flow is in t/h of water, concentration in ppm and load in kg/h."""
+# Unless units says otherwise, flow is in t/h of water, concentration in ppm and load in kg/h."""
 _FROM_FLOWS = """\
 # The kinds of node are guesses, and the file has no water quality: without contaminants,
 # loads and limits, nothing stops any water from going anywhere. Fill them in, as in
@@ -51,7 +53,7 @@ _MISFIT = "no operation or treatment does what this block does, so its flows are
 
 
 def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str:
-    """The text of a limits file. The context's limits, if any, lend only their molar masses."""
+    """The text of a limits file. The context's limits, if any, lend what flows cannot tell."""
     misfits: list[str] = []
     unweighed: tuple[str, ...] = ()
     if isinstance(format, StreamFormat):
@@ -59,12 +61,14 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
         with muted():
             document = to_document(table, None, file.at(), format.flatten)
         network, misfits = _from_streams(document)
-        masses = context.limits.molar_masses if context.limits else {}
-        network, unweighed = replace(network, molar_masses=masses), table.unweighed
+        unweighed = table.unweighed
     else:
         network = read_file(file, format, replace(context, find_limits=lambda: None))
         if network.has_limits:
             raise UsageError(f"{file.path} has limits of its own")
+        network = _with_membranes(network)
+    if context.limits:
+        network = carried_over(network, context.limits)
     data = network_data(replace(network, connections=(), has_limits=True))
     lines = [
         f"# Limits for {inline_value(file.path.name)}, started by 'waterplug init'.",
@@ -79,7 +83,7 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
         lines += [
             "",
             "# These components are left out until they have a molar mass in g/mol. Fill that in,",
-            "# and run init again with --limits and -o.",
+            "# take off its #, and run init again with -o new.yaml and this file as --limits.",
             f"# molar_masses: {inline_value(dict.fromkeys(unweighed, 0))}",
         ]
     return "\n".join(lines) + "\n"
@@ -90,26 +94,51 @@ def _from_streams(document: Document) -> tuple[Network, list[str]]:
     sheet = Flowsheet(reading.flat)
     if sheet.has_aqueous_streams:
         guess = GuessedNodes(sheet)
-        return _at_present(guess.nodes, guess.contaminants, sheet), guess.misfits
+        return _at_present(guess.network, sheet), guess.misfits
     sheet = reading.mapped.sheet
     unsound = {block for block in sheet.blocks if sheet.imbalance(block) > INPUT_TOLERANCE}
     nodes = [replace(n, water_loss=0.0) if n.name in unsound else n for n in reading.mapped.nodes]
-    return _at_present(nodes, (), sheet), []
+    return _at_present(Network((), tuple(nodes)), sheet), []
 
 
-def _at_present(guessed: list[Node], contaminants: tuple[str, ...], sheet: Flowsheet) -> Network:
+def _with_membranes(network: Network) -> Network:
+    """In a list of connections, ``RO reject`` is the second outlet of ``RO``, and no supply."""
+    nodes, balance = dict(network.by_name), Balance(network)
+    supplies = NameIndex(node.name for node in network.of_kind(Kind.FRESHWATER))
+    for node in network.of_kind(Kind.OPERATION):
+        name, usual = node.name, f"{node.name} reject"
+        if reject := next(
+            filter(None, (supplies.find(f"{name}{gap}reject") for gap in " _-")), None
+        ):
+            del nodes[reject]
+            recovery = balance.outflow[name] / (balance.outflow[name] + balance.outflow[reject])
+            nodes[name] = Node(
+                name,
+                Kind.TREATMENT,
+                recovery=round(recovery, 10),
+                reject=None if reject == usual else reject,
+            )
+    return replace(network, nodes=tuple(nodes.values()))
+
+
+def _at_present(guessed: Network, sheet: Flowsheet) -> Network:
     """The guessed nodes, each limited to the concentrations that it has now."""
-    nodes = list(map(_rounded, guessed))
-    flows = {pair: flow for pair, (flow, _) in StreamMap(sheet, nodes).connections.items()}
-    network = Network(contaminants, tuple(nodes)).with_flows(flows)
+    nodes = list(map(_rounded, guessed.nodes))
+    network = replace(guessed, nodes=tuple(nodes))
+    flows = {pair: flow for pair, (flow, _) in StreamMap(sheet, network).connections.items()}
+    network = network.with_flows(flows)
     balance = Balance(network)
 
     supplies = {node.name for node in network.of_kind(Kind.FRESHWATER)}
     only_fresh = {head for _, head in flows} - {h for tail, h in flows if tail not in supplies}
+    cleaned = supplies | {node.name for node in nodes if node.recovery is not None}
+    only_clean = {head for _, head in flows} - {h for tail, h in flows if tail not in cleaned}
+    needs = only_fresh | {name for name in only_clean if usual_kind(name) is not Kind.DISCHARGE}
 
     def limited(node: Node) -> Node:
         # Water that takes up nothing, as cooling water does, is needed for some other reason.
-        if node.kind is Kind.DISCHARGE and node.name in only_fresh:
+        # So is a permeate.
+        if node.kind is Kind.DISCHARGE and node.name in needs:
             node = replace(node, kind=Kind.DEMAND)
         if node.kind is Kind.DEMAND or (node.kind is Kind.OPERATION and not node.load):
             node = replace(node, flow=_short(balance.inflow[node.name]))
@@ -128,6 +157,8 @@ def _rounded(node: Node) -> Node:
         concentration={name: _short(value) for name, value in node.concentration.items()},
         load={name: _short(value) for name, value in node.load.items()},
         removal={name: round(1 - _short(1 - share), 15) for name, share in node.removal.items()},
+        rejection={n: round(1 - _short(1 - share), 15) for n, share in node.rejection.items()},
+        recovery=node.recovery and round(node.recovery, 10),
         flow=node.flow and _short(node.flow),
         water_loss=_short(node.water_loss),
     )

@@ -9,13 +9,22 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from waterplug.formats.streams.measures import Measure, Series
+from waterplug.formats.streams.measures import Measure, Series, is_property
 from waterplug.formats.streams.molar_masses import molar_mass
-from waterplug.formats.streams.table import REST, MolarMasses, Stream, StreamTable, water_among
+from waterplug.formats.streams.table import (
+    REST,
+    Massless,
+    MolarMasses,
+    Stream,
+    StreamTable,
+    level,
+    water_among,
+)
 from waterplug.model.arrays import Floats
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
-from waterplug.model.units import tidy
+from waterplug.model.notices import notice
+from waterplug.model.units import factor, tidy
 
 # Each series with its values, or a function that gives them: a large table's are seldom all needed.
 Columns = Collection[tuple[Series, list[float] | Callable[[], list[float]]]]
@@ -30,6 +39,8 @@ class Composition:
         self._count, self._given_masses = count, given_masses
         self._columns: dict[tuple[str, Measure, str | None], list[int]] = defaultdict(list)
         self._members: dict[str, dict[str, None]] = defaultdict(dict)
+        self.properties = _properties(columns)
+        columns = [(series, values) for series, values in columns if not is_property(series)]
         self._series = [series for series, _ in columns]
         self._loaders = [cache(v if callable(v) else v.copy) for _, v in columns]
         for number, series in enumerate(self._series):
@@ -58,10 +69,16 @@ class Composition:
 
     def value(self, series: Series, stream: Stream) -> float | None:
         """What a series should say of a stream, in its unit, or None if that cannot be known."""
+        if is_property(series):
+            if series not in self.properties:
+                return None
+            water = max(water_among(self.masses), key=stream.mass, default=REST)
+            return level(stream, str(series.component), water, series.unit)
         masses = {
             name: mass
             for name, mass in stream.components.items()
-            if not series.part or self._homes.get(name) == series.part
+            if not isinstance(name, Massless)
+            and (not series.part or self._homes.get(name) == series.part)
         }
         total = sum(masses.values())
         if not series.part or series.part == next(filter(None, self._parts)):
@@ -231,8 +248,16 @@ def stream_table(
     streams: list[Stream] = []
     amounts: dict[str, float] = {}
     unweighed: dict[str, None] = {}
+    properties: dict[str, None] = {}
+    levels: dict[int, dict[str, float]] = defaultdict(dict)
     for members, columns in groups:
         composition = Composition(columns, len(members), masses)
+        _tell_of_second_units(columns, composition)
+        for series, stated in composition.properties.items():
+            quality = Massless(str(series.component), series.unit)
+            properties[quality], size = None, factor(series.unit, "concentration")
+            for number, value in enumerate(stated, len(streams)):
+                levels[number][quality] = 0.0 if math.isnan(value) else value * size
         streams += composition.fill(members)
         unweighed |= composition.unweighed
         for name, values in composition.masses.items():
@@ -242,8 +267,37 @@ def stream_table(
     if water is None and not unweighed and any(2 * s.mass(REST) > (s.flow or 0) for s in streams):
         water = REST
     water = water or next((name for name in amounts if name in waters), water)
+    for number, values_of in levels.items():
+        stream = streams[number]
+        if stream.components or not amounts:
+            carrier = stream.mass(water or REST) / 1e6
+            carried = {name: value * carrier for name, value in values_of.items()}
+            streams[number] = stream._replace(components={**stream.components, **carried})
     numbered = tuple(stream._replace(number=number) for number, stream in enumerate(streams))
-    return StreamTable(numbered, tuple(amounts), water, tuple(unweighed))
+    return StreamTable(numbered, (*amounts, *properties), water, tuple(unweighed))
+
+
+def _properties(columns: Columns) -> dict[Series, list[float]]:
+    """The first series of each quality that has no mass, and that is no component too."""
+    taken = {series.component for series, _ in columns if not is_property(series)}
+    found = {}
+    for series, values in columns:
+        if series.component not in taken:
+            taken.add(series.component)
+            found[series] = values() if callable(values) else values
+            if any(abs(value) > _LARGEST for value in found[series]):
+                message = f"a value of {series.component} is over the limit of {_LARGEST:g}"
+                raise InputError(Finding("too-large", message, series.location))
+    return found
+
+
+def _tell_of_second_units(columns: Columns, composition: Composition) -> None:
+    for series, _ in columns:
+        if is_property(series) and series not in composition.properties:
+            message = (
+                f"{series.component} is given twice, so its values in {series.unit} are not read"
+            )
+            notice(message, series.location)
 
 
 def _either(first: Floats, second: Floats) -> Floats:

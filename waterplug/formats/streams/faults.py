@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 
-import numpy as np
-
-from waterplug.formats.streams.flowsheet import Flowsheet, difference, differences
+from waterplug.formats.streams.flowsheet import ROUNDING, Flowsheet, difference, differences
 from waterplug.formats.streams.mapping import StreamMap
 from waterplug.formats.streams.mixing import StreamEnd
-from waterplug.formats.streams.table import FROM, TO
+from waterplug.formats.streams.table import FROM, TO, weight
 from waterplug.model.arrays import Floats
+from waterplug.model.equations import Outlet
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Finding, Severity, suggest
 from waterplug.model.kinds import Kind
+from waterplug.model.network import Node
 from waterplug.model.units import Quantity, Units
-from waterplug.model.wording import digits_to_tell_apart, listed, percent
+from waterplug.model.wording import digits_to_tell_apart, figure, listed, percent
 
-# Smaller misses are rounding under any tolerance.
-_ROUNDING = 1e-6
 _show = Units().show
 
 
@@ -44,13 +43,13 @@ def stream_faults(sheet: Flowsheet) -> Iterator[Finding]:
         (stream, total, found, difference(total, found))
         for stream, _ in connected
         if stream.components and stream.flow is not None
-        if max(total := stream.flow, found := sum(stream.components.values())) > noise
+        if max(total := stream.flow, found := weight(stream.components)) > noise
     ]
     # Where most streams fall short, the table lists only some of its components.
     closing = sum(miss <= INPUT_TOLERANCE for *_, miss in sums)
     lists_all = sheet.table.water and not sheet.table.unweighed and 4 * closing >= 3 * len(sums)
     for stream, total, found, miss in sums:
-        if miss > _ROUNDING and (found > total or lists_all):
+        if miss > ROUNDING and (found > total or lists_all):
             yield Finding(
                 "mass-balance",
                 "the components of {} add up to {}, but its mass flow is {}".format(
@@ -64,7 +63,7 @@ def stream_faults(sheet: Flowsheet) -> Iterator[Finding]:
 
 def unbalanced(sheet: Flowsheet, blocks: Sequence[str], severity: Severity) -> Iterator[Finding]:
     for block in blocks:
-        if (miss := sheet.imbalance(block)) > _ROUNDING:
+        if (miss := sheet.imbalance(block)) > ROUNDING:
             inlets, outlets = sheet.inlets[block], sheet.outlets[block]
             taken, sent = _pair(sheet.mass_in(inlets), sheet.mass_in(outlets))
             yield Finding(
@@ -90,14 +89,7 @@ def unnamed_ends(mapped: StreamMap) -> Iterator[Finding]:
                 foreign.add(_furthest_upstream(mapped, index))
     for side, streams in ((FROM, sorted(foreign)), (TO, mapped.strays)):
         kinds = ("freshwater or sources", "discharges or demands")[side]
-        claimed = set(mapped.claims[side].values())
-        idle = [
-            name
-            for node in mapped.nodes
-            if node.name not in claimed
-            and not (node.kind.has_outlet, node.kind.has_inlet)[1 - side]
-            for name in node.streams or [node.name]
-        ]
+        idle = _idle_names(mapped, side)
         for index in streams:
             name, block = sheet.streams[index].name, sheet.ends[index][side]
             what = f"the {('feed', 'product')[side]} '{name}'"
@@ -112,7 +104,18 @@ def unnamed_ends(mapped: StreamMap) -> Iterator[Finding]:
             )
 
 
-def block_faults(mapped: StreamMap, columns: Sequence[int]) -> Iterator[Finding]:
+def _idle_names(mapped: StreamMap, side: int) -> list[str]:
+    """The feeds, or the products, that the limits name and the table lacks."""
+    claimed = set(mapped.claims[side].values())
+    return [
+        name
+        for node in mapped.nodes
+        if node.name not in claimed and not (node.kind.has_outlet, node.kind.has_inlet)[1 - side]
+        for name in node.streams or [node.name]
+    ]
+
+
+def block_faults(mapped: StreamMap, columns: Mapping[str, int], units: Units) -> Iterator[Finding]:
     """Blocks that do what their place in the network does not allow, for these solutes."""
     sheet = mapped.sheet
     placed = {
@@ -131,18 +134,22 @@ def block_faults(mapped: StreamMap, columns: Sequence[int]) -> Iterator[Finding]
         if wet := [index for index in outlets if sheet.water[index]]:
             subject = f"{junction.name} is no node in the limits, yet changes the water: its inlets"
             # What leaves in a dry stream shows as a difference in the wet ones.
-            yield from _quality_fault(sheet, sheet.quality(inlets), wet, columns, subject, hint)
+            mixed = sheet.quality(inlets)
+            yield from _quality_fault(sheet, mixed, wet, columns, units, subject, hint)
 
-    for node in mapped.nodes:
-        outlets = mapped.at[FROM][StreamEnd(node.name, is_node=True)]
-        if len(outlets) > 1:
-            hint = (
-                "a node has one quality: leave a reject stream as an unnamed product, "
-                "or list the block as a demand and each outlet as a source"
-            )
-            subject = f"{node.name} sends out water of several qualities: together its outlets"
+    for outlet in chain.from_iterable(mapped.outlets.values()):
+        if len(outlets := mapped.sent_by(outlet)) > 1:
+            hint = "list the block as a demand, and each of its outlets as a source"
+            if not outlet.node.kind.has_inlet:
+                hint = "make each of its streams a node of its own"
+            elif outlet.node.recovery is None:
+                hint = (
+                    "if it is a membrane, list it under treatments with a recovery and a "
+                    f"rejection; if not, {hint}"
+                )
+            subject = f"{outlet.name} sends out water of several qualities: together its outlets"
             mixed = sheet.quality(outlets)
-            yield from _quality_fault(sheet, mixed, outlets, columns, subject, hint)
+            yield from _quality_fault(sheet, mixed, outlets, columns, units, subject, hint)
     yield from _side_water_faults(mapped)
 
     inside = {*mapped.equipment, *(junction.name for junction in mapped.junctions)}
@@ -154,7 +161,7 @@ def _amount_fault(mapped: StreamMap, junction: StreamEnd, hint: str) -> Finding 
     inlets = mapped.at[TO][junction]
     outlets = mapped.streams_at(junction, FROM)
     taken, sent = sheet.water_in(inlets), sheet.water_in(mapped.at[FROM][junction])
-    if (miss := difference(taken, sent)) <= _ROUNDING:
+    if (miss := difference(taken, sent)) <= ROUNDING:
         return None
     return Finding(
         "block-amount",
@@ -171,74 +178,121 @@ def _quality_fault(
     sheet: Flowsheet,
     mixed: Floats,
     outlets: Sequence[int],
-    columns: Sequence[int],
+    columns: Mapping[str, int],
+    units: Units,
     subject: str,
     hint: str,
 ) -> Iterator[Finding]:
     if not columns:
         return
-    misses = {i: differences(sheet.quality([i]), mixed)[list(columns)] for i in outlets}
+    numbers = list(columns.values())
+    misses = {i: differences(sheet.quality([i]), mixed)[numbers] for i in outlets}
     index = max(misses, key=lambda index: misses[index].max())
-    if (miss := float(misses[index].max())) > _ROUNDING:
-        column = columns[int(misses[index].argmax())]
-        due, found = _pair(mixed[column], sheet.quality([index])[column], "concentration")
+    if (miss := float(misses[index].max())) > ROUNDING:
+        name, column = list(columns.items())[int(misses[index].argmax())]
+        due, found = _pair(mixed[column], sheet.quality([index])[column], units.of(name))
         stream = sheet.streams[index]
         message = f"{subject} have {sheet.solutes[column]} at {due}, and {stream.name} has {found}"
         yield Finding("block-quality", message, stream.location, hint, miss)
 
 
-def understated_loads(mapped: StreamMap, columns: Mapping[str, int]) -> Iterator[Finding]:
-    """Nodes whose water is dirtier in the table than the limits allow for."""
-    sheet = mapped.sheet
-    for node in mapped.nodes:
-        outlets, inlets = (
-            mapped.at[side][StreamEnd(node.name, is_node=True)] for side in (FROM, TO)
+def misdescribed_nodes(
+    mapped: StreamMap, columns: Mapping[str, int], units: Units
+) -> Iterator[Finding]:
+    """Nodes whose water is dirtier in the table, or is split otherwise, than the limits say."""
+    for outlets in mapped.outlets.values():
+        split = _split_fault(mapped, *outlets) if len(outlets) > 1 else None
+        found = [split, *(_dirtier_outlet(mapped, outlet, columns, units) for outlet in outlets)]
+        if split and (split.miss or 1.0) > INPUT_TOLERANCE:  # its qualities follow from that
+            found = [split]
+        if findings := list(filter(None, found)):
+            yield max(findings, key=lambda finding: finding.miss or 1.0)
+
+
+def _split_fault(mapped: StreamMap, main: Outlet, reject: Outlet) -> Finding | None:
+    sheet, name = mapped.sheet, main.name
+    permeate, rejected = mapped.sent_by(main), mapped.sent_by(reject)
+    if not permeate:
+        return None
+    if not rejected:
+        return Finding(
+            "block-amount",
+            f"{name} is a membrane in the limits, but no stream is its reject",
+            sheet.streams[permeate[0]].location,
+            "add that stream; if there is none, give it a removal and no recovery",
         )
-        if not outlets or not columns:
-            continue
-        taken, water = sheet.solutes_in(inlets), sheet.water_in(outlets)
-        due = np.array(
-            [
-                node.concentration.get(name, 0.0)
-                + (1e6 * (1 - node.removal.get(name, 0.0)) * taken[k] + 1e3 * node.pickup(name))
-                / water
-                for name, k in columns.items()
-            ]
+    total = sheet.water_in(permeate + rejected) + main.water_loss
+    share = sheet.water_in(rejected) / total if total > 0 else 1.0
+    if (
+        miss := max(difference(share, reject.share), difference(1 - share, main.share))
+    ) <= ROUNDING:
+        return None
+    digits = digits_to_tell_apart(share, reject.share)
+    return Finding(
+        "block-amount",
+        f"{name} sends {figure(100 * share, digits)}% of its water to "
+        f"{_names(sheet, rejected)}, where its recovery in the limits leaves "
+        f"{figure(100 * reject.share, digits)}% for the reject",
+        sheet.streams[rejected[0]].location,
+        f"set its recovery to {1 - share:.8g}, or mend its streams",
+        miss,
+    )
+
+
+def _dirtier_outlet(
+    mapped: StreamMap, outlet: Outlet, columns: Mapping[str, int], units: Units
+) -> Finding | None:
+    sheet, streams = mapped.sheet, mapped.sent_by(outlet)
+    if not streams or not columns:
+        return None
+    due, found = mapped.due_quality(outlet, columns), sheet.quality(streams)[list(columns.values())]
+    misses = differences(found, due) * (found > due)
+    if (miss := float(misses.max())) <= ROUNDING:
+        return None
+    k = int(misses.argmax())
+    name = list(columns)[k]
+    key, shown = _deciding_key(outlet.node, name), _pair(found[k], due[k], units.of(name))
+    way = f" in its reject, {_names(sheet, streams)}," if outlet.is_reject else ""
+    return Finding(
+        "block-quality",
+        f"{outlet.node.name} sends out {name}{way} at {shown[0]}, "
+        f"where its {key} in the limits gives {shown[1]}",
+        sheet.streams[streams[0]].location,
+        f"bring its {key} into line with the table; to see what the table implies, "
+        "run 'waterplug init' on it with -o new.yaml",
+        miss,
+    )
+
+
+def _deciding_key(node: Node, contaminant: str) -> str:
+    """The key that sets a contaminant's concentration at a node's outlets."""
+    if node.kind is Kind.TREATMENT:
+        return (
+            "outlet" if contaminant in node.outlet else "rejection" if node.rejection else "removal"
         )
-        found = sheet.quality(outlets)[list(columns.values())]
-        misses = differences(found, due) * (found > due)
-        if (miss := float(misses.max())) > _ROUNDING:
-            k = int(misses.argmax())
-            key = {Kind.OPERATION: "load", Kind.TREATMENT: "removal"}.get(
-                node.kind, "concentration"
-            )
-            shown = _pair(found[k], due[k], "concentration")
-            yield Finding(
-                "block-quality",
-                f"{node.name} sends out {list(columns)[k]} at {shown[0]}, "
-                f"where its {key} in the limits gives {shown[1]}",
-                sheet.streams[outlets[0]].location,
-                f"bring its {key} into line with the table; 'waterplug init -o' shows the table's",
-                miss,
-            )
+    return "load" if node.kind is Kind.OPERATION else "concentration"
 
 
 def _side_water_faults(mapped: StreamMap) -> Iterator[Finding]:
     sheet = mapped.sheet
-    losses = {node.name: node.water_loss for node in mapped.nodes}
     for block, name in mapped.equipment.items():
         feeds, products = mapped.side_streams(block, TO), mapped.side_streams(block, FROM)
         wet = [index for index in feeds + products if sheet.water[index]]
         lost = sheet.water_in(products) - sheet.water_in(feeds)
         size = max(sheet.water_in(sheet.inlets[block]), sheet.water_in(sheet.outlets[block]))
-        if wet and (miss := abs(lost - losses[name]) / size) > _ROUNDING:
-            found, allowed = _pair(abs(lost), losses[name])
+        loss = sum(outlet.water_loss for outlet in mapped.outlets[name])
+        if wet and (miss := abs(lost - loss) / size) > ROUNDING:
+            found, allowed = _pair(abs(lost), loss)
+            stream = sheet.streams[wet[0]].name
+            side, kind = (FROM, "supply") if wet[0] in feeds else (TO, "discharge")
             yield Finding(
                 "block-amount",
                 f"{name} {'loses' if lost > 0 else 'gains'} {found} of water through "
                 f"{_names(sheet, wet)}, but its water_loss is {allowed}",
                 sheet.streams[wet[0]].location,
-                "set its water_loss, or name the stream as a supply or a discharge in the limits",
+                _guess(stream, _idle_names(mapped, side))
+                + f"if {stream} is a {kind}, name it as one in the limits; "
+                f"if not, set the water_loss to {_show(lost, digits=6)}",
                 miss,
             )
 
@@ -258,9 +312,12 @@ def _guess(name: str, known: Sequence[str]) -> str:
     return f"{hint} Otherwise, " if hint.endswith("?") else ""
 
 
-def _pair(first: float, second: float, quantity: Quantity = "flow") -> tuple[str, str]:
+def _pair(first: float, second: float, units: Units | None = None) -> tuple[str, str]:
+    """Two flows, or two concentrations in these units, in digits enough to tell them apart."""
     digits = digits_to_tell_apart(first, second)
-    return _show(first, quantity, digits), _show(second, quantity, digits)
+    quantity: Quantity = "concentration" if units else "flow"
+    show = units.show if units else _show
+    return show(first, quantity, digits), show(second, quantity, digits)
 
 
 def _names(sheet: Flowsheet, streams: Sequence[int]) -> str:

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from waterplug.formats.names import folded
-from waterplug.formats.streams.table import REST, StreamTable
+from waterplug.formats.streams.table import FROM, REST, StreamTable
 from waterplug.model.arrays import Floats
+from waterplug.model.recycles import recycles
 
+# Smaller misses are rounding under any tolerance.
+ROUNDING = 1e-6
 # Less water than this share of the stream, or of the largest stream, is none.
 _TRACE, _NOISE = 1e-6, 1e-10
 # Concentrations are compared as if they were at least this many ppm.
@@ -21,10 +25,11 @@ _FLOOR_PPM = 1e-3
 class Flowsheet:
     """Streams are known by their index. ``masses`` has a column for each of the ``solutes``.
 
-    ``inlets`` and ``outlets`` hold, by block, the streams that carry anything.
+    ``inlets`` and ``outlets`` hold, by block, the streams that carry anything. ``aliases`` gives
+    the block that another name in the table stands for.
     """
 
-    def __init__(self, table: StreamTable) -> None:
+    def __init__(self, table: StreamTable, aliases: Mapping[str, str] | None = None) -> None:
         self.table, self.streams, self.solutes = table, table.streams, table.solutes
         self.totals = [max(stream.flow or 0.0, 0.0) for stream in self.streams]
         noise = _NOISE * max(self.totals, default=0.0)
@@ -39,6 +44,7 @@ class Flowsheet:
         spellings: dict[str, str] = {}
 
         def block(name: str | None) -> str | None:
+            name = aliases.get(name, name) if aliases and name else name
             return spellings.setdefault(folded(name), name) if name and table.is_informal else name
 
         self.ends = [(block(s.from_block), block(s.to_block)) for s in self.streams]
@@ -87,6 +93,34 @@ class Flowsheet:
         if self.table.is_informal and all(map(self.is_aqueous, inlets + outlets)):
             return min(miss, difference(self.water_in(inlets), self.water_in(outlets)))
         return miss
+
+    @cached_property
+    def recycles(self) -> list[list[str]]:
+        """The blocks of each recycle of water, and then those of the tighter recycles inside it,
+        which still circulate without its smallest streams."""
+        found: dict[frozenset[str], list[str]] = {}
+        inner = zip(self.ends, self.water, strict=True)
+        pending = [
+            [(tail, head, water) for (tail, head), water in inner if tail and head and water]
+        ]
+        while pending:
+            streams = pending.pop()
+            groups = recycles([(tail, head) for tail, head, _ in streams])
+            number_of = {block: number for number, group in enumerate(groups) for block in group}
+            inside: list[list[tuple[str, str, float]]] = [[] for _ in groups]
+            for tail, head, water in streams:
+                if number_of.get(tail, -1) == number_of.get(head):
+                    inside[number_of[tail]].append((tail, head, water))
+            for group, own in zip(groups, inside, strict=True):
+                found.setdefault(frozenset(group), group)
+                least = min(water for *_, water in own)
+                pending.append([stream for stream in own if stream[2] > 2 * least])
+        return list(found.values())
+
+    def crossing(self, blocks: Collection[str], side: int) -> list[int]:
+        """The streams that leave a group of blocks, for ``FROM``, or that enter it."""
+        inside, streams = set(blocks), self.outlets if side == FROM else self.inlets
+        return [i for b in blocks for i in streams[b] if self.ends[i][1 - side] not in inside]
 
     def lanes(self, block: str, tolerance: float) -> list[tuple[int, int]]:
         """Each inlet with its outlet, where different streams pass a block without mixing."""

@@ -56,9 +56,11 @@ class StreamFormat(Format):
 
     def table_for(self, network: Network) -> StreamTable:
         """The streams that carry a network, for ``create`` to write out."""
-        from waterplug.formats.streams.writing import table_for
+        from waterplug.formats.streams import writing
 
-        return table_for(network, self.water, self.is_plain)
+        table = writing.table_for(network, self.water, self.is_plain)
+        writing.tell_of_properties_left_out(table)
+        return writing.without_properties(table)
 
 
 class PanelFormat(StreamFormat):
@@ -97,8 +99,14 @@ class PanelFormat(StreamFormat):
         return read_panels(self._panels_in(file), masses)._replace(is_informal=self.is_informal)
 
     def create(self, network: Network, extension: str) -> bytes:
-        table = self.table_for(network)
-        return create_book(self.new_sheets(table, extension == ".xlsx"), extension)
+        from waterplug.formats.streams import writing
+
+        is_workbook = extension == ".xlsx"
+        if not self.is_plain:
+            return create_book(self.new_sheets(self.table_for(network), is_workbook), extension)
+        table = writing.table_for(network, self.water, self.is_plain)
+        sheets = self.new_sheets(writing.without_properties(table), is_workbook)
+        return create_book(writing.with_property_columns(sheets, table, self.panels), extension)
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
         from waterplug.formats.streams.panel_io import edit_panels

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
+import numpy as np
+
 from waterplug.formats.names import NameIndex, folded, implied_kind
-from waterplug.formats.streams.flowsheet import Flowsheet
+from waterplug.formats.streams.flowsheet import Flowsheet, difference
+from waterplug.formats.streams.membranes import reject_streams
 from waterplug.formats.streams.mixing import Shares, StreamEnd, resolved
 from waterplug.formats.streams.table import FROM, TO
+from waterplug.model.arrays import Floats
+from waterplug.model.equations import Outlet, outlets_of
 from waterplug.model.errors import InputError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import EQUIPMENT, Kind
-from waterplug.model.network import Node, Pair
+from waterplug.model.network import Network, Node, Pair
 
 
 class StreamMap:
@@ -25,15 +30,25 @@ class StreamMap:
     name one. ``carriers`` are the streams of the water network, each with its two ends, and
     ``at[side]`` lists those that start, or stop, at an end. Any other stream at an operation or
     treatment is a *side stream*: its load, or what it removes.
+
+    ``outlets`` gives each node's outlets. A membrane's reject is an end of its own. ``drains`` are
+    the unnamed products that hold nothing but reject, each with the discharge that takes it.
     """
 
-    def __init__(self, sheet: Flowsheet, nodes: Sequence[Node]) -> None:
-        self.sheet, self.nodes = sheet, nodes
-        names = NameIndex(n.name for n in nodes if n.kind in EQUIPMENT)
+    def __init__(self, sheet: Flowsheet, limits: Network) -> None:
+        self.sheet, self.nodes = sheet, limits.nodes
+        self._contaminants = NameIndex(limits.contaminants)
+        names = NameIndex(n.name for n in self.nodes if n.kind in EQUIPMENT)
         self.equipment = {block: name for block in sheet.blocks if (name := names.find(block))}
         self.claims: tuple[dict[int, str], dict[int, str]] = ({}, {})
         self.block_nodes: dict[str, str] = {}
+        self._implied = list(self._implied_nodes())
         self._claim_streams()
+        self.outlets: dict[str, list[Outlet]] = defaultdict(list)
+        for outlet in outlets_of(limits):
+            self.outlets[outlet.node.name].append(outlet)
+        self._rejects: dict[int, str] = {}
+        self.drains: dict[int, str] = {}
         self._lanes = {
             (side, index): lane
             for block in sheet.blocks
@@ -49,10 +64,12 @@ class StreamMap:
             for side in (FROM, TO):
                 self.at[side][ends[side]].append(index)
         self.junctions = [end for end in self.at[TO] if not end.is_node]
+        self._drain_rejects()
 
     def end(self, index: int, side: int) -> StreamEnd | None:
         block = self.sheet.ends[index][side]
-        if name := self.claims[side].get(index) or self.equipment.get(block or ""):
+        name = self.claims[side].get(index) or (self._rejects, self.drains)[side].get(index)
+        if name := name or self.equipment.get(block or ""):
             return StreamEnd(name, is_node=True)
         return StreamEnd(block, lane=self._lanes.get((side, index), 0)) if block else None
 
@@ -62,9 +79,20 @@ class StreamMap:
         return [index for index in streams if self._lanes.get((side, index), 0) == end.lane]
 
     def side_streams(self, block: str, side: int) -> list[int]:
-        main = self.at[side][StreamEnd(self.equipment[block], is_node=True)]
+        ends = (StreamEnd(o.name, is_node=True) for o in self.outlets[self.equipment[block]])
+        main = {index for end in ends for index in self.at[side][end]}
         streams = (self.sheet.outlets, self.sheet.inlets)[side][block]
         return [index for index in streams if index not in main]
+
+    def sent_by(self, outlet: Outlet) -> list[int]:
+        """The carriers that leave by an outlet."""
+        return self.at[FROM][StreamEnd(outlet.name, is_node=True)]
+
+    def due_quality(self, outlet: Outlet, columns: Mapping[str, int]) -> Floats:
+        """The ppm of each contaminant that the limits give an outlet, from the table's inlets."""
+        taken = 1e6 * self.sheet.solutes_in(self.at[TO][StreamEnd(outlet.node.name, is_node=True)])
+        water = self.sheet.water_in(self.sent_by(outlet))
+        return np.array([outlet.concentration(n, taken[k], water) for n, k in columns.items()])
 
     def origins(self, index: int) -> Shares:
         """The share of a carrier's water that comes from each node."""
@@ -129,7 +157,7 @@ class StreamMap:
             alike = [index for index in alike if sheet.streams[index].name == name] or alike
             return [index for index in alike if not sheet.ends[index][side]] or alike
 
-        for node in (*self.nodes, *self._implied_nodes()):
+        for node in (*self.nodes, *self._implied):
             if node.kind in EQUIPMENT:
                 continue
             side = TO if node.kind.has_inlet else FROM
@@ -159,8 +187,11 @@ class StreamMap:
     def _follow_water(self) -> None:
         sheet = self.sheet
         waiting = [index for index in self.claims[FROM] if sheet.water[index]]
-        for block in self.equipment:
+        for block, name in self.equipment.items():
             wet = [i for i in sheet.outlets[block] if sheet.water[i] and i not in self.claims[FROM]]
+            if len(self.outlets[name]) > 1:
+                waiting += self._part_at_membrane(wet, self.outlets[name][-1])
+                continue
             onward = [index for index in wet if self.end(index, TO)]
             watery = [i for i in onward if sheet.is_aqueous(i) or i in self.claims[TO]]
             waiting += watery or onward
@@ -177,3 +208,31 @@ class StreamMap:
                 onward = self.streams_at(head, FROM)
                 waiting += [i for i in onward if sheet.water[i] and i not in self.claims[FROM]]
         self.carriers = dict(sorted(found.items()))
+
+    def _part_at_membrane(self, wet: list[int], reject: Outlet) -> list[int]:
+        """Note which outlets are the reject, and give them back with the permeate."""
+        sheet, loss = self.sheet, reject.node.water_loss
+        watery = [i for i in wet if sheet.is_aqueous(i) or i in self.claims[TO]]
+        streams = watery if len(watery) > 1 else wet
+        products = [index for index in streams if not self.end(index, TO)]
+        if loss > 0 and products and len(streams) > 2:
+            streams.remove(min(products, key=lambda index: difference(sheet.water[index], loss)))
+        found = reject_streams(sheet, streams, reject, self._contaminants)
+        self._rejects |= dict.fromkeys(found, reject.name)
+        return streams
+
+    def _drain_rejects(self) -> None:
+        """A reject must go somewhere, so an unnamed one goes to the only discharge."""
+        nodes, rejects = (*self.nodes, *self._implied), set(self._rejects.values())
+        sinks = [node.name for node in nodes if node.kind is Kind.DISCHARGE]
+        if not sinks and not NameIndex(node.name for node in nodes).find("WW"):
+            sinks = ["WW"]
+        for index in list(self.strays) if len(sinks) == 1 and rejects else ():
+            tail = self.end(index, FROM)
+            if tail and rejects.issuperset([tail.name] if tail.is_node else self._origins[tail]):
+                self.strays.remove(index)
+                self.drains[index] = sinks[0]
+                self.carriers[index] = ends = tail, StreamEnd(sinks[0], is_node=True)
+                for side in (FROM, TO):
+                    self.at[side][ends[side]].append(index)
+        self.carriers = dict(sorted(self.carriers.items()))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from waterplug.formats.names import folded
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location
-from waterplug.model.units import factor, is_volumetric, size_of
+from waterplug.model.units import concentration_basis, factor, is_volumetric, size_of
 
 _KILOMOLES = {
     **dict.fromkeys(("kmol", "kmole", "kgmol", "kgmole", "kilomole"), 1.0),
@@ -91,3 +91,9 @@ class Series(NamedTuple):
         }
         hint = f"use a unit such as {examples.get(self.measure, '%, or none')}"
         raise InputError(Finding("unit", message, self.location, hint))
+
+
+def is_property(series: Series) -> bool:
+    """Whether a series is of a quality with no mass, as in µS/cm or mg/L as CaCO3."""
+    basis = series.measure is Measure.CONCENTRATION and concentration_basis(series.unit)
+    return bool(series.component and basis and basis[0] != "ppm")

@@ -8,6 +8,7 @@ from functools import cache
 
 from waterplug.formats.names import NameIndex
 from waterplug.formats.streams.table import water_among
+from waterplug.formats.trees.inline import inline_value
 from waterplug.model.findings import Finding, Location
 from waterplug.model.wording import listed
 
@@ -57,7 +58,8 @@ def unweighed_finding(components: Iterable[str], location: Location | None) -> F
         "molar-mass",
         f"the table is in moles, and the molar mass of {listed(names)} is unknown",
         location,
-        f"give it in g/mol in the limits file, as in molar_masses: {{{names[0]}: 100}}",
+        "give it in g/mol in the limits file, which 'waterplug init' starts, "
+        f"as in molar_masses: {{{inline_value(names[0])}: ...}}",
     )
 
 

@@ -6,21 +6,23 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from waterplug.formats.document import SECTION_OF, Document
-from waterplug.formats.names import NameIndex
+from waterplug.formats.names import NameIndex, folded
 from waterplug.formats.plain_data import network_data
 from waterplug.formats.streams import faults
+from waterplug.formats.streams.contaminants import own_units, solute_columns, unit_faults
 from waterplug.formats.streams.flowsheet import Flowsheet, lumped
 from waterplug.formats.streams.guessed_nodes import GuessedNodes
 from waterplug.formats.streams.mapping import StreamMap
 from waterplug.formats.streams.mixing import StreamEnd
 from waterplug.formats.streams.molar_masses import unweighed_finding
+from waterplug.formats.streams.recycle_faults import recycle_faults, unbalanced_recycles
 from waterplug.formats.streams.table import FROM, REST, TO, FlatStreams, Stream, StreamTable
 from waterplug.formats.streams.topology import TOPOLOGY_HINT
 from waterplug.model.errors import InputError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Finding, Location
 from waterplug.model.kinds import EQUIPMENT
-from waterplug.model.network import Network
+from waterplug.model.network import Network, Node
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 
@@ -49,7 +51,7 @@ def to_document(
     equipment = limits.of_kind(*EQUIPMENT) if limits else ()
     joined = flatten(table.streams, NameIndex(node.name for node in equipment))
     flat = table._replace(streams=tuple(joined.streams))
-    sheet = Flowsheet(flat)
+    sheet = Flowsheet(flat, _reject_aliases(flat, equipment))
     if not sheet.blocks:
         raise InputError(Finding("topology", "no stream comes from or goes to a block", place))
     findings = [*joined.findings, *faults.stream_faults(sheet)]
@@ -63,6 +65,20 @@ def to_document(
     document.findings[:0] = findings
     document.state = MappedTable(table, flat, joined.twins, mapped, mapped.sheet is not sheet)
     return document
+
+
+def _reject_aliases(table: StreamTable, equipment: Sequence[Node]) -> dict[str, str]:
+    """A person may write a reject's name under From. It stands for the membrane's block."""
+    heads = {
+        folded(stream.to_block): stream.to_block for stream in table.streams if stream.to_block
+    }
+    tails = {stream.from_block for stream in table.streams if stream.from_block}
+    membranes = {
+        folded(node.reject_name): heads[folded(node.name)]
+        for node in equipment
+        if node.reject_name and folded(node.name) in heads and folded(node.reject_name) not in heads
+    }
+    return {tail: membranes[folded(tail)] for tail in tails if folded(tail) in membranes}
 
 
 def _with_limits(sheet: Flowsheet, limits: Network, place: Location) -> tuple[Document, StreamMap]:
@@ -79,25 +95,34 @@ def _with_limits(sheet: Flowsheet, limits: Network, place: Location) -> tuple[Do
         hint = f"its components are {listed(table.components)}; call the water H2O or Water"
         raise InputError(Finding("schema", "the table has no water", place, hint))
 
-    mapped = StreamMap(sheet, limits.nodes)
+    mapped = StreamMap(sheet, limits)
     if unnamed := list(faults.unnamed_ends(mapped)):
         raise InputError(*unnamed)
     if not mapped.carriers:
-        hint = "a node names a block, a feed or a product; 'waterplug init' starts a limits file"
+        hint = (
+            "a node names a block, a feed or a product; for the table's own names, "
+            "run 'waterplug init' on it with -o new.yaml"
+        )
         message = "no water flows between the nodes of the limits file"
         raise InputError(Finding("unknown-name", message, place, hint))
-    document = _document(mapped, limits.contaminants)
-    document.findings += faults.understated_loads(
-        mapped, solute_columns(sheet, limits.contaminants)
-    )
+    document, columns = _document(mapped, limits), solute_columns(sheet.table, limits)
+    document.findings += faults.block_faults(mapped, columns, own_units(limits))
+    document.findings += faults.misdescribed_nodes(mapped, columns, own_units(limits))
+    document.findings += [*recycle_faults(mapped, columns), *unit_faults(table, limits, place)]
+    for index, sink in mapped.drains.items():
+        stream = sheet.streams[index]
+        notice(
+            f"{stream.name} is a reject and no node, so it is taken to go to {sink}",
+            stream.location,
+        )
     if sheet.table is table:
-        _tell_what_is_left_out(mapped, limits.contaminants, place)
+        _tell_what_is_left_out(mapped, limits, place)
     return document, mapped
 
 
 def _guessed(sheet: Flowsheet, place: Location) -> tuple[Document, StreamMap]:
     guess = GuessedNodes(sheet)
-    out_of_balance = list(faults.unbalanced(sheet, sheet.blocks, "error"))
+    out_of_balance = [*faults.unbalanced(sheet, sheet.blocks, "error"), *unbalanced_recycles(sheet)]
     reason = None
     if sheet.table.unweighed:
         reason = f"the molar mass of {listed(sheet.table.unweighed)} is unknown"
@@ -112,10 +137,10 @@ def _guessed(sheet: Flowsheet, place: Location) -> tuple[Document, StreamMap]:
         sheet = Flowsheet(lumped(sheet.table))
         guess = GuessedNodes(sheet, by_block=True)
 
-    mapped = StreamMap(sheet, guess.nodes)
-    document = _document(mapped, guess.contaminants)
+    mapped = StreamMap(sheet, guess.network)
+    document = _document(mapped, guess.network)
     document.guessed, document.findings = True, out_of_balance
-    document.data |= network_data(Network(guess.contaminants, tuple(guess.nodes)))
+    document.data |= network_data(guess.network)
     for node in guess.nodes:
         end = StreamEnd(node.name, is_node=True)
         for index in (mapped.at[FROM][end] + mapped.at[TO][end])[:1]:
@@ -125,42 +150,35 @@ def _guessed(sheet: Flowsheet, place: Location) -> tuple[Document, StreamMap]:
     return document, mapped
 
 
-def _document(mapped: StreamMap, contaminants: Sequence[str]) -> Document:
-    sheet = mapped.sheet
-    columns = solute_columns(sheet, contaminants)
-    document = Document(
-        {"units": {"flow": "t/h", "concentration": "ppm"}, "connections": []}, exact_names=True
-    )
+def _document(mapped: StreamMap, limits: Network) -> Document:
+    sheet, units = mapped.sheet, own_units(limits)
+    columns = solute_columns(sheet.table, limits)
+    sizes = {name: units.of(name).to_model(1.0, "concentration") for name in columns}
+    stated_units = {"flow": "t/h", "concentration": "ppm", "contaminants": dict(units.contaminants)}
+    document = Document({"units": stated_units, "connections": []}, exact_names=True)
     qualities = {
         end.name: sheet.quality(outlets).tolist()
         for end, outlets in mapped.at[FROM].items()
         if end.is_node
     }
     for (origin, destination), (flow, index) in mapped.connections.items():
-        stated = {name: qualities[origin][column] for name, column in columns.items()}
+        stated = {name: qualities[origin][k] / sizes[name] for name, k in columns.items()}
         location = sheet.streams[index].location
         assert location
         document.add_connection(origin, destination, flow, location, concentration=stated)
-    document.findings += faults.block_faults(mapped, list(columns.values()))
     return document
 
 
-def solute_columns(sheet: Flowsheet, contaminants: Sequence[str]) -> dict[str, int]:
-    """The column of each contaminant that the table has."""
-    solutes = NameIndex(sheet.solutes)
-    found = {name: solutes.find(name) for name in contaminants}
-    return {name: sheet.solutes.index(solute) for name, solute in found.items() if solute}
-
-
-def _tell_what_is_left_out(mapped: StreamMap, contaminants: Sequence[str], place: Location) -> None:
+def _tell_what_is_left_out(mapped: StreamMap, limits: Network, place: Location) -> None:
     sheet, table = mapped.sheet, mapped.sheet.table
-    columns = solute_columns(sheet, contaminants)
+    solutes = NameIndex(table.solutes)
+    found = {name: solutes.find(name) for name in limits.contaminants}
     if table.water == REST and not table.is_informal:
         notice("no component is water, so the rest of each stream is taken for water", place)
-    if absent := [name for name in contaminants if name not in columns]:
+    if absent := [name for name, solute in found.items() if not solute]:
         notice(f"the table has no {listed(absent)}, so the limits alone give that", place)
     present = sheet.quality(list(mapped.carriers)) > 1e-3
-    others = [s for k, s in enumerate(sheet.solutes) if present[k] and k not in columns.values()]
+    others = [s for k, s in enumerate(sheet.solutes) if present[k] and s not in found.values()]
     if others := [*others, *table.unweighed]:
         notice(f"the limits leave out {listed(others)}, so nothing holds that in check", place)
     if table.unweighed:

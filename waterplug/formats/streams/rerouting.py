@@ -52,7 +52,10 @@ NEW_JUNCTIONS = ("SP", "MX")
 def rerouted(
     mapped: StreamMap, nodes: Mapping[str, Node], flows: Mapping[Pair, float], is_plain: bool
 ) -> list[Leg]:
-    """A new junction has a negative lane. A plain table gets none: its streams join nodes."""
+    """``nodes`` are the owners of every end. A new junction has a negative lane.
+
+    In a plain table streams join nodes, so it gets none but to divide a membrane's two outlets.
+    """
     router = _Router(mapped, nodes, is_plain)
     ratios = _ratios(mapped, flows)
     router.keep_old_streams(ratios)
@@ -98,11 +101,14 @@ class _Router:
         self._mapped, self._nodes, self._is_plain = mapped, nodes, is_plain
         self._sheet = mapped.sheet
         self._blocks = {
-            name: block for block, name in mapped.equipment.items()
+            outlet.name: block
+            for block, name in mapped.equipment.items()
+            for outlet in mapped.outlets[name]
         } | mapped.block_nodes
         self._legs: dict[Leg, None] = {}
         self._at: tuple[dict[StreamEnd, list[Leg]], ...] = (defaultdict(list), defaultdict(list))
         self._hubs: dict[tuple[str, int], tuple[LegEnd, list[Leg]]] = {}
+        self._drains = {LegEnd(mapped.carriers[index][TO], None) for index in mapped.drains}
         self._new_lanes = count(-1, -1)
 
     def keep_old_streams(self, ratios: Mapping[Pair, float]) -> None:
@@ -161,9 +167,15 @@ class _Router:
             self._hubs[name, side] = self._old_hub(end, side) or self._new_hub(end, side)
         return self._hubs[name, side]
 
+    def _shared_legs(self, end: StreamEnd, side: int) -> list[Leg]:
+        """A drain is known by holding only reject, so no other water may join it."""
+        return [
+            leg for leg in self._at[side][end] if side == FROM or leg.ports[TO] not in self._drains
+        ]
+
     def _old_hub(self, end: StreamEnd, side: int) -> tuple[LegEnd, list[Leg]] | None:
         """The node's own splitter or mixer, which may lie beyond a pump."""
-        for leg in self._at[side][end]:
+        for leg in self._shared_legs(end, side):
             path = [leg]
             while not (port := path[-1].ports[1 - side]).end.is_node:
                 onward = self._at[side][port.end]
@@ -175,12 +187,13 @@ class _Router:
         return None
 
     def _new_hub(self, end: StreamEnd, side: int) -> tuple[LegEnd, list[Leg]]:
-        legs, node = self._at[side][end], self._nodes[end.name]
+        legs, node = self._shared_legs(end, side), self._nodes[end.name]
         block = self._blocks.get(end.name)
         is_claimed = end.name in self._mapped.claims[side].values()
         if (node.kind in EQUIPMENT) or (self._is_plain and not is_claimed):
-            block = block or end.name
-        if block and (self._is_plain or len(legs) > 1):
+            block = block or node.name
+        is_direct = self._is_plain and (side == TO or node.recovery is None)
+        if block and (is_direct or len(legs) > 1):
             return LegEnd(end, block), []
         hub = LegEnd(StreamEnd(NEW_JUNCTIONS[side], lane=next(self._new_lanes)), None)
         if legs:

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from waterplug.formats.streams.contaminants import solute_columns
 from waterplug.formats.streams.flowsheet import difference
 from waterplug.formats.streams.mapping import StreamMap
 from waterplug.formats.streams.mixing import StreamEnd
-from waterplug.formats.streams.reading import solute_columns
-from waterplug.formats.streams.rerouting import Leg, rerouted
-from waterplug.formats.streams.table import FROM, REST, TO, Stream, UniqueNames
+from waterplug.formats.streams.rerouting import Leg, LegEnd, rerouted
+from waterplug.formats.streams.table import (
+    FROM,
+    REST,
+    TO,
+    Stream,
+    UniqueNames,
+    properties_of,
+    weight,
+)
 from waterplug.model.balance import Balance
+from waterplug.model.equations import Outlet, outlets_of
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.kinds import EQUIPMENT, Kind
@@ -28,7 +38,7 @@ _SAME_WATER, _SAME_SOLUTE = 1e-9, 1e-7
 def rewritten(mapped: StreamMap, network: Network, is_plain: bool) -> list[Stream]:
     """The streams that carry the network: old ones first, untouched unless they changed."""
     writer = _Rewriter(mapped, network)
-    legs = rerouted(mapped, network.by_name, network.flows, is_plain)
+    legs = rerouted(mapped, network.owners, network.flows, is_plain)
     streams: dict[int, Stream] = {
         index: stream
         for index, stream in enumerate(mapped.sheet.streams)
@@ -56,6 +66,9 @@ class _Rewriter:
             for stream in map(sheet.streams.__getitem__, mapped.carriers)
         )
         self._solutes = (*sheet.solutes, *([REST] if has_rest else []))
+        self._outlets: dict[str, list[Outlet]] = defaultdict(list)
+        for outlet in outlets_of(network):
+            self._outlets[outlet.node.name].append(outlet)
         self._balance = Balance(self._with_every_solute())
         for name, quality in self._balance.outlet.items():
             if trapped := [solute for solute, ppm in quality.items() if not math.isfinite(ppm)]:
@@ -79,7 +92,7 @@ class _Rewriter:
                 self._junctions[port.end] = self._names.numbered(port.end.name)
         from_block, to_block = (self._junctions.get(port.end, port.block) for port in leg.ports)
         if leg.index is None:
-            stream = Stream(leg.label or self._names.numbered("S"), None, None)
+            stream = Stream(leg.label or self._new_name(leg.ports[FROM]), None, None)
         else:
             stream = self._sheet.streams[leg.index]
         stream = stream._replace(from_block=from_block, to_block=to_block)
@@ -110,14 +123,26 @@ class _Rewriter:
                     )
                     yield None, self._holding(Stream(name, *ends), masses[side][0])
 
+    def _new_name(self, start: LegEnd) -> str:
+        if start.end.is_node and start.end.name not in self._network.by_name:
+            return self._names.like(f"{start.block}-reject")
+        return self._names.numbered("S")
+
     def _close_balance(self, node: Node, feeds: list[Masses], products: list[Masses]) -> None:
-        balance, name = self._balance, node.name
-        inflow, outflow = balance.inflow[name], balance.outflow[name]
+        balance, name, outlets = self._balance, node.name, self._outlets[node.name]
+        inflow = balance.inflow[name]
+        if balance.is_unbuilt(name):
+            for masses in (*feeds, *products):
+                masses.update(dict.fromkeys(masses, 0.0))
+            return
         for component in (self._water, *self._solutes):
-            taken, gained = inflow, -node.water_loss
+            taken, gained = inflow, -sum(outlet.water_loss for outlet in outlets)
             if component != self._water:
                 taken = inflow * balance.inlet[name][component] / 1e6
-                gained = outflow * balance.outlet[name][component] / 1e6 - taken
+                sent = (
+                    balance.outflow[o.name] * balance.outlet[o.name][component] for o in outlets
+                )
+                gained = sum(sent) / 1e6 - taken
             fed, drawn = (sum(masses[component] for masses in side) for side in (feeds, products))
             tolerance = _SAME_WATER if component == self._water else _SAME_SOLUTE
             if abs(fed - drawn - gained) <= tolerance * max(taken, fed, drawn):
@@ -126,6 +151,9 @@ class _Rewriter:
                 drawn = max(fed - gained, 0.0)
             _share_out(feeds, component, gained + drawn)
             _share_out(products, component, drawn)
+        for masses in (*feeds, *products):
+            if not masses[self._water]:  # only water has such properties
+                masses.update(dict.fromkeys(properties_of(self._sheet.table), 0.0))
 
     def _masses(self, streams: Iterable[int]) -> Masses:
         members = [self._sheet.streams[index] for index in streams]
@@ -144,29 +172,40 @@ class _Rewriter:
         ):
             return stream
         components = {name: masses[name] for name in self._sheet.table.components}
-        return stream._replace(flow=sum(masses.values()), components=components)
+        return stream._replace(
+            flow=weight(components) + masses.get(REST, 0.0), components=components
+        )
 
     def _with_every_solute(self) -> Network:
         """Components that the limits leave out keep the loads and removals that the table shows."""
         sheet, network = self._sheet, self._network
-        columns = solute_columns(sheet, network.contaminants)
-        tracked = {sheet.solutes[column]: name for name, column in columns.items()}
+        tracked = {
+            sheet.solutes[k]: name for name, k in solute_columns(sheet.table, network).items()
+        }
         nodes = []
         for node in network.nodes:
-            end = StreamEnd(node.name, is_node=True)
-            sent, taken = (self._masses(self._mapped.at[side][end]) for side in (FROM, TO))
-            concentration, load, removal = {}, {}, {}
+            main, *rejects = self._outlets[node.name]
+            taken = self._masses(self._mapped.at[TO][StreamEnd(node.name, is_node=True)])
+            sent = self._masses(self._mapped.sent_by(main))
+            rejected = self._masses(i for outlet in rejects for i in self._mapped.sent_by(outlet))
+            supplied, load, removal = {}, {}, {}
             for solute in self._solutes:
                 if name := tracked.get(solute):
-                    concentration[solute] = node.concentration.get(name, 0.0)
-                    load[solute], removal[solute] = node.pickup(name), node.removal.get(name, 0.0)
+                    supplied[solute], load[solute] = main.supplied(name), main.load(name) / 1000
+                    removal[solute] = 1 - main.retained(name)
+                elif rejects:  # with nothing to go by, it divides as the water does
+                    total = sent[solute] + rejected[solute]
+                    removal[solute] = rejected[solute] / total if total else 1 - main.share
                 elif not node.kind.has_inlet:
-                    concentration[solute] = 1e6 * sent[solute] / (sent[self._water] or math.inf)
+                    supplied[solute] = 1e6 * sent[solute] / (sent[self._water] or math.inf)
                 elif sent[solute] > taken[solute]:
                     load[solute] = 1000 * (sent[solute] - taken[solute])
                 elif node.kind.has_outlet and taken[solute]:
                     removal[solute] = 1 - sent[solute] / taken[solute]
-            nodes.append(Node(node.name, node.kind, concentration, load, removal))
+            bare = Node(node.name, node.kind, supplied, load, removal)
+            nodes.append(
+                replace(bare, recovery=node.recovery, reject=node.reject, optional=node.optional)
+            )
         return replace(network, contaminants=self._solutes, nodes=tuple(nodes))
 
 

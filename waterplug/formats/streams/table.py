@@ -21,6 +21,25 @@ MolarMasses = Callable[[], Mapping[str, float]]
 _WATER = re.compile(r"(water|h2o|h20|agua|água|eau|wasser|acqua|вода)(\(l\)|-0?1)?")
 
 
+class Massless(str):
+    """A component's name that marks it as a property, such as conductivity, with its ``unit``.
+
+    It mixes as a solute does, so it is held as the t/h that as many ppm would be.
+    """
+
+    unit: str
+
+    def __new__(cls, name: str, unit: str = "") -> Massless:
+        self = super().__new__(cls, name)
+        self.unit = unit
+        return self
+
+
+def weight(components: Mapping[str, float]) -> float:
+    """The mass flow of a stream's components."""
+    return sum(mass for name, mass in components.items() if not isinstance(name, Massless))
+
+
 class Stream(NamedTuple):
     """A stream. ``flow`` is its mass flow and ``components`` holds each one's, all in t/h.
 
@@ -43,7 +62,7 @@ class Stream(NamedTuple):
     def mass(self, component: str) -> float:
         """The flow of a component, or of ``REST``, in t/h."""
         if component == REST:
-            return max((self.flow or 0.0) - sum(self.components.values()), 0.0)
+            return max((self.flow or 0.0) - weight(self.components), 0.0)
         return self.components.get(component, 0.0)
 
 
@@ -65,7 +84,7 @@ class StreamTable(NamedTuple):
 
     @property
     def solutes(self) -> tuple[str, ...]:
-        return tuple(name for name in self.components if name != self.water)
+        return tuple(str(name) for name in self.components if name != self.water)
 
     def flows(self, component: str | None, unit: str) -> list[float]:
         """Each stream's flow of a component, or its total flow, in a unit such as kg/h."""
@@ -76,6 +95,20 @@ class StreamTable(NamedTuple):
     def shares(self, component: str, whole: float = 1.0) -> list[float]:
         """Each stream's mass fraction of a component, as a part of ``whole``."""
         return [tidy(whole * s.mass(component) / s.flow) if s.flow else 0.0 for s in self.streams]
+
+
+def properties_of(table: StreamTable) -> dict[str, str]:
+    """The unit of each component that has no mass."""
+    return {str(name): name.unit for name in table.components if isinstance(name, Massless)}
+
+
+def level(stream: Stream, name: str, water: str, unit: str) -> float | None:
+    """A property's value in a unit, or None if the stream has no water."""
+    carrier = stream.mass(water)
+    is_wet = carrier > 1e-9 * (stream.flow or 0.0)
+    return (
+        tidy(1e6 * stream.mass(name) / carrier / factor(unit, "concentration")) if is_wet else None
+    )
 
 
 class FlatStreams(NamedTuple):

@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 
 from waterplug.formats.origin import origin_of
 from waterplug.formats.streams.flowsheet import Flowsheet
 from waterplug.formats.streams.mapping import StreamMap
+from waterplug.formats.streams.measures import is_property
 from waterplug.formats.streams.molar_masses import unweighed_finding
+from waterplug.formats.streams.panel import Panel
 from waterplug.formats.streams.reading import MappedTable
 from waterplug.formats.streams.rewriting import rewritten
-from waterplug.formats.streams.table import REST, Stream, StreamTable
+from waterplug.formats.streams.table import (
+    REST,
+    Massless,
+    Stream,
+    StreamTable,
+    level,
+    properties_of,
+)
+from waterplug.formats.tables.creation import Rows
+from waterplug.formats.tables.sheet import Sheet
 from waterplug.model.changes import changes_between
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Location
 from waterplug.model.network import Network
-from waterplug.model.notices import notice
+from waterplug.model.notices import muted, notice
 from waterplug.model.wording import listed
 
 
@@ -40,6 +52,45 @@ def edited_streams(
     return [*streams, *left_out.values()]
 
 
+def without_properties(table: StreamTable) -> StreamTable:
+    """The table with only what has mass, which is all that a simulator's layout holds."""
+    if not (properties := properties_of(table)):
+        return table
+    streams = tuple(
+        s._replace(components={n: m for n, m in s.components.items() if n not in properties})
+        for s in table.streams
+    )
+    components = tuple(name for name in table.components if name not in properties)
+    return table._replace(streams=streams, components=components)
+
+
+def tell_of_properties_left_out(table: StreamTable) -> None:
+    if properties := properties_of(table):
+        notice(f"this layout holds only masses, so its streams leave out {listed(properties)}")
+
+
+def with_property_columns(
+    sheets: Mapping[str, Rows],
+    table: StreamTable,
+    find_panels: Callable[[Sequence[Sheet]], list[Panel]],
+) -> Mapping[str, Rows]:
+    """A new file's cells, with a column for each property, if the layout reads it there."""
+    if not (units := properties_of(table)):
+        return sheets
+    name, (header, *body) = next(iter(sheets.items()))
+    rows = [[*header, *(f"{quality} ({unit})" for quality, unit in units.items())]]
+    for row, stream in zip(body, table.streams, strict=False):
+        rows.append([*row, *(level(stream, n, table.water or REST, units[n]) for n in units)])
+    texts = [["" if cell is None else str(cell) for cell in row] for row in rows]
+    with muted():
+        panels = find_panels([Sheet("", name, texts)])
+    read = {s.component for panel in panels for s in panel.series.values() if is_property(s)}
+    if len(body) == len(table.streams) and read.issuperset(units):
+        return {**sheets, name: rows}
+    tell_of_properties_left_out(table)
+    return sheets
+
+
 def table_for(network: Network, water: str, is_plain: bool) -> StreamTable:
     """A table that came from a simulator keeps its names and components in another's layout."""
     origin = origin_of(network)
@@ -51,8 +102,13 @@ def table_for(network: Network, water: str, is_plain: bool) -> StreamTable:
         and network.nodes == origin.network.nodes
         and network.contaminants == origin.network.contaminants
     ):
-        empty = StreamTable((), (water, *network.contaminants), water)
-        streams = rewritten(StreamMap(Flowsheet(empty), network.nodes), network, is_plain)
+        massless = network.units.held(network.contaminants).contaminants
+        components = (
+            Massless(name, network.units.of(name).concentration) if name in massless else name
+            for name in network.contaminants
+        )
+        empty = StreamTable((), (water, *components), water)
+        streams = rewritten(StreamMap(Flowsheet(empty), network), network, is_plain)
         return empty._replace(streams=tuple(streams))
     if not changes_between(origin.network, network):
         return reading.flat
