@@ -38,7 +38,7 @@ WRITABLE = ["aspen-table", "biosteam", "hysys", "idaes", "stream-list"]
 PLANT = """\
 contaminants: [COD, TDS]
 economics: {annual_factor: 0.1}
-freshwater: {Mains: {price: 2, concentration: {TDS: 200}}}
+freshwater: {Mains: {price: 2, concentration: {TDS: 200}}, Bore: {price: 1}}
 operations: {Wash: {load: {COD: 20, TDS: 6}}}
 treatments:
   Bio: {outlet: {COD: 30}, cost: {fixed: 900}}

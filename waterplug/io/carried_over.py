@@ -21,7 +21,7 @@ _KEPT = ("optional", "built", "cost", "price", "load_price", "position")
 
 def carried_over(starter: Network, earlier: Network) -> Network:
     """The starter with the earlier molar masses, costs, pipes, bans and choices of treatment."""
-    names, contaminants = NameIndex(starter.by_name), NameIndex(starter.contaminants)
+    names, contaminants = NameIndex(starter.by_name), _comparable(starter, earlier)
     nodes, present = dict(starter.by_name), Balance(starter).outlet
     ends: dict[str, str] = {}
     lost = []
@@ -29,7 +29,7 @@ def carried_over(starter: Network, earlier: Network) -> Network:
         node = _respelled(old, contaminants)
         if name := names.find(old.name):
             nodes[name] = new = _merged(nodes[name], node, present[name])
-        elif old.optional:  # it is unused, so it has no flows
+        elif _is_spare(old) and len(contaminants) == len(earlier.contaminants):
             nodes[old.name] = new = node
         else:
             lost += [old.name] if old.given().keys() & _KEPT else []
@@ -39,7 +39,7 @@ def carried_over(starter: Network, earlier: Network) -> Network:
             ends[old.reject_name] = new.reject_name
         lost += [f"the {key} of {old.name}" for key in _KEPT if _differs(old, new, key)]
     if lost:
-        notice(f"the new limits have no place for {listed(lost)}, so those costs are left out")
+        notice(f"the new limits leave out {listed(lost)}, which the flows do not match")
 
     pipes = [
         replace(pipe, from_node=ends[pipe.pair[0]], to_node=ends[pipe.pair[1]])
@@ -67,10 +67,27 @@ def carried_over(starter: Network, earlier: Network) -> Network:
     )
 
 
-def _respelled(node: Node, contaminants: NameIndex) -> Node:
+def _comparable(starter: Network, earlier: Network) -> dict[str, str]:
+    """The starter's spelling of each earlier contaminant that it holds in the same unit."""
+    names = NameIndex(starter.contaminants)
+    new, old = (network.units.held(network.contaminants) for network in (starter, earlier))
+    return {
+        name: found
+        for name in earlier.contaminants
+        if (found := names.find(name)) and new.of(found).concentration == old.of(name).concentration
+    }
+
+
+def _is_spare(node: Node) -> bool:
+    """Whether it is a choice that the flows may well leave unused."""
+    is_priced_supply = node.kind is Kind.FRESHWATER and node.price > 0 and not node.streams
+    return node.optional or is_priced_supply
+
+
+def _respelled(node: Node, contaminants: dict[str, str]) -> Node:
     """The node with only the starter's contaminants, as it spells them."""
     maps: dict[str, Any] = {
-        key: {found: v for n, v in getattr(node, key).items() if (found := contaminants.find(n))}
+        key: {contaminants[n]: v for n, v in getattr(node, key).items() if n in contaminants}
         for key in PER_CONTAMINANT
     }
     return replace(node, **maps)
