@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from waterplug import Document, Edit, Format, InputFile, Network, ReadContext, hookimpl
+from waterplug import Document, Edit, Finding, Format, InputFile, Network, ReadContext, hookimpl
 from waterplug import formats as kit
 
 
@@ -23,6 +23,11 @@ class _TableFormat(Format):
         from .classify import classify
 
         return self.sureness * all(getattr(file.parsed(classify), kind) for kind in self.holds)
+
+    def near_miss(self, file: InputFile) -> Finding | None:
+        from .near_misses import near_miss
+
+        return near_miss(file, self.holds) if len(self.holds) == 1 else None
 
     def read(self, file: InputFile, context: ReadContext) -> Document:
         from .book import read_tables

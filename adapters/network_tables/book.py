@@ -7,7 +7,7 @@ from itertools import product
 from waterplug import Document, Edit, Finding, InputError, InputFile, Network, ReadContext
 from waterplug import formats as kit
 
-from .classify import FlowTable, classify
+from .classify import FlowTable, classify, hidden_sheets, shown_sheets
 from .connection_list import list_rows
 from .limit_layout import find_limits_tables
 from .limit_reading import read_limits_tables
@@ -15,6 +15,7 @@ from .limit_rows import limit_rows
 from .list_editing import edit_list
 from .matrix import MatchingMatrix, find_matrix, matrix_rows
 from .matrix_editing import edit_matrix
+from .near_misses import near_miss
 from .reader import TableReader
 
 
@@ -22,7 +23,9 @@ def read_tables(
     file: InputFile, context: ReadContext, holds: tuple[str, ...], expected: str
 ) -> Document:
     """The document's ``state`` is the table that holds the connections, if any does."""
-    found, sheets = file.parsed(classify), kit.read_book(file).sheets
+    found, sheets = file.parsed(classify), shown_sheets(file)
+    if hidden := hidden_sheets(file):
+        kit.notice(hidden, file.at())
     limits = found.limits if "limits" in holds else []
     flows = [table for kind in holds if kind != "limits" for table in getattr(found, kind)]
     # A file that the user has forced into a format need not look the part.
@@ -32,10 +35,18 @@ def read_tables(
         flows = [matrix for sheet in sheets if (matrix := find_matrix(sheet, lenient=True))]
     if not (limits or flows):
         message = f"found no {expected}"
-        raise InputError(kit.read_book(file).fault or Finding("schema", message, file.at()))
+        finding = Finding("schema", message, file.at())
+        if miss := near_miss(file, holds):
+            finding = Finding("schema", f"{message}: {miss.message}", miss.location, miss.hint)
+        raise InputError(kit.read_book(file).fault or finding)
     reader = TableReader(context)
     if limits:
-        read_limits_tables(reader, limits)
+        with reader.gathering():
+            read_limits_tables(reader, limits)
+        for place in found.unread:
+            message = "this looks like a table of limits, but it is not read"
+            hint = "give it a header with a Kind column and units, as in Name, Kind, Flow (t/h), "
+            reader.warn_unread(message, place, f"{hint}COD (mg/L); or hide the sheet if it is void")
     if flows:
         reader.document.state = table = _chosen(file, flows)
         with reader.gathering():

@@ -20,6 +20,7 @@ from .headers import (
     is_total,
     refuse_overlong,
     titles_above,
+    truth,
     unit_mentioned,
     with_units_row,
 )
@@ -36,16 +37,12 @@ _ROLES = re.compile(
 )
 _FLOW_BY_UNIT = ("", "f", "q", "rate", "amount", "quantity", "value", "water")
 NEEDED = ("from", "to", "flow")
-_TRUTHS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "✓", "locked"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "", *DASHES), False),
-}
 
 
 def list_rows(network: Network) -> list[list[kit.Value]]:
-    units, any_locked = network.units, any(c.locked for c in network.connections)
+    units, any_locked = network.units, any(c.locked for c in network.listed_connections)
     rows: list[list[kit.Value]] = [["From", "To", f"Flow ({units.flow})", *["Locked"] * any_locked]]
-    for c in network.connections:
+    for c in network.listed_connections:
         rows.append([*c.pair, units.from_model(c.flow, "flow"), *["yes"] * c.locked])
     return rows
 
@@ -100,6 +97,9 @@ class ConnectionList:
             for column, each in enumerate(self.headings)
             if each.key in _FLOW_BY_UNIT and each.measures("flow")
         ]
+        if {"source", "target", "value"} <= {each.key for each in self.headings}:
+            # The links of a Sankey diagram.
+            by_unit = by_unit or [n for n, each in enumerate(self.headings) if each.key == "value"]
         if by_unit:
             self.roles.setdefault("flow", by_unit)
         self.at = {role: columns[0] for role, columns in self.roles.items()}
@@ -191,7 +191,7 @@ class ConnectionList:
                 message = f"two columns give the concentration of {name}"
                 raise self.sheet.error(self.header, column, message, "keep one", "repeated-name")
             else:
-                self.stated[name] = column, reader.scale(each.unit, "concentration", place)
+                self.stated[name] = column, reader.scale(each.unit, "concentration", place, name)
 
     def _read_row(self, reader: TableReader, row: int, unit: str | None) -> None:
         sheet, at, scale = self.sheet, self.at, self.scale
@@ -214,7 +214,8 @@ class ConnectionList:
             if not sheet.label(row, at[role]) or (role == "flow" and flow is None):
                 hint = "each row needs From, To and Flow; a comment row starts with #"
                 raise sheet.error(row, at[role], f"this row has no {role.title()}", hint, "schema")
-        more: dict[str, Any] = {"locked": True} if self._is_locked(row) else {}
+        is_locked = truth(sheet, row, at.get("locked", -1), "Locked")
+        more: dict[str, Any] = {"locked": True} if is_locked else {}
         for name, (column, size) in self.stated.items():
             if (value := amount(sheet, row, column, size, self.headings[column].unit)) is not None:
                 more.setdefault("concentration", {})[name] = value
@@ -235,10 +236,3 @@ class ConnectionList:
         flows = (connection["flow"] for connection in reader.document.data["connections"])
         labelled = any(map(is_total, self.sheet.rows[row]))
         return labelled or is_sum(self.sheet, (row, self.at["flow"]), math.fsum(flows))
-
-    def _is_locked(self, row: int) -> bool:
-        text = self.sheet.label(row, self.at.get("locked", -1))
-        if kit.folded(text) not in _TRUTHS:
-            message = f"Locked must be yes, no or empty, not '{text[:60]}'"
-            raise self.sheet.error(row, self.at["locked"], message, rule="schema")
-        return _TRUTHS[kit.folded(text)]

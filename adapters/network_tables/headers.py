@@ -15,6 +15,11 @@ QUANTITIES: tuple[kit.Quantity, ...] = ("flow", "concentration", "load")
 DASHES = ("-", "–", "—")
 _TOTAL = re.compile(r"(?:grand |sub[ -]?)?totals?\b.*|.* totals?:?|sums?:?|[σ∑]", re.IGNORECASE)
 _REMARK = re.compile(r"[#*†`]|//|.*: |(?:\S+\s+){3}\S")
+_TRUTHS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "✓", "locked"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "0.0", "", *DASHES), False),
+}
+_BOUND_IN_UNIT = re.compile(r"(?i)([(\[])(max|min)\.?[ ,]+(?=\S)")
 _HEADER_WITHIN = 50
 _LONGEST_TITLE = 300
 
@@ -28,12 +33,18 @@ class Heading(NamedTuple):
         return squashed(self.label)
 
     def measures(self, quantity: kit.Quantity) -> bool:
-        return self.unit is not None and kit.size_of(self.unit, quantity) is not None
+        return self.unit is not None and is_unit_of(self.unit, quantity)
+
+
+def is_unit_of(unit: str, quantity: kit.Quantity) -> bool:
+    if quantity == "concentration":
+        return kit.concentration_basis(unit) is not None
+    return kit.size_of(unit, quantity) is not None
 
 
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
-    return Heading(*kit.split_header(text, loose=True))
+    return Heading(*kit.split_header(_BOUND_IN_UNIT.sub(r"\2 \1", text), loose=True))
 
 
 def squashed(label: str) -> str:
@@ -53,6 +64,15 @@ def unit_mentioned(texts: Iterable[str], quantity: kit.Quantity) -> str | None:
         if not before.replace(".", "").isdigit() and (size := kit.size_of(word, quantity))
     }
     return next(iter(units.values())) if len(units) == 1 else None
+
+
+def truth(sheet: kit.Sheet, row: int, column: int, label: str) -> bool:
+    """A cell of yes or no."""
+    text = sheet.label(row, column)
+    if kit.folded(text) not in _TRUTHS:
+        message = f"{label} must be yes, no or empty, not '{text[:60]}'"
+        raise sheet.error(row, column, message, rule="schema")
+    return _TRUTHS[kit.folded(text)]
 
 
 def is_total(text: str) -> bool:
@@ -87,6 +107,8 @@ def with_units_row(sheet: kit.Sheet, texts: list[str], row: int) -> list[str] | 
         kit.is_unit(unit) or unit == "%" for unit in units
     ):
         return None
+    if any(not kit.is_unit(unit) and kit.is_unit(heading(unit).unit or "") for unit in units):
+        return None  # these are headers too, such as 'TDS, mg/L'
     units += [""] * (len(texts) - len(units))
     return [
         f"{text} ({unit})" if unit and unit not in (*DASHES, text) else text

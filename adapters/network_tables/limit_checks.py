@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from waterplug import Finding, InputError, Units
+from waterplug import Finding, InputError, Location, Units
 from waterplug import formats as kit
 
+from .header_words import is_unmodelled, wording
 from .headers import DASHES, is_remark, refuse_overlong, titles_above, unit_mentioned
-from .limit_columns import HEADERS, PER_CONTAMINANT, Column
-from .limit_layout import LimitsTable
+from .limit_blocks import LimitsTable
+from .limit_cells import is_figure
+from .limit_columns import FLOWS, HEADERS, PER_CONTAMINANT, Column
+from .limit_nodes import NodeData
 from .reader import TableReader
 
 _OWN_UNITS = {
@@ -16,31 +19,35 @@ _OWN_UNITS = {
 }
 
 
-def checked_scales(reader: TableReader, block: LimitsTable) -> dict[int, float]:
-    """Each column's factor to the document's units, or an error with all the header's faults."""
+def checked_units(
+    reader: TableReader, nodes: NodeData, block: LimitsTable
+) -> dict[int, str | None]:
+    """Each column's unit of measure, or an error with all the header's faults."""
     block.sheet.label(block.header, 0)
     if block.name < 0:
         hint = "head it Name or Operation"
         raise block.error(block.columns[0], "the table has no column of names", hint)
     if block.is_transposed:
         _check_transposed(block)
-    scales: dict[int, float] = {}
+    units: dict[int, str | None] = {}
+    kinds_differ = "kind" in block.at or block.tags
     findings: list[Finding] = []
     seen: dict[tuple[str | None, str | None], Column] = {}
     for column in block.columns:
         try:
+            if column.key == "units":
+                continue
             if column.key not in (None, "name"):
-                _check_known(
-                    block, column, seen.setdefault((column.key, column.contaminant), column)
-                )
-                scales[column.index] = _scale(reader, block, column)
+                meaning = "flow" if column.key in FLOWS and not kinds_differ else column.key
+                _check_known(block, column, seen.setdefault((meaning, column.contaminant), column))
+                units[column.index] = _unit(reader, block, column)
             elif column.index != block.name and not column.is_note:
-                _check_ignored(block, column)
+                _check_ignored(reader, nodes, block, column)
         except InputError as error:
             findings += error.findings
     if findings:
         raise InputError(*findings)
-    return scales
+    return units
 
 
 def _check_transposed(block: LimitsTable) -> None:
@@ -67,7 +74,12 @@ def _check_known(block: LimitsTable, column: Column, first: Column) -> None:
             lines = (block.sheet.location(block.header, c.index).line for c in (first, column))
             places = "rows {} and {}".format(*lines)
         message = f"{places} both give '{label}'"
-        raise block.error(column, message, "keep one", "repeated-name")
+        hint = "keep one, and start the other's header with # to have it ignored"
+        if column.key != first.key:
+            message = f"{places} both give a flow: '{first.heading.label}' and '{label}'"
+            hint = "an operation has a Flow and a Water loss; a process with no load may have an "
+            hint += "Inlet flow and an Outlet flow"
+        raise block.error(column, message, hint, "repeated-name")
     unnamed = column.key in PER_CONTAMINANT and not column.contaminant
     if unnamed and any(other.contaminant for other in block.columns):
         message = f"the column '{label}' names no contaminant, and other columns do"
@@ -77,26 +89,27 @@ def _check_known(block: LimitsTable, column: Column, first: Column) -> None:
         raise block.error(column, f"'{unit}' is no unit of {label}", hint, "unit")
 
 
-def _scale(reader: TableReader, block: LimitsTable, column: Column) -> float:
-    if not (quantity := column.quantity):
-        return 1.0
+def _unit(reader: TableReader, block: LimitsTable, column: Column) -> str | None:
     unit = column.heading.unit
+    if not (quantity := column.quantity):
+        return unit
     # kg/d is a flow as well as a load, so only columns of the same quantity count.
     alike = (other for other in block.columns if other.quantity == quantity)
     if not unit and not any(other.heading.measures(quantity) for other in alike):
         unit = unit_mentioned(titles_above(block.sheet, block.header), quantity)
-        if not unit and _invites_doubt(block, column, quantity):
+        if not unit and column.units_at < 0 and _invites_doubt(block, column, quantity):
             usual = getattr(Units(), quantity)
             message = f"the column '{column.heading.label}' names no unit; the default is {usual}"
             kit.notice(message, block.sheet.location(block.header, column.index))
-    return reader.scale(unit, quantity, block.sheet.location(block.header, column.index))
+    reader.scale(unit, quantity, block.sheet.location(block.header, column.index))
+    return unit
 
 
 def _invites_doubt(block: LimitsTable, column: Column, quantity: kit.Quantity) -> bool:
     """Beside flows in m3/d, a load with no unit may well be meant as kg/d."""
     unusual = any(
         other.heading.measures(kind)
-        and kit.size_of(other.heading.unit or "", kind) != kit.size_of(getattr(Units(), kind), kind)
+        and kit.size_of(other.heading.unit or "", kind) not in (1, None)
         for other in block.known
         for kind in [other.quantity]
         if kind
@@ -105,19 +118,64 @@ def _invites_doubt(block: LimitsTable, column: Column, quantity: kit.Quantity) -
     return unusual and filled and quantity != "concentration"
 
 
-def _check_ignored(block: LimitsTable, column: Column) -> None:
+def _check_ignored(
+    reader: TableReader, nodes: NodeData, block: LimitsTable, column: Column
+) -> None:
     sheet, label = block.sheet, column.heading.label
-    filled = (row for row in block.rows if sheet.text(row, column.index))
+    filled = (row for row in block.rows if sheet.text(row, column.index) not in ("", *DASHES))
     cells = [sheet.text(row, column.index) for row in filled if not is_remark(sheet.rows[row])]
-    has_numbers = any(map(kit.spelled_number, cells))
+    has_numbers = any(map(is_figure, cells))
+    place, name = sheet.location(block.header, column.index), wording(label).name
+    if is_unmodelled(name):
+        return warn_unmodelled(reader, label, place) if cells else None
+    if "min" in column.roles and has_numbers and not column.heading.measures("flow"):
+        raise minimum_error(label, place)
     meant = column.likely_meant if cells and not column.key else None
     if meant and (has_numbers or meant not in [HEADERS.get(c.key or "") for c in block.known]):
         raise block.error(column, f"unknown column '{label}'", f"did you mean '{meant}'?")
-    if has_numbers and (column.has_our_unit or (not label and column.index > block.name)):
-        message = f"unknown column '{label}'" if label else "this column has no header"
-        raise block.error(column, message, "start its header with # to have it ignored")
     if cells and all(map(kit.is_unit, cells)):
         hint = "put each unit of measure in its header, as in 'Load (kg/h)'"
         raise block.error(column, f"the column '{label}' holds units", hint, "unit")
-    if has_numbers and column.index > block.name:
-        kit.notice(f"the column '{label}' is ignored", sheet.location(block.header, column.index))
+    if not has_numbers or column.is_numbering or column.key:
+        return None
+    is_after_names = column.index > block.name
+    may_be_quality = block.has_flow and not any(c.key in PER_CONTAMINANT for c in block.known)
+    if column.has_our_unit or (
+        is_after_names and (not label or (may_be_quality and not block.has_quality))
+    ):
+        message = f"unknown column '{label}'" if label else "this column has no header"
+        raise block.error(column, message, _header_hint(column))
+    if "max" in column.roles:
+        hint = f"give it a unit that mixes linearly, as in 'Max {name} (mg/L)', or check it by hand"
+        reader.warn_unread(f"the limit '{label}' is not read", place, hint)
+    elif is_after_names:
+        nodes.ignored.append((label, place))
+        kit.notice(f"the column '{label}' is ignored", place)
+    return None
+
+
+def _header_hint(column: Column) -> str:
+    """Ignoring a column is the last resort, since it may be the one that matters."""
+    measures, unit = column.heading.measures, column.heading.unit
+    heads = [f"Load ({unit})"] * measures("load") + [
+        f"Flow ({unit})",
+        f"Max flow ({unit})",
+    ] * measures("flow")
+    if not heads:
+        unit = unit if measures("concentration") else "mg/L"
+        heads = [f"Max inlet COD ({unit})", f"Concentration COD ({unit})"]
+    choices = " or ".join(f"'{head}'" for head in heads)
+    otherwise = "only if it is no limit, start its header with # to have it ignored"
+    return f"head it {choices}, say; {otherwise}"
+
+
+def warn_unmodelled(reader: TableReader, label: str, place: Location) -> None:
+    message = f"'{label}' is not read, since it does not mix as a concentration does"
+    hint = "check it by hand in the result; once you have, a # before its name ends this warning"
+    reader.warn_unread(message, place, hint)
+
+
+def minimum_error(label: str, place: Location) -> InputError:
+    message = f"'{label}' is a minimum, and waterplug holds only upper limits on concentration"
+    hint = "check it by hand in the result, and put a # before its name to have it ignored"
+    return InputError(Finding("schema", message, place, hint))

@@ -11,13 +11,22 @@ from difflib import get_close_matches
 from waterplug import Kind
 from waterplug import formats as kit
 
+from .header_words import is_common_contaminant, is_unmodelled, wording
 from .headers import QUANTITIES, Heading, heading, squashed
+from .kind_words import kind_named
 
-_CONTAMINANT = "(?:contaminant|component|pollutant|solute)s?(?:name)?|species"
+_CONTAMINANT = (
+    "(?:contaminant|component|pollutant|solute|constituent|determinand|analyte|parameter)s?"
+    "(?:name)?|species"
+)
 SECTION_OF = {kind: section for section, kind in kit.SECTIONS.items()}
 PER_CONTAMINANT = [key for key, each in kit.ATTRIBUTES.items() if each.per_contaminant]
+# The flow that a node takes or gives, as its header puts it.
+FLOWS = ("flow", "inlet_flow", "outlet_flow")
+QUALITIES = ("bare", "value", "concentration", "max_in", "max_out")
 QUANTITY_OF = {key: each.quantity for key, each in kit.ATTRIBUTES.items()}
-QUANTITY_OF |= {"fixed_flow": "flow", "bare": "concentration"}
+QUANTITY_OF |= {"fixed_flow": "flow", "inlet_flow": "flow", "outlet_flow": "flow"}
+QUANTITY_OF["bare"] = "concentration"
 
 
 def _all_columns() -> Iterator[tuple[str, str, str]]:
@@ -28,9 +37,10 @@ def _all_columns() -> Iterator[tuple[str, str, str]]:
         groups[group].append((each.key, each.header, each.spellings))
         if each.key == "flow":  # in textbooks, an operation's Flow is its limiting flow
             groups[group].append(("fixed_flow", "Fixed flow", f"fixed(?:{each.spellings})"))
-    yield "kind", "Kind", "(?:node)?(?:kind|type)"
+    yield "kind", "Kind", "(?:node|stream)?(?:kind|type)"
     yield from groups["amount"]
     yield "contaminant", "Contaminant", _CONTAMINANT
+    yield "unit", "Contaminant unit", "(?:contaminant|concentration)units?|uom|units?ofmeasure"
     yield from groups["contaminant"]
     yield "molar_mass", "Molar mass", "molarmass|molecularweight|mw"
     yield from groups["other"]
@@ -41,38 +51,34 @@ HEADERS = {key: header for key, header, _ in _all_columns()}
 # The keys by which a table is known to hold limits.
 TELLING = ("limiting_flow", "max_in", "max_out", "load", "removal")
 
-KINDS = {
-    **{squashed(word): kind for section, kind in kit.SECTIONS.items() for word in (section, kind)},
-    **dict.fromkeys(("fresh", "supply", "freshwatersupply"), Kind.FRESHWATER),
-    **dict.fromkeys(
-        ("process", "processes", "unitoperation", "waterusingoperation"), Kind.OPERATION
-    ),
-    **dict.fromkeys(("sink", "sinks", "waterdemand", "watersink"), Kind.DEMAND),
-    **dict.fromkeys(("treatmentunit", "regenerator", "regeneration"), Kind.TREATMENT),
-    **dict.fromkeys(("wastewater", "waste", "effluent"), Kind.DISCHARGE),
-    "watersource": Kind.SOURCE,
-}
-
 _KEYS = re.compile("|".join(f"(?P<{key}>{spellings})" for key, _, spellings in _all_columns()))
-_NAME = re.compile(r"(.*?)(?:name|number|no|id)?")
-_PLAIN_NAMES = ("name", "node", "unit", "equipment", "stream")
+_NAME = re.compile(r"(?:(?:water|process)?(?:node|unit|equipment|stream)s?)?(?:name|number|no|id)?")
 _NOTE = re.compile(r"(?i)#|(?:notes?|comments?|remarks?|description)\b")
+_NUMBERING = re.compile(r"(?:s|sl|sr|serial|ref|item)?(?:no|nr|number)?|[ijn]|id|index|ref")
+_MASS_FRACTION = re.compile(r"(?i)\(?\b(?:mass|weight|wt\.?) fraction\b\)?")
 _SEPARATORS = " ,.:;_/"
 
 
 @dataclass(frozen=True)
 class Column:
-    """``key`` is one of ``HEADERS``, or ``name``, ``bare`` (a contaminant's name), or None."""
+    """``key`` is one of ``HEADERS`` or ``FLOWS``, or ``name``, ``bare`` (a contaminant's name)
+    or None. In a table with a row for each ``value``, ``parameter`` says what that is.
+    ``units_at`` is the column that gives this one's unit row by row."""
 
     index: int
     heading: Heading
     key: str | None = None
     contaminant: str | None = None
     kind: Kind | None = None
+    units_at: int = -1
 
     @property
     def quantity(self) -> kit.Quantity | None:
         return QUANTITY_OF.get(self.key or "")
+
+    @property
+    def roles(self) -> frozenset[str]:
+        return wording(self.heading.label).roles
 
     @property
     def has_our_unit(self) -> bool:
@@ -83,10 +89,16 @@ class Column:
         return bool(_NOTE.match(self.heading.label))
 
     @property
+    def is_numbering(self) -> bool:
+        return bool(self.heading.label and _NUMBERING.fullmatch(self.heading.key))
+
+    @property
     def likely_meant(self) -> str | None:
         """The known header that an unknown one is close to."""
         label = self.heading.label.casefold()
-        for known in HEADERS.values():
+        for key, known in HEADERS.items():
+            if self.heading.measures("concentration") and key not in ("outlet", *QUALITIES):
+                continue  # Lead in mg/L is no Load
             starts = (
                 {label, label[: len(known)], label[: len(known) - 1]} if len(known) > 6 else {label}
             )
@@ -99,17 +111,53 @@ class Column:
 
 def columns_of(texts: list[str]) -> list[Column]:
     """What each header means. A table is long, with a Contaminant column, or else wide."""
-    columns = [_whole(index, heading(text)) for index, text in enumerate(texts)]
-    if any(column.key == "contaminant" for column in columns):
-        return columns
-    columns = [column if column.key or column.is_note else _split(column) for column in columns]
-    if any(column.contaminant for column in columns):  # among 'A in' and 'B in', 'C in' names C
-        again = (_split(column) if column.key in PER_CONTAMINANT else column for column in columns)
-        return [
-            new if new.contaminant in ("C", "c") else old
-            for old, new in zip(columns, again, strict=True)
+    columns = [_whole(index, _heading(text)) for index, text in enumerate(texts)]
+    is_long = any(column.key == "contaminant" for column in columns)
+    worded = [column if column.key or column.is_note else _split(column) for column in columns]
+    if is_long:
+        return _long([a if b.contaminant else b for a, b in zip(columns, worded, strict=True)])
+    if {"inlet_flow", "outlet_flow"} & {column.key for column in worded} == {"inlet_flow"}:
+        # Against a demand, a supply is what a source gives.
+        worded = [
+            replace(c, key="outlet_flow") if c.key == "flow" and "supply" in c.heading.key else c
+            for c in worded
         ]
-    return columns
+    names = {column.contaminant for column in worded} - {None, "C", "c"}
+    named = [_with_c(column, bool(names)) for column in worded]
+    if len(names) != 1 or any(column.contaminant in ("C", "c") for column in named):
+        return named
+    # Beside 'COD load', a plain 'Max inlet' can only be of COD.
+    taken, (name,) = {column.key for column in named if column.contaminant}, names
+    return [
+        replace(column, contaminant=name)
+        if column.key in PER_CONTAMINANT and column.key not in taken and "bare" not in taken
+        else column
+        for column in named
+    ]
+
+
+def _long(columns: list[Column]) -> list[Column]:
+    values = [c for c in columns if c.heading.key in ("value", "values")]
+    if not values or any(c.key in PER_CONTAMINANT for c in columns if c not in values):
+        return columns
+    keys = {c.index: "parameter" for c in columns if c.key == "contaminant"}
+    keys[values[0].index] = "value"
+    return [replace(column, key=keys.get(column.index, column.key)) for column in columns]
+
+
+def _heading(text: str) -> Heading:
+    plain = heading(text)
+    if _MASS_FRACTION.search(text) and not kit.is_unit(plain.unit or "") and plain.unit != "%":
+        return Heading(_MASS_FRACTION.sub("concentration", plain.label), "kg/kg")
+    return plain
+
+
+def _with_c(column: Column, among_names: bool) -> Column:
+    """Among 'A in' and 'B in', 'C in' names C. Otherwise C stands for concentration."""
+    if column.key not in (*PER_CONTAMINANT, "bare") or column.contaminant not in (None, "C", "c"):
+        return column
+    name = wording(column.heading.label).name
+    return replace(column, contaminant=name if among_names and name in ("C", "c") else None)
 
 
 def _key_of(label: str) -> str | None:
@@ -120,30 +168,78 @@ def _key_of(label: str) -> str | None:
 def _whole(index: int, header: Heading) -> Column:
     if header.label.startswith("#"):
         return Column(index, header)
-    if key := _key_of(header.label):
+    key, has_unit = _key_of(header.label), any(map(header.measures, QUANTITIES))
+    is_fluoride = "F" in header.label.split() and header.measures("concentration")
+    is_flow = key in QUALITIES and header.measures("flow") and header.key[0] != "c"
+    if key and not (is_fluoride or is_flow or (has_unit and key == "contaminant")):
         return Column(index, header, key)
-    stem = _NAME.sub(r"\1", header.key) or header.key
-    if (stem in KINDS or stem in _PLAIN_NAMES) and not any(map(header.measures, QUANTITIES)):
-        return Column(index, header, "name", kind=KINDS.get(stem))
-    return Column(index, header)
+    kind = kind_named(header.label)
+    is_name = kind or (header.key not in ("", "no", "number", "id") and _NAME.fullmatch(header.key))
+    return (
+        Column(index, header, "name", kind=kind)
+        if is_name and not has_unit
+        else Column(index, header)
+    )
 
 
 def _split(column: Column) -> Column:
-    """A wide header: a quantity with a contaminant before or after it, or a contaminant alone."""
+    """A header in free words: a quantity, its qualifiers, and perhaps a contaminant."""
     label = column.heading.label
     cuts = [gap.start() for gap in re.finditer(r"[\s,.:;_/(\[]+", label)][:12]
     parts = [(label[:cut], label[cut:]) for cut in cuts] + [
         (label[cut:], label[:cut]) for cut in cuts
     ]
-    is_concentration = column.heading.measures("concentration")
     for quantity, rest in sorted(parts, key=lambda part: -len(squashed(part[0]))):
-        key, name = _key_of(quantity), rest.strip(_SEPARATORS)
-        name = name[1:-1] if name[:1] + name[-1:] in ("()", "[]") else name
-        # 'Inlet pressure' is no limit on a contaminant named pressure, nor is 'Flow in'.
-        vague = squashed(quantity) in ("in", "inlet", "out", "outlet", "c", "m")
-        is_clear = not vague or (column.has_our_unit and _key_of(name) != "flow")
-        if key in PER_CONTAMINANT and name and is_clear:
-            return replace(column, key=key, contaminant=name.removeprefix("of "))
-    if is_concentration and label and not column.likely_meant:
-        return replace(column, key="bare", contaminant=label)
+        key, name = _key_of(quantity), wording(rest.strip(_SEPARATORS)).name
+        is_symbol = squashed(quantity) in ("m", "δm") and column.heading.measures("load")
+        if key in PER_CONTAMINANT and name and (is_symbol or key not in (*QUALITIES, "load")):
+            return replace(column, key=key, contaminant=name)
+    roles, name = wording(label)
+    if not label or is_unmodelled(name) or _has_misspelling(column, name):
+        return column
+    if key := _flow_key(column.heading, roles, name):
+        return replace(column, key=key)
+    if key := _contaminant_key(column.heading, roles, name):
+        return replace(column, key=key, contaminant=name or None)
     return column
+
+
+def _has_misspelling(column: Column, name: str) -> bool:
+    """'Max outlt A' is no limit on a contaminant named 'outlt A'."""
+    words = name.casefold().split()
+    known = ("inlet", "outlet", "maximum", "concentration", "limit", "load")
+    near = any(get_close_matches(word, known, cutoff=0.8) for word in words if word not in known)
+    return (near and "lead" not in words) or bool(name and not column.roles and column.likely_meant)
+
+
+def _flow_key(header: Heading, roles: frozenset[str], name: str) -> str | None:
+    is_flow = header.measures("flow") or ("flow" in roles and not header.measures("concentration"))
+    is_load = roles & {"load", "contaminant", "concentration"} or (
+        "mass" in roles and "flow" not in roles
+    )
+    if not is_flow or is_load or not re.fullmatch(r"(?i)([fqwg]([ _,]?[dsij])?|total)?", name):
+        return None
+    keys = {"loss": "water_loss", "limiting": "limiting_flow", "min": "min_flow", "max": "max_flow"}
+    keys |= {"out": "outlet_flow", "in": "inlet_flow"}
+    return next((key for role, key in keys.items() if role in roles), "flow")
+
+
+def _contaminant_key(header: Heading, roles: frozenset[str], name: str) -> str | None:
+    side, is_common = roles & {"in", "out"}, is_common_contaminant(name)
+    if "min" in roles:
+        return None
+    if header.measures("load"):
+        is_load = roles & {"load", "contaminant"} or is_common or roles == {"mass"}
+        return "load" if is_load and not side and "max" not in roles else None
+    if "load" in roles:
+        return (
+            None if header.measures("flow") or header.measures("concentration") or side else "load"
+        )
+    is_clear = is_common or roles & {"concentration", "contaminant"} or ("max" in roles and side)
+    if not header.measures("concentration") and (header.measures("flow") or not is_clear):
+        return None
+    if side == {"in", "out"}:  # 'Required outlet TDS', 'TDS in effluent'
+        return None if re.search(r"(?i)inlet", header.label) else "max_out"
+    if side or "max" in roles:
+        return "max_out" if "out" in side else "max_in"
+    return "concentration" if "concentration" in roles or not name else "bare"

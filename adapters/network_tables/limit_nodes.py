@@ -9,10 +9,12 @@ from typing import Any
 from waterplug import Finding, InputError, Kind, Location
 from waterplug import formats as kit
 
+from .header_words import wording
 from .limit_columns import SECTION_OF
 from .reader import TableReader
 
 Names = tuple[str, ...]
+SOLE_CONTAMINANT = "C"
 _MOST_COMPARED = 500
 
 
@@ -21,6 +23,9 @@ class NodeData:
 
     def __init__(self, reader: TableReader) -> None:
         self.data, self.locations = reader.document.data, reader.document.locations
+        self.header_names = reader.document.header_names
+        self.unnamed: Location | None = None  # a header that names no contaminant
+        self.ignored: list[tuple[str, Location]] = []
         self.kinds: dict[str, Kind] = {}
         self.mentions: dict[str, dict[str, Location]] = {}  # of each contaminant, by node
         self.spellings: dict[str, str] = {}
@@ -55,6 +60,8 @@ class NodeData:
 
     def finish(self) -> None:
         self.data["contaminants"] = list(self.mentions)
+        self._refuse_stray_columns()
+        self._name_outlets()
         if not self.mentions:  # with no contaminant, no cell could hold what these require
             for section, key in (("operations", "load"), ("treatments", "removal")):
                 for values in self.data.get(section, {}).values():
@@ -62,12 +69,49 @@ class NodeData:
                         values[key] = {}
         names = kit.NameIndex(self.kinds)
         for tail, heads, place in self.bans:
+            tail = (
+                f"{tail} outlet"
+                if self.kinds[tail] is Kind.DEMAND and f"{tail} outlet" in self.kinds
+                else tail
+            )
             for head in [heads] if names.find(heads) else re.split(r"\s*[;,]\s*", heads):
                 bans = self.data.setdefault("forbidden", [])
                 self.locations["forbidden", len(bans)] = place
                 bans.append({"from": tail, "to": head})
         self._query_lone_contaminants()
         self._query_twin_nodes()
+
+    def _refuse_stray_columns(self) -> None:
+        """A contaminant's column that is not matched to the others would leave it unlimited."""
+        if self.unnamed and (named := [name for name in self.mentions if name != SOLE_CONTAMINANT]):
+            message = f"this column names no contaminant, and others name {kit.listed(named)}"
+            hint = f"if it is {named[0]}, put that in its header"
+            raise InputError(Finding("schema", message, self.unnamed, hint))
+        for label, place in self.ignored:
+            if name := self.spellings.get(kit.folded(wording(label).name)):
+                hint = f"head it as the other columns of {name} are, with its unit"
+                raise InputError(Finding("schema", f"unknown column '{label}'", place, hint))
+
+    def _name_outlets(self) -> None:
+        """Where a process is both a demand and a source, the source is 'NAME outlet'."""
+        sources, demands = self.data.get("sources", {}), self.data.get("demands", {})
+        renamed = {name: f"{name} outlet" for name in sources if name in demands}
+        for name, new in renamed.items():
+            if new in self.kinds:
+                message = f"'{name}' is both a demand and a source, and '{new}' is taken"
+                place = self.locations["sources", name]
+                raise InputError(Finding("repeated-name", message, place, "rename the source"))
+            self.kinds |= {name: Kind.DEMAND, new: Kind.SOURCE}
+        if not renamed:
+            return
+        self.data["sources"] = {renamed.get(name, name): own for name, own in sources.items()}
+        for keys in [keys for keys in self.locations if keys[0] == "sources" and len(keys) > 1]:
+            self.locations["sources", renamed.get(str(keys[1]), keys[1]), *keys[2:]] = (
+                self.locations.pop(keys)
+            )
+        first = next(iter(renamed.values()))
+        message = f"both a demand and a source: {kit.listed(renamed)}; as a source, each is named"
+        kit.notice(f"{message} like '{first}'", self.locations["sources", first])
 
     def _query_twin_nodes(self) -> None:
         """A slip of letter case splits one node's rows between two nodes."""

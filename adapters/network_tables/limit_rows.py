@@ -8,6 +8,8 @@ from typing import Any
 from waterplug import Network, Node, UsageError
 from waterplug import formats as kit
 
+from .header_words import is_unmodelled
+from .headers import heading
 from .limit_columns import HEADERS, PER_CONTAMINANT, QUANTITY_OF
 
 # A table with these columns can be filled in, even if none of them is needed yet.
@@ -33,10 +35,18 @@ def limit_rows(network: Network) -> list[list[kit.Value]]:
         records.append({"name": name, "kind": "component", "molar_mass": mass})
     if network.name:
         records.append({"name": network.name, "kind": "network"})
+    if by_row := any(_needs_own_unit(network, name) for name in network.contaminants):
+        for record in filter(lambda record: "contaminant" in record, records):
+            record["unit"] = network.units.of(record["contaminant"]).concentration
     used = {key for record in records for key in record}
     keys = [key for key in HEADERS if key in used or key in _ALWAYS]
     rows = [[record.get(key) for key in ("name", *keys)] for record in records]
-    return [["Name", *(_header(network, key) for key in keys)], *rows]
+    return [["Name", *(_header(network, key, by_row) for key in keys)], *rows]
+
+
+def _needs_own_unit(network: Network, name: str) -> bool:
+    """Without one, a name such as 'TDS (g/L)' or 'pH' would not be read back as it is."""
+    return name in network.units.contaminants or bool(heading(name).unit) or is_unmodelled(name)
 
 
 def _is_equipment(node: Node) -> bool:
@@ -72,7 +82,9 @@ def _records(network: Network, node: Node, bans: list[str], listing: bool) -> li
     return records
 
 
-def _header(network: Network, key: str) -> str:
+def _header(network: Network, key: str, units_by_row: bool) -> str:
     quantity = QUANTITY_OF.get(key)
+    if quantity == "concentration" and units_by_row:
+        return HEADERS[key]
     unit = getattr(network.units, quantity) if quantity else "g/mol" if key == "molar_mass" else ""
     return f"{HEADERS[key]} ({unit})" if unit else HEADERS[key]

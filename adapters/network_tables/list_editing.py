@@ -58,7 +58,7 @@ def _add_rows(
         if kit.is_unit(unit := table.sheet.text(last, table.at.get("unit", -1))):
             changes.set(row, table.at["unit"], unit)
         for name in table.stated:
-            value = units.from_model(outlet[connection["from"]][name], "concentration")
+            value = units.of(name).from_model(outlet[connection["from"]][name], "concentration")
             _state(table, changes, row, name, value)
     return sum(float(connection["flow"]) for connection in edit.added) / scale
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -9,7 +10,7 @@ from functools import cached_property
 from waterplug import Document, Finding, InputError, Kind, Location, ReadContext
 from waterplug import formats as kit
 
-from .headers import DASHES
+from .headers import DASHES, is_unit_of
 
 _MOST_FINDINGS = 100
 
@@ -20,6 +21,8 @@ class TableReader:
     def __init__(self, context: ReadContext) -> None:
         self.context, self.document = context, Document()
         self.findings: list[Finding] = []
+        self._own_units: dict[str, str] = {}
+        self._sizes: dict[tuple[str, kit.Quantity], float] = {}
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -34,15 +37,58 @@ class TableReader:
     def finish(self) -> Document:
         if self.findings:
             raise InputError(*dict.fromkeys(self.findings))
+        self._settle_concentration_units()
         return self.document
 
-    def scale(self, unit: str | None, quantity: kit.Quantity, location: Location) -> float:
-        """From a column's unit to the document's, which is the first that any column names."""
+    def warn_unread(self, message: str, location: Location, hint: str) -> None:
+        """A limit that the network will lack, which every check is to repeat."""
+        finding = Finding("unread-limit", message, location, hint, severity="warning")
+        self.document.findings.append(finding)
+
+    def scale(
+        self, unit: str | None, quantity: kit.Quantity, location: Location, contaminant: str = ""
+    ) -> float:
+        """From a column's unit to the document's, which is the first that any column names.
+
+        Each ``contaminant`` has a first unit of concentration of its own.
+        """
         if unit is None:
             return 1.0
-        size = kit.factor(unit, quantity, location)
-        first = self.document.data.setdefault("units", {}).setdefault(quantity, unit)
-        return size / kit.factor(first, quantity)
+        is_first = quantity not in self.document.data.get("units", ())
+        if (unit, quantity) not in self._sizes:
+            # The document's own unit gets any notice later, when the network is assembled.
+            place = None if is_first and is_unit_of(unit, quantity) else location
+            self._sizes[unit, quantity] = kit.factor(unit, quantity, place)
+        if quantity != "concentration":
+            first = self.document.data.setdefault("units", {}).setdefault(quantity, unit)
+        elif not contaminant:
+            return 1.0
+        else:
+            first = self._own_units.setdefault(contaminant, unit)
+            self.document.locations.setdefault(("units", "contaminants", contaminant), location)
+            if _basis(first) != _basis(unit):
+                message = f"{contaminant} is in {unit} here, and in {first} elsewhere"
+                hint = "neither can be worked out from the other; give it one unit throughout"
+                raise InputError(Finding("unit", message, location, hint))
+        return self._sizes[unit, quantity] / kit.factor(first, quantity)
+
+    def _settle_concentration_units(self) -> None:
+        """The commonest plain unit is the document's, and any other is its contaminant's own."""
+        if not self._own_units:
+            return
+        units = self.document.data.setdefault("units", {})
+        plain = Counter(unit for unit in self._own_units.values() if _basis(unit) == "ppm")
+        usual = kit.concentration_basis("ppm")
+        if plain:
+            units["concentration"] = plain.most_common(1)[0][0]
+            usual = kit.concentration_basis(units["concentration"])
+        limits = None if self.document.has_nodes else self.context.limits
+        units["contaminants"] = {
+            name: unit
+            for name, unit in self._own_units.items()
+            if kit.concentration_basis(unit) != usual
+            or (limits and name in limits.units.contaminants)
+        }
 
     @cached_property
     def contaminants(self) -> kit.NameIndex | None:
@@ -63,14 +109,33 @@ class TableReader:
             sections = (
                 (self.document.data.get(key, ()), kind) for key, kind in kit.SECTIONS.items()
             )
-            return {kit.folded(name): kind for names, kind in sections for name in names}
-        limits = self.context.limits
-        return {kit.folded(node.name): node.kind for node in limits.nodes} if limits else {}
+            kinds = {name: kind for names, kind in sections for name in names}
+            rejects = [
+                values.get("reject") or f"{name} reject"
+                for name, values in self.document.data.get("treatments", {}).items()
+                if "recovery" in values
+            ]
+        else:
+            nodes = self.context.limits.nodes if self.context.limits else ()
+            kinds = {node.name: node.kind for node in nodes}
+            rejects = [node.reject_name for node in nodes if node.reject_name]
+        # A reject only sends water, as a source does.
+        kinds |= dict.fromkeys(rejects, Kind.SOURCE)
+        return {kit.folded(name): kind for name, kind in kinds.items()}
 
 
-def amount(sheet: kit.Sheet, row: int, column: int, scale: float, unit: str | None) -> float | None:
-    """A cell's number in the document's unit, or None for an empty cell or a dash."""
-    if sheet.text(row, column) in DASHES or (value := sheet.number(row, column)) is None:
+def _basis(unit: str) -> str | None:
+    return (kit.concentration_basis(unit) or [None])[0]
+
+
+def amount(
+    sheet: kit.Sheet, row: int, column: int, scale: float, unit: str | None, *affixes: str
+) -> float | None:
+    """A cell's number in the document's unit, or None for an empty cell or a dash.
+
+    ``affixes`` are the suffix and the prefix to pass over.
+    """
+    if sheet.text(row, column) in DASHES or (value := sheet.number(row, column, *affixes)) is None:
         return None
     if (row, column) in sheet.percents:
         if not unit or "%" not in unit or not kit.size_of(unit, "concentration"):
@@ -78,3 +143,10 @@ def amount(sheet: kit.Sheet, row: int, column: int, scale: float, unit: str | No
             raise sheet.error(row, column, message, "give it a plain number format")
         scale *= 100
     return value if scale == 1 else kit.tidy(value * scale)
+
+
+def share(sheet: kit.Sheet, cell: kit.Cell, unit: str | None) -> float:
+    """A cell's share of 1: from 0.9, from 90%, or from 90 where its ``unit`` is %."""
+    value = sheet.number(*cell, suffix="%") or 0.0
+    in_percent = cell not in sheet.percents and (unit == "%" or sheet.text(*cell).endswith("%"))
+    return kit.tidy(value / 100) if in_percent else value

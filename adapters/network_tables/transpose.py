@@ -5,7 +5,7 @@ from __future__ import annotations
 from waterplug import formats as kit
 
 from .headers import squashed, titles_above
-from .limit_columns import TELLING, columns_of
+from .limit_columns import FLOWS, QUALITIES, TELLING, columns_of
 
 _MOST_LABEL_COLUMNS = 3
 _MOST_ROWS = 3000
@@ -25,7 +25,8 @@ def transposed(sheet: kit.Sheet) -> kit.Sheet | None:
     first = labels[-1] + 1
     numeric = (row for row in body[1:60] if any(map(kit.spelled_number, row[first : first + 20])))
     sides = (" ".join(filter(None, row[left:first])) for row in numeric)
-    if len({columns_of([side])[0].key for side in sides} & set(TELLING)) < 2:
+    keys = {columns_of([side])[0].key for side in sides}
+    if len(keys & {*TELLING}) < 2 and not (keys & {*FLOWS} and keys & {*QUALITIES}):
         return None
 
     result = sheet.transposed(top)

@@ -46,7 +46,7 @@ def test_one_run_finds_everything_with_errors_first(project):
     edits = {
         "  WW: {}\n": "  WW: {max_flow: 15, max_in: {Salt: 90}}\n  Pond: {}\n"
         "forbidden: [{from: Washer, to: Scrubber}]\n",
-        "operations:\n": "operations:\n  Quench: {load: {Salt: 2}}\n",
+        "operations:\n": "operations:\n  Quench: {load: {Salt: 2}, max_in: {Salt: 9}}\n",
     }
     assert rules(check(project.plant(edits))) == [
         "forbidden-connection",
@@ -151,7 +151,7 @@ def test_stated_concentration_may_be_rounded_but_not_wrong(project, unit, stated
         waterplug: 1
         units: {{concentration: "{unit}"}}
         contaminants: [Salt]
-        operations: {{Washer: {{load: {{Salt: 1}}}}}}
+        operations: {{Washer: {{load: {{Salt: 1}}, max_in: {{Salt: 0}}}}}}
         connections:
           - {{from: FW, to: Washer, flow: 30, concentration: {{Salt: 1e-20}}}}
           - {{from: Washer, to: WW, flow: 30, concentration: {{Salt: {stated}}}}}

@@ -102,7 +102,7 @@ def test_other_numbers_settle_a_thousands_separator(load, text, flow):
         ("Flow (t/h),A,WW\nFW,1,\nA,,one\n", "a.csv:3:3: error syntax: 'one' is not a number"),
         ("Flow (t/h),A,WW\nFW,1,\n,,1\n", "this flow's row has no name"),
         ("Flow (t/h),A,WW\nFW,47,22,\nA,,1\n", "this row has 4 cells"),
-        ("Flow (t/y),A,WW\nFW,1,\n", "error unit: 't/y'"),
+        ("Flow (t/shift),A,WW\nFW,1,\n", "error unit: 't/shift'"),
     ],
 )
 def test_a_faulty_table_is_recognised_and_refused(refusal, text, message):

@@ -155,13 +155,13 @@ def test_a_faulty_table_is_recognised_and_refused(refusal, old, new, message):
     [
         ("Name,Kind,Flow (t/h)\nS,source,1\nD,demnd,1\n", "did you mean 'demand'?"),
         ("Name,Kind,Flow (t/h)\nS,source,1\nD,,1\n", "D has no kind"),
-        ("Name,Kind,Flow (t/h)\nS,source,1\nS,demand,1\n", "'S' is already a node"),
+        ("Name,Kind,Flow (t/h)\nS,source,1\nS,treatment,1\n", "'S' is already a node"),
         ("Kind,Flow (t/h)\nsource,1\n", "no column of names"),
         ("Name,Kind,Removal\nT,treatment,90\n", "write a share: 0.9 for 90%"),
         ("Name,Kind,Flow (t/h),Load (kg/h)\nS,source,1,2\n", "unknown key 'load' in sources.S"),
         ("Process,Load A (kg/h),Max inlet A (ppm),Max outlt A (ppm)\nP,1,2,3\n", "Max outlt A"),
-        ("Process,Load A (kg/h),Max inlet (ppm)\nP,1,2\n", "names no contaminant"),
-        ("Process,Load,Unit,Max in,Max out\nP,1,g/h,2,3\n", "the column 'Unit' holds units"),
+        ("Process,Load A (kg/h),Load B (kg/h),Max inlet (ppm)\nP,1,1,2\n", "names no contaminant"),
+        ("Process,Unit,Load,Max in,Max out\nP,g/h,1,2,3\n", "the column 'Unit' holds units"),
     ],
 )
 def test_other_faults(refusal, text, message):
@@ -170,9 +170,9 @@ def test_other_faults(refusal, text, message):
 
 def test_what_is_doubtful_gets_a_notice(load, caplog):
     rows = "P1,1,Salt,9,40\nP2,1,Salt,9,40\nP3,1,Slat,9,40\n"
-    load("a.csv", "Process,Flow (t/h),Contaminant,Max out (ppm),Temperature (°C)\n" + rows)
+    load("a.csv", "Process,Flow (t/h),Contaminant,Max out (ppm),Hours (h/d)\n" + rows)
     assert "a.csv:4:3: notice: only P3 has the contaminant 'Slat'; is it 'Salt'?" in caplog.text
-    assert "the column 'Temperature' is ignored" in caplog.text
+    assert "the column 'Hours' is ignored" in caplog.text
     assert "read as its limiting flow" in caplog.text
 
 

@@ -101,9 +101,11 @@ def test_a_title_gives_the_flows_their_unit_beside_loads_per_day(load):
     assert load("a.csv", text).by_name["A"].water_loss == pytest.approx(2)
 
 
-def test_a_flow_in_is_no_contaminant(refusal):
+def test_a_flow_in_is_no_contaminant(load):
     text = "Operation,Flow in (m3/d),Load (kg/h),Cin (ppm),Cout (ppm)\nA,20,2,0,100\n"
-    assert "unknown column 'Flow in'" in refusal("a.csv", text)
+    network = load("a.csv", text)
+    assert network.contaminants == ("C",)
+    assert network.nodes[0].limiting_flow == pytest.approx(20 / 24)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import Any
 
 from waterplug.hookspecs import hookimpl
 from waterplug.model.findings import Finding
+from waterplug.model.limit_warnings import UNREAD_LIMIT
 from waterplug.rule import Rule, RuleContext
 
 STREAM_RULES = {
@@ -58,6 +59,8 @@ def waterplug_rules() -> list[Rule]:
     from waterplug.checks.stated_concentrations import stated_concentration
 
     warnings = {
+        warning_rules.unbound_limit: "One contaminant is only limited, and another only emitted",
+        warning_rules.unprotected_node: "No limit protects a demand or operation",
         warning_rules.no_limits: "There is no limits file, so only the mass balance is checked",
         warning_rules.trickle_connection: "A connection carries very little water",
         warning_rules.self_recycle: "A node recycles to itself, and no limit needs that",
@@ -75,6 +78,7 @@ def waterplug_rules() -> list[Rule]:
         *(Rule(*about, _left_to_reader) for about in (READING_RULES | STREAM_RULES).items()),
         *(_feasibility_rule(*about) for about in FEASIBILITY_RULES.items()),
         _rule(stated_concentration, "A concentration stated in the file contradicts the flows"),
+        Rule(UNREAD_LIMIT, "A table has a limit that is not read", _left_to_reader, "warning"),
         *(_rule(*about, severity="warning") for about in warnings.items()),
         *(_rule(*about, opt_in=True) for about in opt_in.items()),
     ]

@@ -10,6 +10,7 @@ from waterplug.model.balance import Balance
 from waterplug.model.feasibility import judge
 from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import Kind
+from waterplug.model.limit_warnings import unbound_limits, unprotected_nodes
 from waterplug.model.network import Connection
 from waterplug.model.wording import arrow, percent
 from waterplug.rule import RuleContext
@@ -22,6 +23,14 @@ def no_limits(context: RuleContext) -> Iterator[Finding]:
             "there is no limits file, so only the mass balance was checked",
             hint="'waterplug init' starts one; name it NAME.limits.yaml, or give it with --limits",
         )
+
+
+def unbound_limit(context: RuleContext) -> Iterator[Finding]:
+    return unbound_limits(context.network)
+
+
+def unprotected_node(context: RuleContext) -> Iterator[Finding]:
+    return unprotected_nodes(context.network)
 
 
 def trickle_connection(context: RuleContext) -> Iterator[Finding]:

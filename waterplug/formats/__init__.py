@@ -53,7 +53,7 @@ if TYPE_CHECKING:
     from waterplug.model.attributes import ATTRIBUTES
     from waterplug.model.findings import suggest
     from waterplug.model.notices import notice
-    from waterplug.model.units import Quantity, factor, size_of, tidy
+    from waterplug.model.units import Quantity, concentration_basis, factor, size_of, tidy
     from waterplug.model.wording import listed
 
 __all__ = [
@@ -61,6 +61,7 @@ __all__ = [
     "MolarMasses", "NameIndex", "Panel", "PanelFormat", "Quantity", "Rows", "Series", "Sheet",
     "SheetChanges", "Slot", "Solution", "SolverFormat", "SolverTextFormat", "Splice", "Status",
     "Stream", "StreamFormat", "StreamTable", "Tree", "UniqueNames", "Value", "Variable",
+    "concentration_basis",
     "create_book", "factor", "folded", "format_number", "gap_before", "has_line", "inline_value",
     "is_unit", "lines_of", "listed", "molar_mass", "network_data", "node_data", "notice",
     "open_archive", "parse_number", "read_book", "read_json", "read_yaml", "row_panel", "size_of",
@@ -73,7 +74,7 @@ _HOMES = {
     "model.attributes": "ATTRIBUTES",
     "model.findings": "suggest",
     "model.notices": "notice",
-    "model.units": "Quantity factor size_of tidy",
+    "model.units": "Quantity concentration_basis factor size_of tidy",
     "model.wording": "listed",
     "formats.document": "SECTIONS",
     "formats.names": "NameIndex folded usual_kind",

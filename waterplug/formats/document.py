@@ -30,6 +30,7 @@ class Document:
     file. ``findings`` are faults in a file that can still be read. ``guessed`` marks nodes that
     were inferred from the flows. ``exact_names`` turns off the matching of names in any letter
     case. ``state`` is the adapter's own, for use when it edits the file.
+    ``header_names`` are the contaminants whose names were picked out of a table's headers.
     """
 
     data: dict[str, Any] = field(default_factory=dict)
@@ -38,6 +39,7 @@ class Document:
     guessed: bool = False
     exact_names: bool = False
     state: Any = None
+    header_names: set[str] = field(default_factory=set)
 
     @property
     def has_nodes(self) -> bool:

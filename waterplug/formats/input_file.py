@@ -13,7 +13,7 @@ from waterplug.formats.decoding import Decoded, decode, looks_garbled
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.findings import Finding, Location
 from waterplug.model.notices import notice
-from waterplug.model.units import size_of
+from waterplug.model.units import concentration_basis, size_of
 
 MAX_FILE_BYTES = 50 * 2**20
 
@@ -82,7 +82,7 @@ class InputFile:
             raise InputError(Finding("syntax", message, self.at_offset(self.decoded.damage), hint))
         foreign = [name for name in names if not name.isascii()] if self.decoded.is_guess else []
         # A known unit, such as m³/d, can only have been read rightly.
-        foreign = [n for n in foreign if not (size_of(n, "flow") or size_of(n, "concentration"))]
+        foreign = [n for n in foreign if not (size_of(n, "flow") or concentration_basis(n))]
         if foreign:
             name = next(filter(looks_garbled, foreign), foreign[-1])
             place = self.at_offset(self.text.index(name)) if name in self.text else self.at()

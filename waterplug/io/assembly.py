@@ -17,6 +17,7 @@ from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.lengths import missing_length_findings
+from waterplug.model.limit_warnings import mismatched, unbound_limits, unread_limits
 from waterplug.model.network import Connection, Network, Node, Pair
 from waterplug.model.notices import muted
 from waterplug.model.tariff import Tariff
@@ -34,6 +35,8 @@ def assemble(document: Document, limits: Network | None = None) -> tuple[Network
     builder = _NetworkBuilder(document, limits)
     network = builder.network()
     _raise_any(builder.findings)
+    if not limits and document.header_names:
+        _raise_any(_mismatched_headers(network, document))
     if network.piping.per_metre:
         flows = Flows.of(network)
         unmeasured = flows.where(Tariff.of(network).lacks_length(flows.tails, flows.heads))
@@ -52,6 +55,18 @@ def validate(network: Network) -> None:
         rebuilt, _ = assemble(Document(data, exact_names=True))
     if unknown := sorted(set(rebuilt.by_name) - set(names)):
         raise InputError(Finding("unknown-name", f"no node is named '{unknown[0]}'"))
+
+
+def _mismatched_headers(network: Network, document: Document) -> list[Finding]:
+    """Where headers named the contaminants, one that binds nothing was most likely misread."""
+    if not document.header_names & {name for names in mismatched(network) for name in names}:
+        return []
+    hint = (
+        "if they are one contaminant, give it one name in every header; if not, add a column of "
+        "zeros for what no stream holds"
+    )
+    found = unbound_limits(network)
+    return [replace(finding, rule="schema", severity="error", hint=hint) for finding in found]
 
 
 def _raise_any(findings: list[Finding]) -> None:
@@ -88,6 +103,7 @@ class _NetworkBuilder:
         own_bans = list(map(self._pair, self._rows("forbidden")))
         (connections, locked_shut), order = self._connections(), list(Kind)
         pipes = {pipe.pair: pipe for pipe in self.plant.pipes} | self._pipes()
+        unread = unread_limits(self.limits) if self.limits else []
         return replace(
             self.plant,
             nodes=tuple(sorted(self.nodes.values(), key=lambda node: order.index(node.kind))),
@@ -98,7 +114,7 @@ class _NetworkBuilder:
             name=self.data.get("name") or self.plant.name,
             units=self.units,
             has_limits=not (self.guessing or (self.document.guessed and not self.limits)),
-            findings=tuple(self.document.findings),
+            findings=tuple(dict.fromkeys([*self.document.findings, *unread])),
             origin=None,
         )
 
@@ -194,6 +210,10 @@ class _NetworkBuilder:
 
     def _end(self, keys: Keys, name: str) -> str:
         if found := self.names.find(name):
+            # A table's process that is both a demand and a source sends from 'NAME outlet'.
+            is_demand = found in self.nodes and self.nodes[found].kind is Kind.DEMAND
+            if is_demand and keys[-1] == "from" and not self.document.exact_names:
+                return self.names.find(f"{found} outlet") or found
             return found
         kind = implied_kind(name, self.declared)
         if kind is Kind.FRESHWATER and self.plant.has_costs:

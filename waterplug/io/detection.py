@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 from waterplug.formats.format import Format
 from waterplug.formats.input_file import InputFile
@@ -12,6 +14,13 @@ from waterplug.model.findings import Finding, suggest
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
 from waterplug.registry import blamed_on, installed
+
+
+@runtime_checkable
+class _Explaining(Protocol):
+    """A format that can say what a file lacks to be one of its own."""
+
+    def near_miss(self, file: InputFile) -> Finding | None: ...
 
 
 def format_named(name: str) -> Format:
@@ -37,17 +46,28 @@ def format_of(file: InputFile) -> Format:
     if not ranks:
         if fault := read_book(file).fault:
             raise UnknownFormatError(fault)
-        message = "this is in no layout that waterplug knows" if file.data else "the file is empty"
-        hint = (
-            "a YAML or JSON network starts with 'waterplug: 1', and a connection list has From, To "
-            "and Flow columns; 'waterplug plugins' lists the formats, and --from names one"
-        )
-        raise UnknownFormatError(Finding("unknown-format", message, file.at(), hint))
+        raise UnknownFormatError(_unknown_layout(file))
     surest = ranks[max(ranks)]
     if len(surest) > 1:
         message = f"this could be read as {listed(format.name for format in surest)}"
         raise InputError(Finding("unknown-format", message, file.at(), "choose one with --from"))
     return surest[0]
+
+
+def _unknown_layout(file: InputFile) -> Finding:
+    """Why no format fits, by the one that comes nearest."""
+    message = "this is in no layout that waterplug knows" if file.data else "the file is empty"
+    for format in installed().formats.values():
+        with suppress(PluginError), blamed_on("format", format.name):
+            if isinstance(format, _Explaining) and (miss := format.near_miss(file)):
+                message += f"; nearest is {format.name}, but {miss.message}"
+                return Finding("unknown-format", message, miss.location or file.at(), miss.hint)
+    hint = (
+        "a YAML or JSON network starts with 'waterplug: 1', a connection list has From, To and "
+        "Flow columns, and a limits table has Name, Kind, Flow (t/h) and Max inlet (ppm), say; "
+        "'waterplug plugins' lists the formats"
+    )
+    return Finding("unknown-format", message, file.at(), hint)
 
 
 def format_for(path: Path) -> Format:

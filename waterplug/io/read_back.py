@@ -17,7 +17,6 @@ from waterplug.io.reading import read_file
 from waterplug.model.errors import InputError, PluginError, WaterplugError
 from waterplug.model.network import Network, Node, Pair
 from waterplug.model.notices import muted, notice
-from waterplug.model.units import Units
 from waterplug.model.wording import arrow, listed
 
 
@@ -37,7 +36,7 @@ def read_back(
             f"nothing was written: in the {format.name} format, {file.path} would not read back "
             f"as the same network: {problem}"
         )
-    if locks_of(network) and not locks_of(again):
+    if (locks_of(network) and not locks_of(again)) or _shut(network) - _shut(again):
         notice(f"the {format.name} format cannot mark connections as locked", file.at())
     if not _reads_unaided(file, format, context, network):
         notice(f"to read this file again, add --from {format.name}", file.at())
@@ -47,6 +46,10 @@ def read_back(
 
 def locks_of(network: Network) -> set[Pair]:
     return {connection.pair for connection in network.connections if connection.locked}
+
+
+def _shut(network: Network) -> set[Pair]:
+    return {connection.pair for connection in network.listed_connections if not connection.flow}
 
 
 def locks_in(
@@ -96,6 +99,8 @@ def _limits(network: Network) -> dict[str, Any]:
             node,
             load={k: v for k, v in node.load.items() if v or node.limiting_flow is not None},
             removal={k: v for k, v in node.removal.items() if v},
+            rejection={k: v for k, v in node.rejection.items() if v},
+            load_price={k: v for k, v in node.load_price.items() if v},
             concentration={k: v for k, v in node.concentration.items() if v},
         )
 
@@ -103,14 +108,27 @@ def _limits(network: Network) -> dict[str, Any]:
         return usual_kind(node.name) is node.kind and node == Node(node.name, node.kind)
 
     nodes = tuple(node for node in map(without_zeros, network.nodes) if not is_implied(node))
-    bare = replace(network, nodes=nodes, connections=(), name="", units=Units())
-    unordered = {"forbidden": set(network.forbidden), "contaminants": set(network.contaminants)}
-    return network_data(bare) | unordered
+    bare = replace(
+        network,
+        nodes=nodes,
+        connections=(),
+        name="",
+        units=network.units.held(network.contaminants),
+    )
+    data = network_data(bare)
+    return data | {
+        "forbidden": set(network.forbidden),
+        "contaminants": set(network.contaminants),
+        "one_of": set(map(frozenset, network.one_of)),
+        "pipes": {(pipe["from"], pipe["to"]): pipe for pipe in data.get("pipes", ())},
+    }
 
 
 def _close(first: Any, second: Any) -> bool:
     if isinstance(first, dict) and isinstance(second, dict):
         return first.keys() == second.keys() and all(_close(first[k], second[k]) for k in first)
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_close, first, second))
     if isinstance(first, int | float) and isinstance(second, int | float):
         return math.isclose(first, second, rel_tol=1e-8)
     return bool(first == second)

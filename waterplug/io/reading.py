@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from waterplug.formats.decoding import looks_garbled
+from waterplug.formats.decoding import COMPOUND_FILE, ZIP, looks_garbled
 from waterplug.formats.document import Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
@@ -112,7 +112,17 @@ def read_document(file: InputFile, format: Format, context: ReadContext) -> Docu
     document.locations.setdefault((), file.at())
     if file.decoded.is_guess:
         file.check_encoding(_texts(document.data))
+    _notice_hidden_rows(file, document)
     return document
+
+
+def _notice_hidden_rows(file: InputFile, document: Document) -> None:
+    for sheet in read_book(file).sheets if file.data.startswith((ZIP, COMPOUND_FILE)) else ():
+        rows = [row for row in sheet.hidden_rows if row < sheet.height and sheet.rows[row]]
+        if rows and any(place.sheet == sheet.name for place in document.locations.values()):
+            numbers = listed(str(row + 1) for row in rows)
+            message = f"hidden rows are read like any others: {numbers}; delete any that are void"
+            notice(message, sheet.location(rows[0]))
 
 
 def _texts(data: object) -> Iterator[str]:

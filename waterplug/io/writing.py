@@ -25,6 +25,7 @@ from waterplug.io.reading import (
     validate_if_changed,
 )
 from waterplug.model.errors import PluginError, UsageError, WaterplugError
+from waterplug.model.limit_warnings import unread_limits
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
 from waterplug.registry import blamed_on
@@ -93,6 +94,8 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
     limits_stay = (
         origin and in_place and not origin.own_limits and same_limits(origin.network, network)
     )
+    if written.own_limits:
+        _notice_left_out(network, written.network, path)
     if written.own_limits or not network.has_limits or limits_stay:
         return contents
     beside = limits_beside(path)
@@ -101,8 +104,18 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
     if present and same_limits(network, present):
         if present.units != network.units:  # a file that names no unit takes the limits file's
             read_back(files[0], format, context, network, present)
+        _notice_left_out(network, present, path)
         return contents
+    _notice_left_out(network, None, path)
     return contents | limits_file(network, path, beside)
+
+
+def _notice_left_out(network: Network, written: Network | None, path: Path) -> None:
+    """A limit that was never read, such as pH, is only in a copy of the table that had it."""
+    kept = {finding.message for finding in unread_limits(written)} if written else set()
+    for finding in unread_limits(network):
+        if finding.message not in kept:
+            notice(f"{finding.message}; the limits of {path.name} lack it", finding.location)
 
 
 def _drafts(

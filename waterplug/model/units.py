@@ -12,6 +12,7 @@ from typing import Literal
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, Location
 from waterplug.model.frozen import FrozenMap
+from waterplug.model.notices import notice
 from waterplug.model.wording import figure
 
 Quantity = Literal["flow", "concentration", "load"]
@@ -25,7 +26,7 @@ def _spellings(sizes: dict[str, float]) -> dict[str, float]:
 
 
 _TONNES = _spellings({
-    "t te tonne tonnes metricton metric_ton": 1.0,
+    "t te mt tonne tonnes metricton metric_ton": 1.0,
     "kg kilogram kilograms": 1e-3,
     "g gm gram grams": 1e-6,
     "mg milligram": 1e-9,
@@ -34,9 +35,12 @@ _TONNES = _spellings({
     "klb": 1000 * _POUND,
 })  # fmt: skip
 _CUBIC_METRES = _spellings({
-    "m3 cum meter3 metre3 kl": 1.0,
+    "m3 cum cu.m cu.m. meter3 metre3 kl kilolitre kilolitres": 1.0,
     "l liter litre liters litres dm3": 1e-3,
     "gal usgal gallon gallons": _US_GALLON,
+    "megalitre megalitres megaliter megaliters": 1e3,
+    "kgal": 1e3 * _US_GALLON,
+    "mgal": 1e6 * _US_GALLON,
     "bbl barrel barrels": 42 * _US_GALLON,
     "ft3 cuft": 0.3048**3,
 })  # fmt: skip
@@ -45,10 +49,16 @@ _HOURS = _spellings({
     "min minute": 1 / 60,
     "h hr hour": 1.0,
     "d day": 24.0,
+    "wk week": 168.0,
+    "mo month": 730.0,
+    "a y yr year annum": 8760.0,
 })  # fmt: skip
 _ABBREVIATIONS = {
     "tph": "t/h", "tpd": "t/d", "gpm": "gal/min", "usgpm": "gal/min", "gph": "gal/h",
     "gpd": "gal/d", "lpm": "l/min", "lps": "l/s", "bpd": "bbl/d", "cmh": "m3/h",
+    "cmd": "m3/d", "kld": "kl/d", "klpd": "kl/d", "klph": "kl/h", "lph": "l/h", "lpd": "l/d",
+    "mld": "megalitre/d", "mgd": "mgal/d", "cfs": "ft3/s", "tpa": "t/a", "tpy": "t/a",
+    "mtph": "t/h", "mtpd": "t/d",
 }  # fmt: skip
 _PPM = _spellings({
     "ppm ppmw wppm": 1.0,
@@ -69,14 +79,17 @@ _PROPERTIES = {
 }  # fmt: skip
 _BASIS = re.compile(r"(?i)(.+?)[\s,(]+(?:as\s+([A-Za-z][\w-]*)|(CaCO3))\)?")
 _EXAMPLES = {
-    "flow": "t/h, kg/s, kg/h, t/d, m3/h, L/min, gpm, bbl/d or lb/h",
+    "flow": "t/h, kg/s, kg/h, t/d, m3/h, L/min, gpm, MGD, KLD, ML/d or m3/year",
     "concentration": "ppm, ppb, mg/L, g/L, kg/m3, wt%, mg/L as CaCO3, µS/cm or NTU",
     "load": "kg/h, g/h, g/s, kg/d or lb/h",
 }
 
 
 def _plain(unit: str) -> str:
-    text = unicodedata.normalize("NFKC", unit).casefold().replace("−", "-").strip()
+    text = unicodedata.normalize("NFKC", unit).strip()
+    # Here letter case tells mega from milli, and the megatonne from the metric ton.
+    text = re.sub(r"^M[Ll](?=\b(?!\W*(?i:s|min)))", "megalitre", text)
+    text = re.sub(r"^Mt\b", "megatonne", text).casefold().replace("−", "-")
     text = re.sub(r"[ ·.*]+([a-z]+)\^?-1$", r"/\1", text)
     text = re.sub(r"\s|\*\*|\^", "", re.sub(r"\sper\s", "/", text))
     return _ABBREVIATIONS.get(text, text)
@@ -120,7 +133,10 @@ def concentration_basis(unit: str) -> tuple[str, float] | None:
 
 
 def factor(unit: str, quantity: Quantity, location: Location | None = None) -> float:
-    """Like :func:`size_of`, but an unknown unit is an error: it is never guessed."""
+    """Like :func:`size_of`, but an unknown unit is an error: it is never guessed.
+
+    Where it is read from a ``location``, a unit that rests on the calendar gets a notice.
+    """
     if quantity == "concentration" and (basis := concentration_basis(unit)):
         return basis[1]
     size = size_of(unit, quantity)
@@ -128,9 +144,14 @@ def factor(unit: str, quantity: Quantity, location: Location | None = None) -> f
         hint = f"use a unit such as {_EXAMPLES[quantity]}"
         if re.search(r"\btons?\b", unit, re.IGNORECASE):
             hint = "a ton may be metric, short or long; write t or tonne for the metric one"
+        elif _plain(unit).startswith(("ml/", "megatonne/")):
+            hint = "write ML/d for megalitres, and t for tonnes"
         raise InputError(
             Finding("unit", f"'{unit}' is no known unit of {quantity}", location, hint)
         )
+    if location and (hours := _HOURS.get(_plain(unit).partition("/")[2], 0)) > _HOURS["day"]:
+        message = f"{unit} is spread evenly over {figure(hours)} h"
+        notice(f"{message}; if the plant runs for fewer, its hourly rates are higher", location)
     return size
 
 

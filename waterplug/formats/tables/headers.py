@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 
-from waterplug.model.units import size_of
+from waterplug.model.units import concentration_basis, size_of
 
 _BRACKETED = re.compile(r"(.*?)(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORDS = (
+    re.compile(r"(.+?)(?:,? in |,\s*|\s)([^\s,]+/[^\s,]+ (?:as \S+|CaCO3))"),
     re.compile(r"(.+?)(?:,? in |,\s*| / |[\s_])([^\s_,]+(?: per \w+| \w+-1)?)"),
     re.compile(r"(.+)_([^\s_]+?_(?:per_)?[^\s_]+)"),
 )
@@ -47,4 +48,4 @@ def _split_loosely(text: str) -> tuple[str, str | None]:
 
 def is_unit(text: str) -> bool:
     """Whether ``text`` is a known unit of flow, concentration or load."""
-    return any(size_of(text, quantity) for quantity in ("flow", "concentration", "load"))
+    return bool(size_of(text, "flow") or size_of(text, "load") or concentration_basis(text))

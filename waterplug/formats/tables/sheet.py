@@ -27,7 +27,8 @@ class Sheet:
     is None in a text file, where ``lines`` gives the line on which each row starts and ``widths``
     its count of cells, empty or not. In a workbook, ``numbers`` holds the numeric cells,
     ``percents`` those shown as a percentage, and ``unusable`` says why a cell has no value.
-    ``fault`` is why the rows cannot be trusted, if so.
+    ``fault`` is why the rows cannot be trusted, if so. A workbook may hide the whole sheet,
+    or the ``hidden_rows``.
     """
 
     file: str
@@ -40,7 +41,10 @@ class Sheet:
     percents: set[Cell] = field(default_factory=set)
     unusable: dict[Cell, tuple[str, str]] = field(default_factory=dict)
     fault: Finding | None = None
+    is_hidden: bool = field(default=False, init=False, repr=False)
+    hidden_rows: list[int] = field(default_factory=list, init=False, repr=False)
     _column_marks: dict[int, set[str]] = field(default_factory=dict, init=False, repr=False)
+    _unpadded: dict[int, bool] = field(default_factory=dict, init=False, repr=False)
     _source: tuple[Sheet, int] | None = field(default=None, init=False, repr=False)
     _has_assumed: bool = field(default=False, init=False, repr=False)
 
@@ -71,13 +75,13 @@ class Sheet:
             raise self.error(row, column, *self.unusable[row, column])
         return self.text(row, column)
 
-    def number(self, row: int, column: int, suffix: str = "") -> float | None:
-        """The cell's number, less any ``suffix`` such as ``%``, or None if the cell is empty."""
+    def number(self, row: int, column: int, suffix: str = "", prefix: str = "") -> float | None:
+        """The cell's number, less a ``suffix`` or ``prefix`` such as ``%``; None if it is empty."""
         if self.numbers and (row, column) in self.numbers:
             return self.numbers[row, column]
         if not (shown := self.label(row, column)):
             return None
-        text = shown.removesuffix(suffix).rstrip()
+        text = shown.removesuffix(suffix).removeprefix(prefix).strip()
         if mark := doubtful_mark(text):
             return self._doubtful_number(row, column, text, mark)
         if spelled := spelled_number(text):
@@ -141,11 +145,27 @@ class Sheet:
             self._column_marks[column] = decimal_marks(self.text(row, column) for row in rows)
         return self._column_marks[column]
 
+    def _is_unpadded(self, column: int) -> bool:
+        """Whether a column has both a plain whole number and a doubtful one that ends in 00."""
+        if column not in self._unpadded:
+            texts = [self.text(row, column) for row in range(self.height)]
+            self._unpadded[column] = any(
+                text.isdigit() and len(text) in (2, 3) for text in texts
+            ) and any(text.endswith("00") and doubtful_mark(text) for text in texts)
+        return self._unpadded[column]
+
     def _doubtful_number(self, row: int, column: int, text: str, mark: str) -> float:
         """Other numbers settle what 1,234 means: those in its column, or else in the sheet."""
         as_decimal, as_grouped = text.replace(mark, "."), text.replace(mark, "")
         nearby = self._marks_in(column)
         marks = nearby or self._marks
+        # A format that pads 26 to 26,000 would pad the 850 in the same column too.
+        if not marks and self.usual_mark not in (mark, None) and self._is_unpadded(column):
+            if not self._has_assumed:
+                message = f"'{text}' is read as {as_grouped}; if it means {as_decimal}, write that"
+                notice(message, self.location(row, column))
+                self._has_assumed = True
+            return float(as_grouped.replace("−", "-"))
         if not marks and mark == self.usual_mark:
             marks = {mark}
             if self.separator != "," and not self._has_assumed:

@@ -34,5 +34,8 @@ def read_xls(file: InputFile) -> list[Sheet]:
                     builder.put((row, column), value, shown, cell.ctype == xlrd.XL_CELL_ERROR)
             for top, bottom, left, right in worksheet.merged_cells:
                 builder.merge(range(top, bottom), range(left, right))
+            builder.sheet.is_hidden = bool(worksheet.visibility)
+            rows = sorted(worksheet.rowinfo_map.items())
+            builder.sheet.hidden_rows = [row for row, about in rows if about.hidden]
             sheets.append(builder.sheet)
     return sheets

@@ -31,10 +31,12 @@ def read_xlsx(file: InputFile) -> list[Sheet]:
     with opening(file):
         package = _Package(file)
         never_calculated = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-        return [
-            package.sheet(SheetBuilder(file, name), archive.read(path), never_calculated)
-            for name, path in package.sheet_paths
-        ]
+        sheets = []
+        for name, path, state in package.sheet_paths:
+            sheet = package.sheet(SheetBuilder(file, name), archive.read(path), never_calculated)
+            sheet.is_hidden = state in ("hidden", "veryHidden")
+            sheets.append(sheet)
+        return sheets
 
 
 class _Package:
@@ -58,7 +60,7 @@ class _Package:
         self.strings, self.utils = reader.shared_strings, utils
         self.as_date = partial(from_excel, epoch=reader.wb.epoch)
         self.sheet_paths = [
-            (sheet.name, link.target)
+            (sheet.name, link.target, sheet.state)
             for sheet, link in reader.parser.find_sheets()
             if link.Type.endswith("/worksheet")
         ]
@@ -72,6 +74,8 @@ class _Package:
             if element.tag == _ROW:
                 row = int(element.get("r", row + 2)) - 1
                 self._read_row(builder, element, row, formulas)
+                if element.get("hidden") in ("1", "true"):
+                    builder.sheet.hidden_rows.append(row)
                 element.clear()
             elif element.tag == _MERGED:
                 merged.append(element.get("ref", ""))
