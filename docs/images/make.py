@@ -43,7 +43,7 @@ def headline(before, after):
 
 refinery = waterplug.read(HERE.parents[1] / "samples" / "example2.yaml")
 simpler = waterplug.simplify(refinery, extra_freshwater="3%").after
-waterplug.draw(refinery, HERE / "concentrations.svg", concentrations=True)
+waterplug.draw(refinery, HERE / "concentrations.svg", concentrations=True, direction="down")
 waterplug.draw(simpler, HERE / "changes.svg", against=refinery)
 waterplug.draw(simpler, HERE / "before-after.svg", against=refinery, separate=True)
 write_plot(waterplug.tradeoff(refinery), HERE / "tradeoff.svg")
