@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 import json
 import re
@@ -109,10 +110,23 @@ def test_a_network_with_no_connections_can_be_shown(format, table7, tmp_path):
 
 
 def test_limits_from_a_table_follow_the_matrix():
-    matrix, _, limits = run("show", SAMPLES / "example1.csv").stdout.partition("\nLimits\n")
+    matrix, _, limits = run("show", SAMPLES / "example1.csv").stdout.partition("\nLimits from ")
     assert "Target: 9" in matrix
     assert re.search(r"U3 .*\n +b +[\d.]+ +850 +1,400\n", limits)
-    assert "\nLimits\n" not in run("show", EXAMPLE).stdout
+    assert limits.startswith("example1.limits.csv: ")
+    assert "\nLimits" not in run("show", EXAMPLE).stdout
+
+
+def test_a_limit_that_was_not_read_is_still_told_by_show_and_the_report(tmp_path):
+    table, page = tmp_path / "mill.csv", tmp_path / "report.html"
+    table.write_text(
+        "Operation,Load (kg/h),Max inlet (ppm),Max outlet (ppm),Max pH\nWasher,6,0,150,8\n"
+    )
+    (warning,) = json.loads(run("show", table, "--json").stdout)["warnings"]
+    assert (warning["rule"], "pH" in warning["message"]) == ("unread-limit", True)
+    assert "pH" in run("show", table).stdout.partition("Check the limits: 1 warning")[2]
+    run("design", table, "-o", tmp_path / "mill.yaml", "--report", page)
+    assert warning["message"] in html.unescape(page.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from waterplug.formats.document import SECTIONS
-from waterplug.formats.origin import origin_of
 from waterplug.model.attributes import ATTRIBUTES, Attribute
 from waterplug.model.economics import capital_recovery_factor, stated_values
+from waterplug.model.findings import Finding
+from waterplug.model.limit_warnings import limit_warnings
 from waterplug.model.network import Network, Node
 from waterplug.model.wording import arrow, figure, listed
 from waterplug.render.measurements import NO_VALUE, number, with_own_unit
@@ -18,20 +19,18 @@ from waterplug.render.topic import Topic, TopicColumn
 _DIGITS = 7  # all that anyone types
 _SHARES = ("removal", "recovery", "rejection")
 _IN_WORDS = ("reject", "streams", "optional", "built", "cost")
-_TABLE_FORMATS = ("limits-table", "workbook")
 
 
-def has_tabled_limits(network: Network) -> bool:
-    """Whether the limits came from a table, whose headers had to be interpreted."""
-    origin = origin_of(network)
-    if origin is None or origin.own_limits:
-        return origin is not None and origin.format.name in _TABLE_FORMATS
-    return origin.context.limits is not None and has_tabled_limits(origin.context.limits)
+def warnings_of(network: Network) -> list[Finding]:
+    """Guessed nodes have no limits to warn of."""
+    return limit_warnings(network) if network.has_limits else []
 
 
-def limit_topics(network: Network) -> Iterator[Topic]:
+def limit_topics(network: Network, summary: Sequence[str]) -> Iterator[Topic]:
+    """``summary`` says how a table was read, if the limits came from one."""
     key = "A dash is a value that is not given: no limit, or a load or concentration of 0."
-    yield Topic("Limits", [key])
+    sentence, *more = [line.strip() for line in summary] or ["Limits"]
+    yield Topic(sentence, [*more, key])
     for section, kind in SECTIONS.items():
         if nodes := network.of_kind(kind):
             remarks = [f"{n.name}: {'; '.join(r)}" for n in nodes if (r := _remarks(n, network))]

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from waterplug.io.limits_summary import limits_summary
 from waterplug.model.balance import Balance
 from waterplug.model.costs import Costs
 from waterplug.model.network import Network, Pair
@@ -15,7 +16,7 @@ from waterplug.model.wording import arrow, counted, listed
 from waterplug.render import matrix_text
 from waterplug.render.diagram import title_of, totals_of, treatment_traits
 from waterplug.render.latex import latex_text
-from waterplug.render.limit_topics import has_tabled_limits, limit_topics, limits_data
+from waterplug.render.limit_topics import limit_topics, limits_data, warnings_of
 from waterplug.render.matrix import key_to_matrix, matching_matrix
 from waterplug.render.measurements import faults_of, known_contaminants
 from waterplug.render.money import cost_rows, money, per, yearly
@@ -55,8 +56,11 @@ def _topics(network: Network) -> list[Topic]:
     topics = _structure(network) if network.connections else []
     if network.connections and network.has_costs:
         topics.append(_cost(network))
-    if network.has_limits and (not network.connections or has_tabled_limits(network)):
-        topics += limit_topics(network)
+    summary = limits_summary(network)
+    if network.has_limits and (summary or not network.connections):
+        topics += limit_topics(network, summary)
+    if warnings := [finding.message for finding in warnings_of(network)]:
+        topics.append(Topic(f"Check the limits: {counted(len(warnings), 'warning')}", warnings))
     return topics
 
 
@@ -132,4 +136,5 @@ def overview_data(network: Network) -> dict[str, Any]:
         ],
         "units": {name: held.of(name).concentration for name in contaminants},
         "limits": limits_data(network) if network.has_limits else None,
+        "warnings": [{"rule": each.rule, "message": each.message} for each in warnings_of(network)],
     }

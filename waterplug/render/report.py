@@ -16,6 +16,7 @@ from waterplug.model.amounts import margin_from
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
 from waterplug.render.diagram import Diagram, before_and_after, diagram_of, largest_flow
+from waterplug.render.limit_topics import warnings_of
 from waterplug.render.matrix import step_matrix
 from waterplug.render.outlook import outlook
 from waterplug.render.page import flowsheet_page
@@ -64,6 +65,7 @@ def write_report(
         inputs=[
             (f.path.name, hashlib.sha256(f.data).hexdigest()) for f in files_behind(outcome.before)
         ],
+        warnings=warnings_of(outcome.before),
         settings=setting_texts(outcome.settings, outcome.before),
         **values,
     )
