@@ -118,6 +118,7 @@ def _note_series(panel: kit.Panel, line: int) -> None:
 
 def _property_in(header: str, unit_below: str) -> tuple[str, str] | None:
     """The name and unit of a quality that has no mass, as in ``Hardness (mg/L as CaCO3)``."""
+    header = header.replace("（", "(").replace("）", ")")
     label, unit = kit.split_header(header)
     readings = [(label, unit or ""), (header, unit_below.strip("()[]"))]
     gaps = re.finditer(r"[,\s]+", header[:200])

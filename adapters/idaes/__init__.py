@@ -87,7 +87,7 @@ def _tell_of_molar_concentrations(panel: kit.Panel) -> None:
 
 def _printed(file: InputFile) -> list[kit.Sheet]:
     """A solver's log of any length may stand above the tables."""
-    if not re.search(r"(?im)^ *(flow_|(total )?\w+ flow).*  ", file.text):
+    if not re.search(r"(?im)^ *(flow_|(total )?\w+ flow).*  ", file.text.replace("\r", "\n")):
         return []
     return printed_sheets(file, _LABEL)
 

@@ -31,7 +31,7 @@ def test_every_report_is_read_and_repeated_names_get_their_units(save, streams_o
 @pytest.mark.parametrize("gap", ["\n", "\n\n", "\nafter optimizing\n"])
 def test_bare_tables_are_numbered(save, streams_of, gap):
     text = gap.join(frame(s1=flow, s2=flow).to_string() for flow in (999, 1999))
-    found = flows(streams_of(save("r.txt", text)))
+    found = flows(streams_of(save("r.txt", text.replace("\n", "\r"))))
     assert found == approx({"table1.s1": 1, "table1.s2": 1, "table2.s1": 2, "table2.s2": 2})
 
 

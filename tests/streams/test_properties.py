@@ -22,7 +22,7 @@ demands: {Use: {flow: 40, max_in: {EC: 11000}}}
 """
 
 
-@pytest.mark.parametrize("header", ["EC (mS/cm)", "EC [mS/cm]", "EC mS/cm", "EC (dS/m)"])
+@pytest.mark.parametrize("header", ["EC (mS/cm)", "EC [mS/cm]", "EC mS/cm", "EC（dS/m）"])
 def test_a_property_has_no_mass_and_keeps_its_unit(save, streams_of, header):
     path = save("p.csv", TABLE.replace("EC (mS/cm)", header))
     sea = streams_of(path)["Sea"]

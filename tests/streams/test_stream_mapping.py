@@ -169,3 +169,20 @@ def test_a_changed_hierarchy_is_written_flat(save, tmp_path, assert_balanced):
     waterplug.write(network.with_flows(dict.fromkeys(network.flows, 5)), tmp_path / "out.csv")
     assert_balanced(tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text().startswith("Stream Name,Units,FW,LA,S1,WW,LB,H.MID\n")
+
+
+def test_the_hints_for_an_unknown_molar_mass_lead_to_a_clean_file(save, tmp_path):
+    rows = "FW,,W,1000,0\nL,,W,0,1\nWW,W,,1000,1\n"
+    path = save("m.csv", "Stream,From,To,Water (kmol/h),Foo (kmol/h)\n" + rows)
+    output = run("check", path, exit_code=1).output
+    assert "m.csv:3:1: error molar-mass" in output and "write 0" not in output
+    run("init", path)
+    first, new = tmp_path / "m.limits.yaml", tmp_path / "new.yaml"
+    first.write_text(first.read_text().replace("# molar_masses: {Foo: 0", "molar_masses: {Foo: 90"))
+    run("init", path, "--limits", first, "-o", new)
+    assert waterplug.read(path, limits=new).by_name["W"].load == approx({"Foo": 90})
+
+
+def test_init_gives_a_table_no_second_limits_file(plant, tmp_path):
+    output = run("init", plant(IN_SERIES), "-o", tmp_path / "p.limits.yml", exit_code=2).output
+    assert "as its limits" in output

@@ -8,6 +8,7 @@ from itertools import chain
 from waterplug.formats.streams.flowsheet import ROUNDING, Flowsheet, difference, differences
 from waterplug.formats.streams.mapping import StreamMap
 from waterplug.formats.streams.mixing import StreamEnd
+from waterplug.formats.streams.molar_masses import unweighed_finding
 from waterplug.formats.streams.table import FROM, TO, weight
 from waterplug.model.arrays import Floats
 from waterplug.model.equations import Outlet
@@ -26,6 +27,10 @@ def stream_faults(sheet: Flowsheet) -> Iterator[Finding]:
     connected = [(s, ends) for s, ends in zip(sheet.streams, sheet.ends, strict=True) if any(ends)]
     noise = 1e-8 * max(sheet.totals, default=0.0)
     seen = set()
+    # Such a stream has a flow, which cannot be weighed.
+    unweighed = [stream for stream, _ in connected if stream.flow is None and sheet.table.unweighed]
+    if unweighed:
+        yield unweighed_finding(sheet.table.unweighed, unweighed[0].location)
     for stream, ends in connected:
         name, place = stream.name, stream.location
         if (name, ends) in seen:
@@ -33,7 +38,8 @@ def stream_faults(sheet: Flowsheet) -> Iterator[Finding]:
         seen.add((name, ends))
         if stream.flow is None:
             hint = "run the simulation to the end and export it again, or write 0"
-            yield Finding("missing-flow", f"the stream {name} has no flow", place, hint)
+            if not unweighed:
+                yield Finding("missing-flow", f"the stream {name} has no flow", place, hint)
         elif min([stream.flow, *stream.components.values()]) < -noise:
             yield Finding("missing-flow", f"the stream {name} has a negative flow", place)
         elif stream.flow > noise and sheet.table.components and not stream.components:

@@ -47,7 +47,8 @@ def to_document(
 ) -> Document:
     if not table.has_topology:
         message = "this table does not say where its streams come from and go to"
-        raise InputError(Finding("topology", message, place, f"give --topology; {TOPOLOGY_HINT}"))
+        hint = f"add From and To to the table, or give --topology; {TOPOLOGY_HINT}"
+        raise InputError(Finding("topology", message, place, hint))
     equipment = limits.of_kind(*EQUIPMENT) if limits else ()
     joined = flatten(table.streams, NameIndex(node.name for node in equipment))
     flat = table._replace(streams=tuple(joined.streams))
