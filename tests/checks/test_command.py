@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 from support import SAMPLES, run
 
@@ -99,10 +100,19 @@ def test_sarif(project):
         ("outlet-limit", "outlet-limit", "error"),
         ("unused-node", "unused-node", "warning"),
     ]
+    line = Path("my plant.yaml").read_text().splitlines()[11]
     assert results[0]["locations"][0]["physicalLocation"] == {
         "artifactLocation": {"uri": "my%20plant.yaml"},
-        "region": {"startLine": 12, "startColumn": 15},
+        "region": {"startLine": 12, "startColumn": 15, "endLine": 12, "endColumn": len(line) + 1},
     }
+    texts = ("shortDescription", "fullDescription", "help")
+    assert all(rule[key]["text"] for rule in rules for key in texts)
+
+
+def test_sarif_gives_a_finding_on_the_whole_file_its_first_line(project):
+    [result] = sarif_run(project.plant(), "--max-connections", "1", exit_code=1)["results"]
+    region = result["locations"][0]["physicalLocation"]["region"]
+    assert [region[key] for key in ("startLine", "startColumn", "endLine")] == [1, 1, 1]
 
 
 def test_sarif_tells_a_clean_run_from_one_that_stopped(project):
@@ -118,7 +128,7 @@ def test_cell_of_a_workbook_is_not_passed_off_as_a_line(project):
     ]
     [result] = sarif_run("plant.xlsx", exit_code=1)["results"]
     assert result["message"]["text"].startswith(f"{finding['sheet']}!{finding['cell']}: Scrubber")
-    assert "region" not in result["locations"][0]["physicalLocation"]
+    assert set(result["locations"][0]["physicalLocation"]["region"].values()) == {1}
     assert "line=" not in run("check", "plant.xlsx", "--format", "github", exit_code=1).stdout
 
 

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,11 +16,14 @@ import click
 
 from waterplug.checks.checker import CheckReport
 from waterplug.checks.paths import shown
+from waterplug.formats.input_file import InputFile
+from waterplug.model.errors import WaterplugError
 from waterplug.model.findings import Finding, Location
 from waterplug.model.wording import counted, listed
 from waterplug.registry import installed
 
 _BREAKS = "\r\n"
+_SARIF_TEXT_LENGTH = 999  # GitHub takes a description of 1,000 characters
 _SARIF_SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 )
@@ -84,11 +90,27 @@ def as_sarif(report: CheckReport) -> str:
     names = list(dict.fromkeys(finding.rule for finding in report.findings))
 
     def rule(name: str) -> dict[str, Any]:
-        description = getattr(installed().rules.get(name), "description", None) or name
-        return {"id": name, "shortDescription": {"text": str(description)}}
+        known = installed().rules.get(name)
+        description = str(getattr(known, "description", None) or name)[:_SARIF_TEXT_LENGTH]
+        sentence = f"{description.rstrip('.')}."
+        advice = "Each result says where and by how much, and its hint says what to change."
+        return {
+            "id": name,
+            "shortDescription": {"text": description},
+            "fullDescription": {"text": sentence},
+            "help": {"text": f"{sentence} {advice}"},
+            "defaultConfiguration": {"level": getattr(known, "severity", "error")},
+        }
+
+    @cache
+    def lines_of(file: str) -> list[str]:
+        with suppress(WaterplugError):
+            return re.split(r"\r\n?|\n", InputFile.load(file).text)
+        return []
 
     def result(finding: Finding) -> dict[str, Any]:
         place = finding.location
+        shown_at = place or Location(str(next(iter(report.files), ".")))
         cell = f"{place.sheet}!{place.cell}: " if place and place.cell else ""
         hint = f"\nhint: {finding.hint}" if finding.hint else ""
         return {
@@ -96,7 +118,7 @@ def as_sarif(report: CheckReport) -> str:
             "ruleIndex": names.index(finding.rule),
             "level": finding.severity,
             "message": {"text": f"{cell}{finding.message}{hint}"},
-            "locations": [{"physicalLocation": _sarif_place(place)}] if place else [],
+            "locations": [{"physicalLocation": _sarif_place(shown_at, lines_of(shown_at.file))}],
             **({} if finding.miss is None else {"properties": {"miss": finding.miss}}),
         }
 
@@ -110,12 +132,15 @@ def as_sarif(report: CheckReport) -> str:
     return json.dumps({"$schema": _SARIF_SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2)
 
 
-def _sarif_place(place: Location) -> dict[str, Any]:
+def _sarif_place(place: Location, lines: list[str]) -> dict[str, Any]:
+    """GitHub shows no result without a whole region. It runs to the end of the line, and a
+    finding with no line of its own has the first."""
     path = shown(Path(place.file))
     uri = path.as_uri() if path.is_absolute() else quote(path.as_posix(), errors="surrogateescape")
-    line, column = _text_position(place)
-    region = {"startLine": line, **({"startColumn": column} if column else {})}
-    return {"artifactLocation": {"uri": uri}, **({"region": region} if line else {})}
+    line, column = (number or 1 for number in _text_position(place))
+    end = max(column, len("".join(lines[line - 1 : line]).rstrip()) + 1)
+    region = {"startLine": line, "startColumn": column, "endLine": line, "endColumn": end}
+    return {"artifactLocation": {"uri": uri}, "region": region}
 
 
 def _text_position(place: Location) -> tuple[int | None, int | None]:
