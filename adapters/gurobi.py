@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 import re
+from itertools import islice
 
 from waterplug import Format, InputFile, ReadContext, hookimpl
 from waterplug import formats as kit
 
 _FAILURES = {"3": "infeasible", "4": "infeasible or unbounded", "5": "unbounded"}
+_TOP_LINES = 20
 _DEPENDENTS = {
     "RC": "the reduced costs",
     "VBasis": "the basis",
@@ -19,14 +21,19 @@ _DEPENDENTS = {
 
 class GurobiSol(kit.SolverTextFormat):
     name = "gurobi-sol"
-    description = "Gurobi solution file, or any list of names and values"
+    description = "Gurobi solution or MIP start"
     extensions = (".sol", ".mst")
 
     def recognise(self, file: InputFile) -> float:
         if kit.has_line(file, r"# (Solution for model|Objective value =|MIP start)"):
             return 0.9
-        usual = file.path.suffix.lower() in self.extensions
-        return 0.65 * (usual and kit.has_line(file, r"[^\s#]+[ \t]+[+-]?\.?\d"))
+        if file.path.suffix.lower() not in self.extensions:
+            return 0.0
+        # Many programs end a file in .sol, so its lines must be Gurobi's from the first.
+        lines = (line.text.strip() for line in kit.lines_of(file))
+        top = islice((text for text in lines if not text.startswith("#")), _TOP_LINES)
+        fitting = [bool(re.fullmatch(r"\S*[^\s=:][ \t]+[+-]?\.?\d\S*", text)) for text in top]
+        return 0.65 * (2 * sum(fitting) > len(fitting) and fitting[0])
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[kit.Solution]:
         solution = kit.Solution(file.at(), complete=kit.has_line(file, "# Objective value"))

@@ -57,7 +57,7 @@ class HighsRaw(kit.SolverTextFormat):
         if count < 0:
             raise UsageError(
                 f"the sparse style needs the column number of {added[0].label}, which only HiGHS "
-                "knows; have it write the raw style, or write to a .yaml file"
+                "knows; have it write the raw style, or write a network file with -o NAME.yaml"
             )
         start = lines[at].start + lines[at].text.index(str(count))
         recount = kit.Splice(start, start + len(str(count)), str(count + len(added)))

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
-from waterplug import Format, InputFile, ReadContext, hookimpl
+from waterplug import Document, Format, InputError, InputFile, ReadContext, hookimpl
 from waterplug import formats as kit
 
 _SECTIONS = ("Problem", "Solver", "Solution")
 _COLUMNS = r"Key +: Lower +: Value +: Upper +: Fixed"
+_STORE_TO = (
+    "Pyomo moves the values into the model; call model.solutions.store_to(results) before "
+    "results.write(), or solve with load_solutions=False"
+)
 
 
 class PyomoResults(kit.SolverTextFormat):
@@ -21,6 +26,14 @@ class PyomoResults(kit.SolverTextFormat):
         present = (section for section in _SECTIONS if section in file.text)
         found = sum(bool(re.search(opening.format(section), file.text)) for section in present)
         return 0.95 * (found >= 2)
+
+    def read(self, file: InputFile, context: ReadContext) -> Document:
+        try:
+            return super().read(file, context)
+        except InputError as error:
+            if any(solution.variables for solution in self.solutions(file, context)):
+                raise
+            raise InputError(replace(error.findings[0], hint=_STORE_TO)) from None
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[kit.Solution]:
         root = (kit.read_json if _is_json(file) else kit.read_yaml)(file).state
@@ -80,25 +93,53 @@ class PyomoDisplay(kit.SolverFormat):
         return 0.9 * bool(": Stale :" in file.text and re.search(_COLUMNS, file.text))
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[kit.Solution]:
-        solution = kit.Solution(file.at())
-        name, table_indent = "", None
+        solutions = [kit.Solution(file.at())]
+        headings: list[tuple[int, str]] = []  # those that the line stands under, with their indents
+        name, unit, table_indent = "", None, None
         for line in kit.lines_of(file):
             text = line.text.lstrip()
             indent = len(line.text) - len(text)
-            if re.match(_COLUMNS, text):
-                table_indent = indent
-            elif table_indent is not None and indent >= table_indent:
-                key, *cells = text.rsplit(" : ", 6)
-                if len(cells) < 6:
-                    raise line.error("expected a key and six columns")
-                label = name if key.strip() == "None" else f"{name}[{key.strip()}]"
-                value = 0.0 if cells[1].strip() == "None" else kit.parse_number(cells[1])
-                solution.variables.append(kit.Variable.labelled(label, value, file.at(line.number)))
-            else:
-                table_indent = None
-                if " : " in text:
-                    name = text.partition(" : ")[0]
-        return [solution]
+            if table_indent is not None and indent >= table_indent:
+                solutions[-1].variables.append(_displayed(line, name, unit))
+                continue
+            above = headings[-1][1] if headings else ""
+            headings = [heading for heading in headings if heading[0] < indent]
+            table_indent = indent if re.match(_COLUMNS, text) else None
+            if table_indent is not None:
+                name, unit = _full_name([text for _, text in headings]), _unit_in(above)
+            elif line.text.startswith("Model ") and solutions[-1].variables:
+                solutions.append(kit.Solution(file.at(line.number)))
+            headings.append((indent, text))
+        return solutions
+
+
+def _full_name(headings: list[str]) -> str:
+    """A variable's name behind those of its blocks, as in arc[a,b].flow."""
+    path: list[str] = []
+    for text in headings:
+        name, colon, rest = text.partition(" : ")
+        if text.startswith("Block ") and not colon:  # display() gives a block's whole name
+            path = [text.removeprefix("Block ")]
+        elif rest.startswith("Active="):  # and so does pprint(), for a member of an indexed one
+            path = [name]
+        elif colon:
+            path.append(name)
+    return ".".join(path)
+
+
+def _unit_in(heading: str) -> str | None:
+    found = re.search(r"Size=.*, Units=([^,]+)", heading)
+    return found[1] if found and found[1] not in ("None", "dimensionless") else None
+
+
+def _displayed(line: kit.Line, name: str, unit: str | None) -> kit.Variable:
+    key, *cells = (cell.strip() for cell in line.text.rsplit(" : ", 6))
+    if len(cells) < 6:
+        raise line.error("expected a key and six columns")
+    label = name if key == "None" else f"{name}[{key}]"
+    value = 0.0 if cells[1] == "None" else kit.parse_number(cells[1])
+    variable = kit.Variable.labelled(label, value, line.file.at(line.number))
+    return replace(variable, unit="binary" if cells[5] in ("Binary", "Boolean") else unit)
 
 
 @hookimpl

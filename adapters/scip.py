@@ -17,7 +17,11 @@ class Scip(kit.SolverTextFormat):
     extensions = (".sol",)
 
     def recognise(self, file: InputFile) -> float:
-        return 0.9 * kit.has_line(file, _HEADER)
+        if not kit.has_line(file, _HEADER):
+            return 0.0
+        # A script may print an objective value too, but SCIP prints nothing ahead of it.
+        first = next((line.text for line in kit.lines_of(file) if line.text[0] != "#"), "")
+        return 0.9 if re.match(_HEADER, first.strip(), re.IGNORECASE) else 0.4
 
     def solutions(self, file: InputFile, context: ReadContext) -> list[kit.Solution]:
         solutions = [kit.Solution(file.at())]
@@ -39,7 +43,7 @@ class Scip(kit.SolverTextFormat):
     def spell(self, file: InputFile, new: kit.Variable) -> str:
         # The cost in the objective, which SCIP notes after a value, is unknown and optional.
         value = f" {kit.format_number(new.value or 0)}".rjust(_LINE_WIDTH - len(new.label))
-        return new.label + value + file.line_end
+        return new.label.replace(" ", "_") + value + file.line_end
 
 
 @hookimpl

@@ -1,13 +1,14 @@
-"""GAMS: gdxdump's CSV, and the listing, which GAMS never reads and so is read-only."""
+"""GAMS: its records as CSV, and the GDX file and the listing, which are read-only."""
 
 from __future__ import annotations
 
 from waterplug import Format, hookimpl
 
-from .gdxdump import Gdxdump
+from .gdx import Gdx
 from .listing import GamsListing
+from .records import GamsTransfer, Gdxdump
 
 
 @hookimpl
 def waterplug_formats() -> list[Format]:
-    return [GamsListing(), Gdxdump()]
+    return [GamsListing(), Gdxdump(), GamsTransfer(), Gdx()]

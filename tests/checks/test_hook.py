@@ -26,6 +26,9 @@ STRANGERS = {
     "package.json": '{"name": "app", "units": {}}',
     "prices.csv": "Item,2023,2024\nPump,100,120\nValve,10,12\n",
     "trips.csv": "From,To,Distance (km)\nOslo,Bergen,463\n",
+    "settings.txt": "flow_rate_min = 1\nflow_rate_max = 5\n",
+    "glpk.sol": "Problem:\nRows:       26\nColumns:    30\nStatus:     OPTIMAL\n",
+    "Token.sol": "pragma solidity 0.8.0;\ncontract Token {\n  uint a_b_c = 1;\n}\n",
     "requirements.txt": "waterplug\n",
     "README.md": "```yaml\nwaterplug: 1\ncontaminants: [Salt\n```\n",
     "pyproject.toml": '[project]\nname = "app"\ndependencies = ["waterplug"]\n',
@@ -54,6 +57,22 @@ def test_files_that_are_no_networks_pass_in_silence(project):
     files = [project.write(*stranger) for stranger in STRANGERS.items()]
     assert checked(*files) == []
     assert run("check", "--hook", *files, project.flows(), project.limits()).output == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Objective value = 3\nitem[1] 1\nitem[2] 0\n",
+        "# Objective value = 3\nx[a,b] -4\nx[b,c] 2\n",
+        "objective value: 3\nsome words of another program\n",
+        "Infeasible - objective value 0\n 0 x 1 0\n",
+        "<CPLEXSolution>",
+    ],
+)
+def test_solver_result_that_cannot_be_read_fails_only_with_limits(project, text):
+    assert checked(project.write("plant.sol", text)) == []
+    project.limits()
+    assert checked("plant.sol", exit_code=1) == ["plant.sol"]
 
 
 def test_large_file_is_passed_over_unless_it_starts_as_a_network(project):

@@ -1,7 +1,9 @@
 """Every built-in format passes the suite that is offered to plugin authors."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
 from support import SAMPLES
 
 from waterplug.registry import installed
@@ -35,10 +37,20 @@ CASES = {
     "highs-pretty": ("solvers/highs_pretty.sol", SOLVED),
     "gams-listing": ("solvers/gams.lst", SPREAD),
     "gdxdump": (FIXTURES.parent / "F.csv", SOLVED),
+    "gams-transfer": ("solvers/gams_transfer.csv", SOLVED),
+    "gdx": ("solvers/gams.gdx", SOLVED),
+    "cbc": ("solvers/cbc.sol", SOLVED),
+    "cplex-sol": ("solvers/cplex.sol", SOLVED),
+    "docplex-json": ("solvers/docplex.json", SOLVED),
+    "name-value": ("solvers/printed.txt", SOLVED),
+    "pulp-json": ("solvers/pulp.json", SOLVED),
+    "xpress-slx": ("solvers/xpress.slx", SOLVED),
 }
 
 for name, (sample, options) in CASES.items():
     members = {"format": name, "sample": SAMPLES / sample, "options": options}
+    if name == "gdx" and not find_spec("gamspy_base"):
+        members["pytestmark"] = pytest.mark.skip("it needs the extra 'gdx'")
     globals()[f"Test-{name}"] = type(name, (FormatSuite,), members)
 
 

@@ -1,5 +1,7 @@
 """Which variables are flows, and which nodes their indices name."""
 
+import shlex
+
 import pytest
 
 from waterplug.model.errors import InputError, UsageError
@@ -7,6 +9,8 @@ from waterplug.model.errors import InputError, UsageError
 CHAIN = {("FW", "P1"): 20, ("P1", "P2"): 20, ("P2", "WW"): 20}
 PLAIN = "F[FW,P1] 20\nF[P1,P2] 20\nF[P2,WW] 20\n"
 SPREAD = "Fw[P1] 20\nFw[P2] 0\nF[P1,P2] 20\nF[P2,P1] 0\nFd[P2] 20\nFin[P1] 20\nFin[P2] 20\n"
+LIMITS = "contaminants: [Salt]\noperations: {P1: {load: {}}, P2: {load: {}}}\n"
+MEMBRANE = LIMITS + "treatments: {RO: {recovery: 0.75, rejection: {Salt: 0.9}}}\n"
 SPREAD_FLOW = ("F", "Fw: FW -> *", "Fd: * -> WW")
 
 
@@ -31,6 +35,7 @@ SPELLINGS = [
     "F.{}.{}",
     "F#{}#{}",
     "{}.{}",
+    "F({},{})#12",
 ]
 
 
@@ -57,7 +62,7 @@ def test_nodes_take_the_spelling_of_the_limits(read):
 
 
 def test_quoted_indices_may_hold_commas_and_brackets(read):
-    text = spelled("F['{}','{}']", {("FW", "a,b"): 1, ("a,b", "Tank (east)"): 1})
+    text = spelled("F['{}','{}']", {("FW", "a,b"): 2, ("a,b", "Tank (east)"): 2})
     assert ("a,b", "Tank (east)") in read(text, limits=["a,b", "Tank (east)"]).flows
 
 
@@ -73,19 +78,85 @@ def test_a_lone_candidate_is_named_in_a_notice(read, caplog):
     assert caplog.text.rstrip().endswith("took the flows from F")
 
 
+@pytest.mark.parametrize("text", [PLAIN + "C[P1,P2] 100\n", "C[P1,P2] 100\n" + PLAIN])
+def test_rivals_are_asked_about_and_the_hint_names_the_one_that_balances(read, text):
+    with pytest.raises(InputError, match=r"any of [FC] and [FC]\n.*with --flow F$"):
+        read(text)
+    assert read(text, "f").flows == CHAIN
+
+
+def test_the_hint_does_not_choose_between_rivals_that_both_balance(read):
+    with pytest.raises(InputError, match=r"any of F and G\n.*with --flow$"):
+        read(PLAIN + PLAIN.replace("F[", "G["))
+
+
+@pytest.mark.parametrize("limits", [["P1", "P2"], None])
 @pytest.mark.parametrize(
-    ("rival", "named"),
-    [("y[FW,P1] 1\ny[P1,P2] 1\n", r"F and y \(only 0 and 1\)"), ("C[P1,P2] 100\n", "F and C")],
+    "switches",
+    ["y[FW,P1] 1\ny[P1,P2] 0.999995\ny[P2,P1] 4e-6\n", "y[P2,P1] 1\n", "y[P2,P1] 1\ny[P1,P2] 1\n"],
 )
-def test_rivals_on_the_same_indices_are_asked_about(read, rival, named):
-    with pytest.raises(InputError, match=named + r"\n.*--flow F$"):
-        read(PLAIN + rival)
-    assert read(PLAIN + rival, "f").flows == CHAIN
+def test_switches_are_left_out(read, switches, limits):
+    assert read(switches + PLAIN, limits=limits).flows == CHAIN
 
 
-def test_binaries_are_not_taken_for_flows_that_have_a_third_index(read):
-    with pytest.raises(InputError, match=r"could be in y \(only 0 and 1\)"):
-        read(spelled("F[{},{},wet]") + "y[FW,P1] 1\n")
+@pytest.mark.parametrize("limits", [["P1", "P2"], None])
+@pytest.mark.parametrize("name", ["y", "x", "has_flow"])
+def test_switches_alone_are_no_network_even_if_they_balance(read, name, limits):
+    with pytest.raises(InputError, match=f"only 0 and 1 stand in {name}") as error:
+        read(spelled(name + "[{},{}]", dict.fromkeys(CHAIN, 1)), limits=limits)
+    assert "--flow" not in str(error.value)
+
+
+def test_flows_of_1_are_flows_where_the_water_balances_only_with_them(read):
+    ones = dict.fromkeys(CHAIN, 1)
+    assert read(spelled("F[{},{}]", ones)).flows == ones
+    assert read(spelled("x[{},{}]", ones), "x").flows == ones
+    text = "A[FW,P1] 5\nB[P1,P2] 1\nC[P1,WW] 4\nD[P2,WW] 1\n"
+    assert len(read(text).connections) == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        spelled("F[{},{},wet]") + "y[FW,P1] 1\n",
+        spelled("F[wet,{},{}]"),
+        spelled("F({}_wet_{})"),
+        spelled("F[{1},{0}]"),
+        "A[P1,FW] 20\nB[P2,P1] 20\nC[WW,P2] 20\n",
+        SPREAD,
+        SPREAD + "C[P1,P2] 100\n",
+        "y[P1] 1\n" + SPREAD,
+    ],
+)
+def test_the_options_in_a_hint_give_the_right_flows(read, text):
+    with pytest.raises(InputError, match="flow-variable") as error:
+        read(text)
+    hint = error.value.findings[0].hint
+    assert read(text, *shlex.split(hint[hint.index("--flow") :])[1::2]).flows == CHAIN
+
+
+def test_a_hint_does_not_guess_among_supplies(read):
+    limits = LIMITS + "freshwater: {Well: {}, River: {}}\n"
+    with pytest.raises(InputError, match=r"'Fw: SUPPLY -> \*'.*with Well or River for SUPPLY"):
+        read(SPREAD, limits=limits)
+
+
+def test_variables_that_lost_their_names_are_explained(read):
+    with pytest.raises(InputError, match="explicit_coordinate_names=True in linopy"):
+        read("x0 20\nx1 20\n")
+
+
+@pytest.mark.parametrize("reject", ["RO_reject", "RO reject", "ROreject"])
+@pytest.mark.parametrize("form", ["F[{},{}]", "F_{}_{}", "F({}_{})"])
+def test_an_index_may_name_a_membranes_reject(read, form, reject, caplog):
+    flows = {("FW", "RO"): 8, ("RO", "P1"): 6, (reject, "WW"): 2, ("P1", "WW"): 6}
+    assert read(spelled(form, flows), limits=MEMBRANE).flows["RO reject", "WW"] == 2
+    assert "balance" not in caplog.text
+
+
+def test_a_one_index_discharge_may_hold_a_reject(read):
+    with pytest.raises(InputError, match=r"it does with --flow F --flow 'Fd: \* -> WW'$"):
+        read("F[FW,RO] 8\nF[RO,P1] 6\nFd[RO_reject] 2\nFd[P1] 6\n", limits=MEMBRANE)
 
 
 def test_variables_on_different_connections_make_one_network(read):
@@ -208,7 +279,3 @@ def test_values_are_in_the_unit_of_the_limits(read):
 def test_a_flow_that_is_no_usable_number_is_refused(read, value):
     with pytest.raises(InputError, match=r"sol:4"):
         read(PLAIN + f"F[P2,P1] {value}\n")
-
-
-def test_solver_noise_is_dropped(read):
-    assert read(PLAIN + "F[P2,P1] -1e-13\n").flows == CHAIN

@@ -1,8 +1,12 @@
 """GAMS listings and gdxdump files. The texts are written in those layouts, not by GAMS."""
 
+import sys
+
 import pytest
+from support import SAMPLES
 
 import waterplug
+from waterplug.io.detection import format_named
 from waterplug.model.errors import InfeasibleError, InputError, UsageError
 
 CHAIN = {("FW", "P1"): 20, ("P1", "P2"): 20, ("P2", "WW"): 20}
@@ -200,6 +204,38 @@ def test_gdxdump(read, text):
     assert read(text, "F", name="any name.csv", limits=None).flows == CHAIN
 
 
+@pytest.mark.parametrize(
+    "header", ["i,j,value", "uni_0,uni_1,value", "i,j,F", "src,snk,level", "i,j,solution"]
+)
+def test_a_plain_table_of_indices_and_values(read, header):
+    text = "".join(f"{a},{b},20\n" for a, b in CHAIN)
+    assert read(f"{header}\n{text}", name="result.csv").flows == CHAIN
+
+
+def test_a_unit_in_the_header_is_honoured(read):
+    text = "i,j,value (kg/h)\n" + "".join(f"{a},{b},20000\n" for a, b in CHAIN)
+    assert read(text, name="F.csv").flows == CHAIN
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,item,value\n2024,Pump,3\n",
+        "tank,day,level\nT1,Monday,3\n",
+        "i,j,value\n1,2,3\n",
+        "group,item,value\nWaste,Paper,3\nWaste,Glass,4\n",
+    ],
+)
+def test_an_ordinary_table_with_values_is_not_claimed(text):
+    assert not format_named("gams-transfer").recognise(waterplug.InputFile("a.csv", text.encode()))
+
+
+def test_a_gdx_file_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gamspy_base", None)
+    with pytest.raises(UsageError, match=r"pip install 'waterplug\[gdx\]'"):
+        waterplug.read(SAMPLES / "solvers/gams.gdx")
+
+
 def test_gdxdump_files_are_told_apart_by_the_ends_of_their_names(saved):
     files = (
         saved('"j","Val"\n"P1",20\n', "run1_Fw.csv"),
@@ -211,5 +247,5 @@ def test_gdxdump_files_are_told_apart_by_the_ends_of_their_names(saved):
 
 def test_a_further_file_must_be_a_gdxdump_table(saved):
     files = saved('"i","j","Val"\n"P1","P2",20\n', "F.csv"), saved("a,b\n1,2\n", "other.csv")
-    with pytest.raises(InputError, match=r"other.csv: .*no gdxdump table"):
+    with pytest.raises(InputError, match=r"other.csv: .*no table of a variable"):
         waterplug.read(*files)

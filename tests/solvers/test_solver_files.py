@@ -24,6 +24,13 @@ FORMATS = {
     "highs_sparse.sol": "highs-raw",
     "highs_pretty.sol": "highs-pretty",
     "gams.lst": "gams-listing",
+    "gams_transfer.csv": "gams-transfer",
+    "cbc.sol": "cbc",
+    "cplex.sol": "cplex-sol",
+    "docplex.json": "docplex-json",
+    "printed.txt": "name-value",
+    "pulp.json": "pulp-json",
+    "xpress.slx": "xpress-slx",
 }
 
 
@@ -51,6 +58,8 @@ def test_each_sample_is_feasible_at_the_solvers_objective(name, format, tmp_path
         ("highs_raw.sol", "highs_pretty.sol"),
         ("highs_raw.sol", "highs_sparse.sol"),
         ("scip.sol", "gams.lst"),
+        ("pulp.json", "printed.txt"),
+        ("pulp.json", "gams_transfer.csv"),
     ],
 )
 def test_two_layouts_of_one_solution_agree(first, second):
@@ -84,6 +93,12 @@ def test_a_file_saved_on_windows_reads_the_same(name, encoding, tmp_path):
         ("highs_raw.sol", "Optimal", "Infeasible"),
         ("highs_raw.sol", "Feasible\nObjective", "Infeasible\nObjective"),
         ("highs_pretty.sol", "Optimal", "Primal infeasible or unbounded"),
+        ("cbc.sol", "Optimal", "Integer infeasible"),
+        ("cplex.sol", 'String="optimal"', 'String="infeasible"'),
+        ("cplex.sol", 'primalFeasible="1"', 'primalFeasible="0"'),
+        ("printed.txt", "Optimal", "Infeasible"),
+        ("printed.txt", "Status: Optimal", "status = -1"),
+        ("pulp.json", '"status": 1', '"status": -1'),
     ],
 )
 def test_an_infeasible_status_is_refused_whatever_the_values(name, old, new, saved):
@@ -100,6 +115,9 @@ def test_an_infeasible_status_is_refused_whatever_the_values(name, old, new, sav
         ("gurobi.json", '"Status": 2', '"Status": 9'),
         ("scip.sol", "objective value", "solution status: time limit reached\nobjective value"),
         ("highs_raw.sol", "Optimal", "Time limit reached"),
+        ("cbc.sol", "Optimal", "Stopped on time"),
+        ("cplex.sol", 'String="optimal"', 'String="time limit exceeded"'),
+        ("pulp.json", '"sol_status": 1', '"sol_status": 2'),
     ],
 )
 def test_a_solve_that_ran_out_of_time_is_read(name, old, new, saved):
@@ -130,7 +148,7 @@ def test_what_highs_writes_for_a_model_with_a_binary(style, most, tmp_path):
 
 def test_pyomo_results_with_no_solution_say_so(saved):
     text = (FOLDER / "pyomo.yaml").read_text().partition("Solution: ")[0]
-    with pytest.raises(InputError, match="holds no variable"):
+    with pytest.raises(InputError, match=r"holds no variable.*\n.*store_to"):
         waterplug.read(saved(text, "results.yaml"), limits=LIMITS)
 
 
@@ -138,6 +156,31 @@ def test_a_highs_file_that_was_cut_short_is_refused(saved):
     text = "".join((FOLDER / "highs_raw.sol").read_text().splitlines(keepends=True)[:12])
     with pytest.raises(InputError, match="48 columns are announced, and 5 follow"):
         waterplug.read(saved(text), limits=LIMITS)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("cplex.sol", "not valid XML"), ("xpress.slx", "without ENDATA")]
+)
+def test_a_file_that_lacks_its_end_is_refused(name, message, saved):
+    text = "".join((FOLDER / name).read_text().splitlines(keepends=True)[:-3])
+    with pytest.raises(InputError, match=message):
+        waterplug.read(saved(text, name), limits=LIMITS)
+
+
+def test_cbc_stopped_before_an_integer_solution_is_refused(saved):
+    status = "Stopped on time (no integer solution - continuous used)"
+    with pytest.raises(InfeasibleError, match="no integer solution"):
+        waterplug.read(saved((FOLDER / "cbc.sol").read_text().replace("Optimal", status)))
+
+
+def test_cbc_rows_are_not_its_variables(read):
+    lines = ["0 cap_FW_P1 99 0", "1 cap_P1_WW 99 0", "0 F_FW_P1 5 0", "1 F_P1_WW 5 0"]
+    assert read("\n".join(["Optimal - objective value 5", *lines])).freshwater == 5
+
+
+def test_xpress_escapes_and_other_values(read):
+    text = "* Names escaped using: @\nNAME m\n C F(FW,P@201) 3\n R F(FW,P@201) 7\nENDATA\n"
+    assert read(text, name="run.slx", limits=["P 1"]).flows == {("FW", "P 1"): 3}
 
 
 def damaged(text, chance):

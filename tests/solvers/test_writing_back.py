@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 import runpy
 import shutil
 
@@ -23,6 +24,12 @@ WRITABLE = [
     "scip.sol",
     "highs_raw.sol",
     "highs_pretty.sol",
+    "cbc.sol",
+    "cplex.sol",
+    "docplex.json",
+    "xpress.slx",
+    "pulp.json",
+    "printed.txt",
 ]
 # Each operation on freshwater alone, at load / max_out, rounded up.
 ALONE = {"Rinse": 25, "Bleach": 34, "Dye_bath": 30, "Scour": 30, "Scrubber": 7.15, "Washdown": 3.34}
@@ -45,7 +52,7 @@ def test_one_new_flow_changes_one_number(name, tmp_path):
     network = waterplug.read(FOLDER / name, limits=LIMITS)
     new = rewritten(network, {**network.flows, ("FW", "Rinse"): 26.5}, tmp_path / name)
     words = difflib.ndiff((FOLDER / name).read_text().split(), new.split())
-    changes = [word.rstrip("},").removesuffix(".0") for word in words if word[0] in "+-"]
+    changes = [re.sub(r'value=|[",}]|\.0\b', "", word) for word in words if word[0] in "+-"]
     assert sorted(changes) == ["+ 26.5", "- 25"]
 
 
@@ -58,7 +65,8 @@ def test_flows_are_removed_added_and_rerated(name, line_end, saved, tmp_path, ca
     assert waterplug.read(out).flows == NO_REUSE
     assert text.count("\n") == text.count(line_end)
     stale = next(message for message in caplog.messages if "may no longer fit" in message)
-    assert all(word in stale for word in ("the objective value", "Fin"))
+    assert "Fin" in stale
+    assert "the objective value" in stale or name in ("xpress.slx", "pulp.json", "printed.txt")
     assert "does not have" not in caplog.text
 
 
@@ -148,19 +156,49 @@ def test_a_new_variable_is_spelled_like_the_others(form, flow, read, tmp_path):
 
 
 def test_each_new_connection_goes_in_the_variable_of_its_kind(read, tmp_path):
-    flows = {("FW", "P2"): 1, ("P2", "P1"): 2, ("P1", "WW"): 3}
+    flows = {("FW", "P2"): 4, ("P2", "P1"): 2, ("P1", "WW"): 3}
     text = rewritten(
         read("Fw[P1] 20\nF[P1,P2] 20\nFd[P2] 20\n", *SPREAD), flows, tmp_path / "a.sol"
     )
-    assert text == "Fw[P2] 1\nFw[P1] 0\nF[P2,P1] 2\nF[P1,P2] 0\nFd[P1] 3\nFd[P2] 0\n"
+    assert text == "Fw[P2] 4\nFw[P1] 0\nF[P2,P1] 2\nF[P1,P2] 0\nFd[P1] 3\nFd[P2] 0\n"
     text = rewritten(read("A[FW,P1] 20\nB[P1,P2] 20\nC[P2,WW] 20\n"), flows, tmp_path / "b.sol")
-    assert {"A[FW,P2] 1", "B[P2,P1] 2", "C[P1,WW] 3"} < set(text.splitlines())
+    assert {"A[FW,P2] 4", "B[P2,P1] 2", "C[P1,WW] 3"} < set(text.splitlines())
 
 
 def test_a_connection_that_no_variable_can_hold_is_refused(read, tmp_path):
     network = read("a 20\nb 20\n", "a: FW -> P1", "b: P1 -> WW")
     with pytest.raises(UsageError, match="no flow variable can hold the new connection FW -> P2"):
         rewritten(network, {**network.flows, ("FW", "P2"): 1}, tmp_path / "new.sol")
+
+
+@pytest.mark.parametrize(
+    ("form", "new"),
+    [
+        ("F[{},{}]", "F[RO_reject,WW]"),
+        ("F_{}_{}", "F_RO_reject_WW"),
+        ("F_('{}',_'{}')", "F_('RO_reject',_'WW')"),
+    ],
+)
+def test_a_membranes_reject_is_spelled_as_a_solver_would(form, new, read, tmp_path):
+    limits = "contaminants: [Salt]\ntreatments: {RO: {recovery: 0.75, rejection: {Salt: 0.9}}}"
+    text = "".join(f"{form.format(*pair)} 8\n" for pair in [("FW", "RO"), ("RO", "WW")])
+    flows = {("FW", "RO"): 8, ("RO", "WW"): 6, ("RO reject", "WW"): 2}
+    assert f"{new} 2\n" in rewritten(read(text, limits=limits), flows, tmp_path / "new.sol")
+
+
+def test_a_name_that_needs_linopys_number_is_not_made_up(read, tmp_path):
+    network = read("objective value: 5\nF(FW,P1)#0 5\nF(P1,WW)#3 5\n")
+    with pytest.raises(UsageError, match=r"F\(FW,P2\) is not in the file.*linopy"):
+        rewritten(network, {("FW", "P2"): 5, ("P2", "WW"): 5}, tmp_path / "new.sol")
+
+
+@pytest.mark.parametrize("header", ['"Val"', "value"])
+def test_a_set_of_files_with_a_scalar_is_edited(header, saved, tmp_path):
+    files = saved('"i","j","Val"\n"FW","P1",20\n', "F.csv"), saved(f"{header}\r\n20\r\n", "out.csv")
+    network = waterplug.read(*files, flow=["F", "out: P1 -> WW"])
+    for flow in (20, 7.5):
+        rewritten(network, {("FW", "P1"): 7.5, ("P1", "WW"): flow}, tmp_path / "new.csv")
+        assert (tmp_path / "new.out.csv").read_bytes().decode() == f"{header}\r\n{flow}\r\n"
 
 
 def test_a_new_gdxdump_row_has_every_field(read, tmp_path, caplog):

@@ -12,11 +12,12 @@ from waterplug.checks.paths import absolute, shown, tracked_files
 from waterplug.checks.settings import Settings
 from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder
 from waterplug.formats.input_file import MAX_FILE_BYTES, InputFile
+from waterplug.formats.solvers.format import SolverFormat
 from waterplug.io.detection import format_of
 from waterplug.io.reading import is_limits_name, limits_names
 from waterplug.model.errors import InputError, UnknownFormatError, UsageError, WaterplugError
 from waterplug.model.findings import Location
-from waterplug.model.notices import notice
+from waterplug.model.notices import muted, notice
 from waterplug.registry import installed
 
 _HEAD_BYTES = 2**16
@@ -52,7 +53,7 @@ def passes_over(path: Path, settings: Settings, error: WaterplugError) -> bool:
     ):
         return False
     rules = {finding.rule for finding in error.findings}
-    if rules and rules <= _OF_ANY_MODEL:
+    if (rules and rules <= _OF_ANY_MODEL) or _is_solver_result(path):
         notice(
             "passed over, as no limits file says that it is a water network", Location(str(path))
         )
@@ -63,6 +64,12 @@ def passes_over(path: Path, settings: Settings, error: WaterplugError) -> bool:
                 notice(f"passed over: {finding.message}", finding.location)
         return True
     return "too-large" in rules and _is_oversize_stranger(path)
+
+
+def _is_solver_result(path: Path) -> bool:
+    with muted(), suppress(WaterplugError):
+        return isinstance(format_of(InputFile.load(path)), SolverFormat)
+    return False
 
 
 def _is_oversize_stranger(path: Path) -> bool:

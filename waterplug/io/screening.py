@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from waterplug.formats.document import SECTIONS, Document
+from waterplug.formats.solvers.noise import SMALL_VALUE, WrittenFlow, noise_among
 from waterplug.io.schema import typed
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
-from waterplug.model.notices import notice
 from waterplug.model.wording import counted
 
 MAX_NODES = 5000
@@ -17,8 +17,7 @@ MAX_CONTAMINANTS = 500
 MAX_CONNECTIONS = 200_000
 _HEADING = ("name", "units", "contaminants", "molar_masses", "economics", "piping")
 _MAY_BE_EMPTY = {*_HEADING, *SECTIONS, "one_of", "pipes", "forbidden", "connections"}
-# A flow is solver noise if it is below both: this share of the largest, and this much in its unit.
-_NOISE_SHARE, _NOISE_FLOW = 1e-8, 1e-5
+_NEEDING_WATER = ("operations", "sources", "demands")
 
 
 def screened(document: Document) -> Document:
@@ -48,17 +47,25 @@ def refuse_oversize(document: Document, nodes: int) -> None:
 
 
 def _drop_noise(document: Document) -> None:
-    rows = document.data.get("connections")
-    flows = {
-        number: row["flow"]
-        for number, row in enumerate(rows if isinstance(rows, list) else [])
+    data = document.data
+    listed = data.get("connections")
+    rows = {
+        number: row
+        for number, row in enumerate(listed if isinstance(listed, list) else [])
         if isinstance(row, dict) and isinstance(row.get("flow"), float)
     }
-    floor = min(_NOISE_SHARE * max(flows.values(), default=0), _NOISE_FLOW)
-    if noise := [number for number, flow in flows.items() if 0 < abs(flow) <= floor]:
-        notice(
-            f"dropped {counted(len(noise), 'flow')} as solver noise, such as {flows[noise[0]]:g}",
-            document.locate(("connections", noise[0])),
-        )
-        for number in noise:
-            document.data["connections"][number]["flow"] = 0.0
+    if not any(0 < abs(row["flow"]) <= SMALL_VALUE for row in rows.values()):
+        return
+    from waterplug.formats.solvers.flows import MappedSolution
+
+    if isinstance(document.state, MappedSolution):  # its reader has judged, knowing the limits
+        return
+    places = [document.locate(("connections", number)) for number in rows]
+    flows = [
+        WrittenFlow(str(row.get("from")), str(row.get("to")), row["flow"], row["flow"], place)
+        for row, place in zip(rows.values(), places, strict=True)
+    ]
+    needing = [name for key in _NEEDING_WATER if _size(data.get(key)) for name in data[key]]
+    in_order = list(rows.values())
+    for position in noise_among(flows, list(map(str, needing)), is_solved=False):
+        in_order[position]["flow"] = 0.0

@@ -32,8 +32,16 @@ def nonzero(family: Iterable[Variable]) -> list[Variable]:
     return [variable for variable in family if variable.value]
 
 
-def is_binary(family: Iterable[Variable]) -> bool:
-    return all(round(variable.value or 0, 5) in (0, 1) for variable in family)
+def is_declared_binary(family: Iterable[Variable]) -> bool:
+    return any(variable.unit == "binary" for variable in family)
+
+
+def is_binary(family: Sequence[Variable]) -> bool:
+    """Whether the file declares switches, or the values are 1 and 0 to a solver's tolerance."""
+    if is_declared_binary(family):
+        return True
+    values = {round(variable.value or 0, 4) for variable in family}
+    return 1 in values and values <= {0, 1} and not any(variable.unit for variable in family)
 
 
 def _with_index(variable: Variable, nodes: NodeIndex, asked: NameIndex) -> Variable:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import abstractmethod
 
 from waterplug.formats.document import Document
@@ -46,7 +47,8 @@ class SolverTextFormat(SolverFormat):
 
     def spell(self, file: InputFile, new: Variable) -> str:
         """The entry of a new variable, with whatever parts it from the next entry."""
-        return f"{new.label} {format_number(new.value or 0)}{file.line_end}"
+        label = re.sub(r"(?<=\w) (?=\w)", "_", new.label)  # a space would end the name
+        return f"{label} {format_number(new.value or 0)}{file.line_end}"
 
     def additions(self, file: InputFile, added: list[Variable]) -> list[Splice]:
         """Puts each new entry ahead of its sibling's. Override it if more has to change."""

@@ -32,6 +32,10 @@ def loose(name: str) -> str:
     return sanitised(unquoted(name)).strip("_").lower() or name
 
 
+def _letters(name: str) -> str:
+    return re.sub(r"\W", "_", folded(name)).strip("_") or name
+
+
 def cuts(variable: Variable, count: int) -> list[tuple[str, ...]]:
     """Every way to see a variable as having ``count`` indices."""
     if len(variable.indices) == count:
@@ -58,14 +62,17 @@ class NodeIndex:
     def __init__(self, limits: Network | None, variables: Iterable[Variable]) -> None:
         self.limits = limits
         if limits:
-            self.names = list(limits.by_name)
+            self.names = list(limits.owners)
         else:
             whole = (v.indices[:-1] if v.clipped else v.indices for v in variables)
             self.names = list(dict.fromkeys(unquoted(i) for indices in whole for i in indices))
         self._index = NameIndex(self.names)
         self._loose: dict[str, list[str]] = defaultdict(list)
+        self._lettered: dict[str, list[str]] = defaultdict(list)
         for name in self.names:
             self._loose[loose(name)].append(name)
+            for spelling in {_letters(name), _letters(name.replace(" ", ""))}:
+                self._lettered[spelling].append(name)
         self._found: dict[tuple[str, bool], list[str]] = {}
 
     def named(self, index: str, clipped: bool = False) -> list[str]:
@@ -81,6 +88,9 @@ class NodeIndex:
             return [text.strip("_")]
         if self.limits and text.isascii() and loose(text) in self._loose:
             return self._loose[loose(text)]
+        # PuLP respells spaces and dashes but keeps every letter, and linopy leaves spaces out.
+        if self.limits and (alike := self._lettered.get(_letters(text))):
+            return alike
         start = folded(text.removesuffix("~"))
         if clipped and (longer := [name for name in self.names if folded(name).startswith(start)]):
             return longer

@@ -6,8 +6,9 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
-from waterplug.formats.solvers.families import Families, is_binary, nonzero
+from waterplug.formats.solvers.families import Families, is_binary, is_declared_binary, nonzero
 from waterplug.formats.solvers.indices import JOINT, NodeIndex, cuts, loose
 from waterplug.formats.solvers.routes import FlowVariable, Route
 from waterplug.formats.solvers.variables import Variable
@@ -21,31 +22,63 @@ _MOST_TRIED = 30
 ByNode = Mapping[str, float]
 
 
-def missing_routes(others: Families, flows: Sequence[FlowVariable], nodes: NodeIndex) -> list[str]:
-    """The one-index supply and discharge that would close the water balance, as --flow options."""
+class MissingRoutes(NamedTuple):
+    """--flow options, and a ``remark`` on the ends that only the user can fill in."""
+
+    options: Sequence[str] = ()
+    remark: str = ""
+
+
+def is_balanced(flows: Sequence[FlowVariable], nodes: NodeIndex) -> bool:
+    """Whether each node passes on its water. With no limits, each that has both ends."""
+    if nodes.limits:
+        have, need = _balance(nodes.limits, flows)
+        return all(_close(have[node], need[node]) for node in have)
+    inflow, outflow = _totals(flows)
+    through = inflow.keys() & outflow.keys()
+    return bool(through) and all(_close(inflow[node], outflow[node]) for node in through)
+
+
+def missing_routes(
+    others: Families, flows: Sequence[FlowVariable], nodes: NodeIndex
+) -> MissingRoutes:
+    """The one-index supply and discharge that would close the water balance."""
     limits = nodes.limits
     if not limits:
-        return []
+        return MissingRoutes()
     have, need = _balance(limits, flows)
-    singles = {name: values for name in others if (values := _by_node(others[name], nodes))}
-    choices = ["", *list(singles)[:_MOST_TRIED]]
+    singles = {
+        name: _by_owner(values, limits)
+        for name, family in others.items()
+        if not is_declared_binary(family) and (values := _by_node(family, nodes))
+    }
+    # Values of only 1 come last, as they are likelier to be switches.
+    choices = ["", *sorted(singles, key=lambda name: is_binary(others[name]))[:_MOST_TRIED]]
 
-    def far_end(name: str, fixed: Kind, open_kind: Kind, usual: str) -> str:
-        """The source or demand that lacks just this much, or else the first open end."""
+    def far_ends(name: str, fixed: Kind, open_kind: Kind, usual: str) -> list[str]:
+        """The sources or demands that lack just this much, or else the open ends."""
         total = sum(singles.get(name, {}).values())
         gaps = {node.name: abs(have[node.name] - need[node.name]) for node in limits.of_kind(fixed)}
         fitting = [node for node, gap in gaps.items() if _close(gap, total)]
-        return [*fitting, *(node.name for node in limits.of_kind(open_kind)), usual][0]
+        return fitting or [node.name for node in limits.of_kind(open_kind)] or [usual]
 
     for supply, discharge in sorted(product(choices, choices), key=lambda two: sum(map(bool, two))):
-        tail = far_end(supply, Kind.SOURCE, Kind.FRESHWATER, "FW")
-        head = far_end(discharge, Kind.DEMAND, Kind.DISCHARGE, "WW")
-        gained, lost = singles.get(supply, {}), singles.get(discharge, {})
-        gained, lost = {head: sum(lost.values()), **gained}, {tail: sum(gained.values()), **lost}
+        tails = far_ends(supply, Kind.SOURCE, Kind.FRESHWATER, "FW")
+        heads = far_ends(discharge, Kind.DEMAND, Kind.DISCHARGE, "WW")
+        into, out_of = singles.get(supply, {}), singles.get(discharge, {})
+        gained = {heads[0]: sum(out_of.values()), **into}
+        lost = {tails[0]: sum(into.values()), **out_of}
         if all(_close(have[n] + gained.get(n, 0), need[n] + lost.get(n, 0)) for n in have):
-            options = {supply: f"{supply}: {tail} -> *", discharge: f"{discharge}: * -> {head}"}
-            return [option for name, option in options.items() if name]
-    return []
+            options, remark = [], ""
+            for name, ends, word, form in (
+                (supply, tails, "SUPPLY", "{} -> *"),
+                (discharge, heads, "SINK", "* -> {}"),
+            ):
+                if name:
+                    options.append(f"{name}: {form.format(word if ends[1:] else ends[0])}")
+                    remark += f", with {' or '.join(ends)} for {word}" if ends[1:] else ""
+            return MissingRoutes(options, remark)
+    return MissingRoutes()
 
 
 def unexplained(others: Families, flows: Sequence[FlowVariable], nodes: NodeIndex) -> list[str]:
@@ -83,7 +116,8 @@ def unexplained(others: Families, flows: Sequence[FlowVariable], nodes: NodeInde
     return [
         f"{name} (only 0 and 1)" if is_binary(family) else name
         for name, family in others.items()
-        if any(map(may_flow, nonzero(family))) and not is_total(family)
+        if any(map(may_flow, nonzero(family)))
+        and not (is_total(family) or is_declared_binary(family))
     ]
 
 
@@ -102,6 +136,14 @@ def _by_node(family: list[Variable], nodes: NodeIndex) -> ByNode:
     return values
 
 
+def _by_owner(values: ByNode, limits: Network) -> ByNode:
+    """What leaves as a membrane's reject leaves the membrane."""
+    sums = defaultdict[str, float](float)
+    for name, value in values.items():
+        sums[limits.owners[name].name if name in limits.owners else name] += value
+    return sums
+
+
 def _totals(flows: Sequence[FlowVariable]) -> tuple[ByNode, ByNode]:
     inflow, outflow = defaultdict[str, float](float), defaultdict[str, float](float)
     for (tail, head), variable, *_ in flows:
@@ -113,6 +155,7 @@ def _totals(flows: Sequence[FlowVariable]) -> tuple[ByNode, ByNode]:
 def _balance(limits: Network, flows: Sequence[FlowVariable]) -> tuple[ByNode, ByNode]:
     """The water that each node has and the water that it needs, in the limits' unit."""
     inflow, outflow = _totals(flows)
+    outflow = _by_owner(outflow, limits)
     have, need = {}, {}
     for node in limits.of_kind(Kind.OPERATION, Kind.TREATMENT, Kind.SOURCE, Kind.DEMAND):
         fixed, loss = (

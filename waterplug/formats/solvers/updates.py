@@ -10,16 +10,19 @@ from itertools import takewhile
 from waterplug.formats.format import Edit
 from waterplug.formats.names import folded
 from waterplug.formats.solvers.flows import MappedSolution
-from waterplug.formats.solvers.indices import sanitised
+from waterplug.formats.solvers.indices import sanitised, unquoted
 from waterplug.formats.solvers.routes import FlowVariable, Route
-from waterplug.formats.solvers.variables import Variable
+from waterplug.formats.solvers.stated_units import scale_of
+from waterplug.formats.solvers.variables import SERIAL, Variable
 from waterplug.model.errors import UsageError
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network, Pair
 from waterplug.model.notices import notice
+from waterplug.model.units import tidy
 from waterplug.model.wording import arrow, listed
 
-_AVOID = "forbid it in the limits file, use --no-new-connections, or write to a .yaml file"
+_FORBID = "list it under forbidden in the limits file"
+_AVOID = f"{_FORBID}, or write a network file with -o NAME.yaml --to yaml"
 
 
 def plan_updates(edit: Edit) -> tuple[list[Variable], list[Variable]]:
@@ -37,9 +40,18 @@ def plan_updates(edit: Edit) -> tuple[list[Variable], list[Variable]]:
             sibling = _sibling(pair, readings, edit.new)
             added.append(replace(_respelled(sibling, pair, readings), value=row["flow"]))
 
+    refilled = {(row["from"], row["to"]) for row in edit.added}
+    noise = (each for each in flows.idle if each.variable.value and each.pair not in refilled)
+    changed += [replace(reading.variable, value=0.0) for reading in noise]
+
+    if not flows.solution.complete and (unknown := [v for v in added if SERIAL.search(v.label)]):
+        raise UsageError(
+            f"{SERIAL.sub('', unknown[0].label)} is not in the file, and only linopy knows the "
+            f"number that ends its name; have the solver write zeros too, or {_AVOID}"
+        )
     if added and flows.solution.complete:
         labels = listed(variable.label for variable in added)
-        notice(f"added {labels}, which the model does not have; to keep to the model, {_AVOID}")
+        notice(f"added {labels}, which the model does not have; to keep to the model, {_FORBID}")
     names = {reading.route.name for reading in readings}
     stale = [*flows.solution.dependents, *(name for name in flows.families if name not in names)]
     notice(
@@ -47,14 +59,21 @@ def plan_updates(edit: Edit) -> tuple[list[Variable], list[Variable]]:
         + (f"; these are the solver's and may no longer fit: {listed(stale, 20)}" if stale else "")
         + "; fix the flows in the model and solve again for all that follows from them"
     )
-    return changed, added
+
+    def as_stated(variable: Variable) -> Variable:
+        scale = scale_of(variable, edit.old.units)
+        return (
+            replace(variable, value=tidy((variable.value or 0) / scale)) if scale != 1 else variable
+        )
+
+    return list(map(as_stated, changed)), list(map(as_stated, added))
 
 
 def _sibling(pair: Pair, readings: Sequence[FlowVariable], network: Network) -> FlowVariable:
     """A variable of the family that a new connection belongs to, going by what each has now."""
 
     def role(name: str) -> Kind | None:
-        kind = network.by_name[name].kind if name in network.by_name else None
+        kind = network.owners[name].kind if name in network.owners else None
         return Kind.OPERATION if kind is Kind.TREATMENT else kind
 
     members: dict[Route, list[FlowVariable]] = defaultdict(list)
@@ -90,9 +109,14 @@ def _respelled(sibling: FlowVariable, pair: Pair, readings: Sequence[FlowVariabl
     }
     variable, parts = sibling.variable, list(sibling.parts)
     joined = variable.indices != sibling.parts
+    spaced = [unquoted(spelling) for node, spelling in spellings.items() if " " in node]
+    is_plain = " " not in spaced[0] if spaced else joined or parts[-1].startswith("_")
     for node, (_, at) in zip(pair, sibling.route.sources, strict=True):
         if at is not None:
-            parts[at] = spellings.get(node, sanitised(node) if joined else node)
+            name = spellings.get(node, sanitised(node) if is_plain else node)
+            # The quotes, and what stands before them, go with the position and not with the node.
+            old = unquoted(parts[at])
+            parts[at] = unquoted(name).join(parts[at].rsplit(old, 1)) if old != parts[at] else name
 
     def swapped(text: str, start: int = 0) -> str:
         for old, new in zip(sibling.parts, parts, strict=True):

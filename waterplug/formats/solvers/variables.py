@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from waterplug.model.findings import Location
 
 _BRACKET = re.compile(r"[][()]")
+# linopy ends a name with the variable's number in the model: F(a,b)#12.
+SERIAL = re.compile(r"(?<=[])])#\d+$")
 _INDEX = re.compile(r"""(?:^|,)\s*(_?'[^']*'(?=\s*(?:,|$))|_?"[^"]*"(?=\s*(?:,|$))|[^,]*)""")
 
 
@@ -18,7 +20,8 @@ class Variable:
 
     Indices are as written, with their quotes. ``value`` is None where the file has no finite
     number. ``slot`` tells the adapter where the value stands, for writing. ``clipped`` says that
-    the last index may have been cut short to fit a column.
+    the last index may have been cut short to fit a column. Where the file says so, ``unit`` is the
+    value's unit of measure, or ``binary`` for a variable that is declared so.
     """
 
     label: str
@@ -28,6 +31,7 @@ class Variable:
     location: Location
     slot: Any = None
     clipped: bool = False
+    unit: str | None = None
 
     @classmethod
     def labelled(
@@ -90,4 +94,4 @@ def split_label(label: str) -> tuple[str, tuple[str, ...]]:
             start = bracket.end()
     if depth or not indices:
         return label, ()
-    return (name + label[start:]).rstrip("_"), tuple(indices)
+    return (name + label[start : len(SERIAL.sub("", label))]).rstrip("_"), tuple(indices)
