@@ -37,7 +37,7 @@ class CplexSol(kit.SolverTextFormat):
             elif solutions and tag[1] == "header":
                 _read_header(solutions[-1], {a[1]: a[3] for a in re.finditer(_ATTRIBUTE, tag[2])})
             elif solutions and tag[1] == "linearConstraints":
-                solutions[-1].dependents.append("the slacks, and any duals and basis")
+                solutions[-1].dependents += ["the slacks", "any duals and basis"]
             elif solutions and tag[1] == "variable":
                 given = {a[1]: a for a in re.finditer(_ATTRIBUTE, tag[2])}
                 if "value" not in given or not {"name", "index"} & given.keys():

@@ -69,7 +69,7 @@ def test_quoted_indices_may_hold_commas_and_brackets(read):
 def test_two_ways_to_split_a_name_are_both_named(read):
     with pytest.raises(InputError, match=r"F\(A_B_C\) could be A -> B_C or A_B -> C"):
         read("F(A_B_C) 5\n", limits=["A", "A_B", "B_C", "C"])
-    with pytest.raises(InputError, match=r"FW -> Dye_bath or FW_Dye -> bath\n.*--limits"):
+    with pytest.raises(InputError, match=r"FW -> Dye_bath or FW_Dye -> bath\n.*a limits file"):
         read("F(FW_Dye_bath) 5\n", "F", limits=None)
 
 
@@ -95,8 +95,9 @@ def test_the_hint_does_not_choose_between_rivals_that_both_balance(read):
     "switches",
     ["y[FW,P1] 1\ny[P1,P2] 0.999995\ny[P2,P1] 4e-6\n", "y[P2,P1] 1\n", "y[P2,P1] 1\ny[P1,P2] 1\n"],
 )
-def test_switches_are_left_out(read, switches, limits):
+def test_switches_are_left_out(read, switches, limits, caplog):
     assert read(switches + PLAIN, limits=limits).flows == CHAIN
+    assert caplog.text.rstrip().endswith("took y for switches")
 
 
 @pytest.mark.parametrize("limits", [["P1", "P2"], None])
@@ -139,6 +140,11 @@ def test_a_hint_does_not_guess_among_supplies(read):
     limits = LIMITS + "freshwater: {Well: {}, River: {}}\n"
     with pytest.raises(InputError, match=r"'Fw: SUPPLY -> \*'.*with Well or River for SUPPLY"):
         read(SPREAD, limits=limits)
+
+
+def test_without_limits_the_hint_names_a_variable_that_is_joined_to_its_indices(read):
+    with pytest.raises(InputError, match=r"as in --flow ship$"):
+        read(spelled("ship_{}_{}"), limits=None)
 
 
 def test_variables_that_lost_their_names_are_explained(read):

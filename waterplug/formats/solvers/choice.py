@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 
 from waterplug.formats.names import usual_kind
 from waterplug.formats.solvers.families import Families, is_binary, is_declared_binary, nonzero
-from waterplug.formats.solvers.indices import NodeIndex, cuts, unquoted
+from waterplug.formats.solvers.indices import JOINT, NodeIndex, cuts, unquoted
 from waterplug.formats.solvers.noise import SOLVER_TOLERANCE
 from waterplug.formats.solvers.routes import ANY, FlowVariable, Route
 from waterplug.formats.solvers.unmatched_variables import is_balanced, missing_routes
@@ -20,6 +20,8 @@ from waterplug.model.units import concentration_basis
 from waterplug.model.wording import listed
 
 _EXAMPLES = "--flow 'Fw: FW -> *', --flow 'x: P1 -> P2' or --flow 'F[*,*,summer]'"
+# Not every command has --limits, but each looks beside the file.
+NAME_THE_NODES = "name the nodes in a limits file (NAME.limits.yaml beside this one)"
 _FLOW_NAME = re.compile(r"(.*\.)?([fq]|flow_?(rate)?s?)", re.IGNORECASE)
 _NUMBERED = re.compile(r"[A-Za-z]{1,2}\d+")
 
@@ -142,6 +144,12 @@ def _asking_among(
     return asking(f"the flows could be in any of {listed(rivals, 12)}", solution.location, hint)
 
 
+def _joined_name(variables: Iterable[Variable]) -> str | None:
+    """F, if there is a label such as F_FW_P1, which only the limits could part for sure."""
+    parted = (JOINT.split(variable.label) for variable in variables if not variable.indices)
+    return next((parts[0] for parts in parted if len(parts) > 2 and parts[0]), None)
+
+
 def _nothing_found(
     families: Families, switches: list[str], nodes: NodeIndex, solution: Solution
 ) -> InputError:
@@ -169,6 +177,8 @@ def _nothing_found(
     elif nodes.limits:
         names = listed(nodes.names)
         hint = f"the limits name {names}; use those names, or map the flows, as in {_EXAMPLES}"
+    elif joined := _joined_name(examples):
+        hint = f"{NAME_THE_NODES}, or name the variable, as in {flags([joined])}"
     else:
-        hint = f"name the nodes with --limits, or map the flows, as in {_EXAMPLES}"
+        hint = f"{NAME_THE_NODES}, or map the flows, as in {_EXAMPLES}"
     return asking(message, at, hint)

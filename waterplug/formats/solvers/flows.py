@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from waterplug.formats.document import Document
 from waterplug.formats.names import NameIndex, folded
-from waterplug.formats.solvers.choice import asking, discovered, flags, pattern_for
-from waterplug.formats.solvers.families import Families, families_of, is_declared_binary
+from waterplug.formats.solvers.choice import NAME_THE_NODES, asking, discovered, flags, pattern_for
+from waterplug.formats.solvers.families import Families, families_of, is_binary, is_declared_binary
 from waterplug.formats.solvers.indices import NodeIndex, cuts, unquoted
 from waterplug.formats.solvers.noise import SOLVER_TOLERANCE, WrittenFlow, noise_among
 from waterplug.formats.solvers.routes import ANY, FlowVariable, Route
 from waterplug.formats.solvers.stated_units import converted, scale_of, units_of
-from waterplug.formats.solvers.unmatched_variables import missing_routes, unexplained
+from waterplug.formats.solvers.unmatched_variables import is_balanced, missing_routes, unexplained
 from waterplug.formats.solvers.variables import Solution, Status, Variable
 from waterplug.model.errors import InfeasibleError, InputError, UsageError
 from waterplug.model.findings import Finding, suggest
@@ -86,6 +86,10 @@ def flow_document(solution: Solution, routes: Sequence[Route], limits: Network |
     remarks = [] if routes else [f"took the flows from {listed(names)}"]
     stated = {(r.route.name, r.variable.unit): r for r in live if scale_of(r.variable, units) != 1}
     remarks += [f"converted {name} from {unit} to {units.flow}" for name, unit in stated]
+    switches = [name for name, family in others.items() if is_binary(family)]
+    if switches and is_balanced(live, nodes):
+        remarks += [] if routes else [f"took {listed(switches, 12)} for switches"]
+        others = {name: family for name, family in others.items() if name not in switches}
     if left_out := unexplained(others, live, nodes):
         remarks.append(f"left out {listed(left_out, 12)}; name any that is a flow with --flow")
     if remarks:
@@ -173,7 +177,7 @@ def _unplaced(
     label, at = variable.label, variable.location
     if found:
         message = f"{label} could be {' or '.join(arrow(reading.pair) for reading in found[:6])}"
-        hint = "rename one of these nodes" if nodes.limits else "name the nodes with --limits"
+        hint = "rename one of these nodes" if nodes.limits else NAME_THE_NODES
         return Finding("flow-variable", message, at, hint)
     strangers = [
         [unquoted(parts[n]) for _, n in route.sources if n is not None]
