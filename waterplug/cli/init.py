@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,7 @@ def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> Non
     if output.exists():
         raise UsageError(f"{output} already exists; choose another name with -o")
     beside = limits_beside(file.path)
-    is_found = output.resolve() in map(Path.resolve, limits_names(file.path))
+    is_found = os.path.realpath(output) in map(os.path.realpath, limits_names(file.path))
     if beside and is_found:
         raise UsageError(f"{file.path} has {beside} as its limits; choose another name with -o")
     if output.suffix.lower() not in (".yaml", ".yml"):
