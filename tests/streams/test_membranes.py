@@ -16,7 +16,7 @@ LIMITS = """\
 contaminants: [Salt]
 sources: {Well: {flow: 100, concentration: {Salt: 1000}}}
 treatments: {RO: {recovery: 0.75, rejection: {Salt: 0.96}}}
-demands: {Boiler: {flow: 75}}
+demands: {Boiler: {flow: 75, max_in: {Salt: 60}}}
 discharges: {Sewer: {}}
 """
 ROWS = ["Well,,RO,100,100", "Boiler,RO,,75,3", "Sewer,RO,,25,97"]
