@@ -14,6 +14,7 @@ from waterplug.model.display import Displayable
 
 if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
     from waterplug.api import design as design
+    from waterplug.api import retrofit as retrofit
     from waterplug.api import simplify as simplify
     from waterplug.api import tradeoff as tradeoff
     from waterplug.checks.checker import check as check
@@ -49,6 +50,7 @@ if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
     from waterplug.model.result import Result as Result
     from waterplug.model.result import Step as Step
     from waterplug.model.result import Tradeoff as Tradeoff
+    from waterplug.model.retrofit import Retrofit as Retrofit
     from waterplug.model.units import Units as Units
     from waterplug.render.drawing import draw as draw
     from waterplug.render.report import write_report as write_report
@@ -62,7 +64,7 @@ if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
 _HOMES = {
     "rule": "Rule RuleContext",
     "checks.checker": "check",
-    "api": "design simplify tradeoff",
+    "api": "design retrofit simplify tradeoff",
     "strategy": "Context Move Strategy",
     "hookspecs": "hookimpl",
     "formats.document": "Document",
@@ -82,6 +84,7 @@ _HOMES = {
     "model.kinds": "Kind",
     "model.network": "Connection Network Node",
     "model.result": "Proof Result Step Tradeoff",
+    "model.retrofit": "Retrofit",
     "model.units": "Units",
     "render.drawing": "draw",
     "render.report": "write_report",

@@ -29,7 +29,7 @@ class Evolution(Protocol):
     """What a ``Context`` needs of a run of evolution."""
 
     @property
-    def budget(self) -> float: ...
+    def freshwater_limit(self) -> float: ...
     @property
     def seed(self) -> int: ...
     @property
@@ -45,8 +45,8 @@ class Context:
 
     @property
     def freshwater_limit(self) -> float:
-        """The most freshwater that the result may use, in t/h."""
-        return self._job.budget
+        """The most freshwater that the result may use, in t/h. With costs it may be infinite."""
+        return self._job.freshwater_limit
 
     @property
     def seed(self) -> int:

@@ -4,6 +4,7 @@ import pytest
 from support import SAMPLES
 
 import waterplug
+from waterplug.evolve.search import annealing
 
 
 @pytest.fixture(scope="session")
@@ -25,3 +26,8 @@ def with_limits():
         return replace(network, nodes=nodes)
 
     return change
+
+
+@pytest.fixture
+def little_effort(monkeypatch):
+    monkeypatch.setattr(annealing, "default_work", lambda size: 4e4)

@@ -9,17 +9,20 @@ import waterplug
 from waterplug import Balance, Connection, Kind, Network, Node
 from waterplug.evolve.acceptance import MoveJudge
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.job import Job
-from waterplug.evolve.request import Request
-from waterplug.evolve.sizing import problem_of, sized
+from waterplug.evolve.job import Baseline, Job
+from waterplug.evolve.request import Allowance, Request
+from waterplug.evolve.sizing import sized
+from waterplug.evolve.superstructure import problem_of
 from waterplug.registry import installed
 
 HDS = "Hydrodesulfurization"
 
 
 def job_for(network):
-    limited, request = sized(network), Request(extra_share=1)
-    return Job(limited, problem_of(limited, request), request, Effort(), network.freshwater)
+    limited, request = sized(network), Request(extra_freshwater=Allowance(1))
+    return Job(
+        limited, problem_of(limited, request), request, Effort(), Baseline(network.freshwater)
+    )
 
 
 def move_of(strategy, network, removed, touching):

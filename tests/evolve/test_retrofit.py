@@ -1,152 +1,84 @@
-"""Locks, bans, least flows, margins and repair, in every method."""
+"""What a few new connections save, against hand calculation and what SCIP proves."""
 
+import json
 from dataclasses import replace
 
 import pytest
-from support import SAMPLES, run
+from judge import assert_feasible
+from support import ROOT, run
 
 import waterplug
-from waterplug import Connection, InfeasibleError, Kind, Network, Node
-from waterplug.evolve.sizing import limiting_flow
-from waterplug.model.feasibility import faults
+from waterplug import Cost, Economics, Kind, Network, Node, Pipe
 
-every_method = pytest.mark.parametrize("method", ["paper", "search", "exact"])
+
+def once_through(limits):
+    flows = {}
+    for node in limits.of_kind(Kind.OPERATION):
+        need = max(1000 * node.pickup(name) / node.max_out[name] for name in limits.contaminants)
+        flows |= {("FW", node.name): need, (node.name, "WW"): need}
+    return replace(limits, connections=()).with_flows(flows)
 
 
 @pytest.fixture
-def washer():
-    """2 kg/h to 100 ppm needs 20 t/h."""
-    wash = Node("Wash", Kind.OPERATION, load={"C": 2}, max_out={"C": 100}, max_flow=30)
-    nodes = [Node("FW", Kind.FRESHWATER), wash, Node("WW", Kind.DISCHARGE)]
-    return Network(("C",), nodes, [Connection("FW", "Wash", 20), Connection("Wash", "WW", 20)])
+def laundry():
+    """The wash takes 16 t/h of freshwater, or all 20 t/h that the rinse gives."""
+    nodes = [
+        Node("FW", Kind.FRESHWATER, price=2),
+        Node("Rinse", Kind.OPERATION, load={"C": 2}, max_in={"C": 0}, max_out={"C": 100}),
+        Node("Wash", Kind.OPERATION, load={"C": 8}, max_in={"C": 100}, max_out={"C": 500}),
+        Node("WW", Kind.DISCHARGE),
+    ]
+    economics = Economics(hours=1000, annual_factor=0.2)
+    return once_through(Network(("C",), nodes, piping=Cost(8000), economics=economics))
 
 
-def locking(network, pair):
-    return replace(
-        network, connections=[replace(c, locked=c.pair == pair) for c in network.connections]
+def test_the_savings_that_scip_proves():
+    plant = once_through(waterplug.read(ROOT / "tests/benchmarks/networks/wang_smith_1994.yaml"))
+    found = waterplug.retrofit(plant, new=6)
+    assert [found.point(new).freshwater for new in (0, 1, 3, 6)] == pytest.approx(
+        [112.5, 95, 90, 90]
+    )
+    assert found.points[0].flows == plant.flows
+    for point in found.points:
+        assert_feasible(point)
+
+
+def test_capital_saving_and_payback(laundry):
+    nothing, one = waterplug.retrofit(laundry).to_dict()["points"]
+    assert (nothing["new"], nothing["capital"], nothing["payback"]) == (0, 0, None)
+    assert (one["pipes"], one["left_dry"]) == (
+        [["Rinse", "Wash"]],
+        [["Rinse", "WW"], ["FW", "Wash"]],
+    )
+    assert (one["capital"], one["yearly_saving"], one["payback"]) == pytest.approx(
+        (8000, 32000, 0.25)
+    )
+    assert waterplug.retrofit(laundry).to_dataframe()["pipes"].tolist() == ["", "Rinse -> Wash"]
+
+
+def test_a_pipe_that_does_not_pay_is_left_unless_water_is_the_aim(laundry):
+    dear = replace(laundry, piping=Cost(200_000))
+    assert waterplug.retrofit(dear).point(10).freshwater == 36
+    assert waterplug.retrofit(dear, objective="freshwater").point(10).freshwater == pytest.approx(
+        20
     )
 
 
-@every_method
-def test_a_locked_connection_keeps_its_flow(example2, method):
-    pair = ("Distillation", "Desalter")
-    after = waterplug.simplify(locking(example2, pair), method=method, extra_freshwater="3%").after
-    assert (after.flows[pair], len(after.connections)) == (2.668, 8)
+def test_built_pipes_keep_to_their_capacity_and_a_dry_one_is_not_new(laundry):
+    """With 18 t/h out of the wash, 100 r + 8000 = 500 × 18 allows r = 10 t/h of reuse."""
+    narrow = replace(
+        laundry, pipes=[Pipe("Wash", "WW", max_flow=18), Pipe("Rinse", "Wash", built=True)]
+    )
+    assert waterplug.retrofit(narrow, new=0).point(0).freshwater == pytest.approx(28)
 
 
-def test_bans_on_new_connections(example2, with_limits):
-    roomy = with_limits(example2, "Distillation", "Hydrodesulfurization", max_flow=60)
-    free = waterplug.simplify(roomy, extra_freshwater="10%").after
-    old = waterplug.simplify(roomy, extra_freshwater="10%", new_connections=False).after
-    assert old.flows.keys() <= roomy.flows.keys()
-    banned = replace(roomy, connections=[], forbidden=[("Distillation", "Hydrodesulfurization")])
-    assert banned.forbidden[0] in free.flows
-    assert banned.forbidden[0] not in waterplug.design(banned).after.flows
-
-
-@every_method
-def test_no_connection_is_under_the_least_flow(example2, method):
-    after = waterplug.simplify(example2, method=method, min_flow=9, extra_freshwater="5%").after
-    assert min(after.flows.values()) >= 9
-
-
-@pytest.mark.parametrize("method", ["paper", "search"])
-def test_a_least_flow_that_costs_too_much_says_so(example2, method):
-    with pytest.raises(InfeasibleError, match=r"allowance stands in the way.*needs 105.6[67]"):
-        waterplug.simplify(example2, method=method, min_flow=1)
-
-
-def test_a_least_flow_that_cannot_be_met_names_the_connection(washer):
-    with pytest.raises(
-        InfeasibleError, match=r"FW -> Wash carries .* 40 t/h\s+hint: Wash has at most 30 t/h"
-    ):
-        waterplug.simplify(washer, min_flow=40, extra_freshwater="500%")
-    with pytest.raises(InfeasibleError, match="FW -> Wash is locked at 20 t/h"):
-        waterplug.simplify(locking(washer, ("FW", "Wash")), min_flow=25)
-
-
-@every_method
-def test_a_margin_takes_more_water(washer, method):
-    result = waterplug.simplify(washer, method=method, margin="10%", extra_freshwater="20%")
-    assert result.after.freshwater == pytest.approx(22)
-    assert result.after.nodes == washer.nodes
-
-
-def test_what_stands_in_the_way_of_a_margin(washer, with_limits):
-    with pytest.raises(InfeasibleError, match=r"allowance stands in the way.*needs 22 t/h"):
-        waterplug.simplify(washer, margin="10%")
-    with pytest.raises(InfeasibleError, match=r"upsizing.*Wash would need 22 t/h"):
-        waterplug.simplify(with_limits(washer, "Wash", max_flow=None), margin="10%")
-    with pytest.raises(InfeasibleError, match="Wash would need 40 t/h"):
-        waterplug.simplify(washer, margin="100%")
-    with pytest.raises(InfeasibleError, match="the lock on FW -> Wash"):
-        waterplug.simplify(locking(washer, ("FW", "Wash")), margin="10%")
-
-
-def test_rounding_is_mended_by_the_least_change_and_is_no_allowance(washer):
-    rounded = washer.with_flows({("FW", "Wash"): 19.99, ("Wash", "WW"): 20})
-    result = waterplug.simplify(rounded, method="paper")
-    assert result.after.flows == washer.flows
-    assert result.freshwater_limit == pytest.approx(20)
-
-
-def test_an_infeasible_input_is_refused_unless_repaired(washer):
-    short = washer.with_flows({("FW", "Wash"): 16, ("Wash", "WW"): 16})
-    with pytest.raises(InfeasibleError, match="Wash leaves with C at 125 ppm"):
-        waterplug.simplify(short)
-    result = waterplug.simplify(short, method="paper", repair=True)
-    assert result.after.flows == washer.flows
-    assert "4 t/h more freshwater" in result.steps[0].description
-
-
-def test_repair_opens_connections_only_if_it_may(washer):
-    unpiped = washer.with_flows({("FW", "Wash"): 20})
-    assert waterplug.simplify(unpiped, method="paper", repair=True).after.flows == washer.flows
-    with pytest.raises(InfeasibleError, match="needs new connections, such as Wash -> WW"):
-        waterplug.simplify(unpiped, repair=True, new_connections=False)
-
-
-def test_repair_opens_a_closed_loop_and_drops_a_forbidden_connection(washer, example2):
-    closed = washer.with_flows({("Wash", "Wash"): 20})
-    assert waterplug.simplify(closed, method="paper", repair=True).after.flows == washer.flows
-    banned = replace(example2, forbidden=[("Distillation", "Desalter")])
-    assert faults(waterplug.simplify(banned, method="paper", repair=True).after) == []
-
-
-def test_an_operation_with_no_outlet_limit_keeps_its_water(washer, with_limits):
-    assert waterplug.simplify(with_limits(washer, "Wash", max_out={})).after.flows == washer.flows
-
-
-def test_the_limiting_flow_follows_from_the_load():
-    limits = {"max_in": {"A": 50, "B": 0}, "max_out": {"A": 100, "B": 400}, "water_loss": 1}
-    node = Node("X", Kind.OPERATION, load={"A": 5, "B": 8}, **limits)
-    assert limiting_flow(node) == pytest.approx((5000 + 100) / 50)
-
-
-@pytest.mark.parametrize(
-    "flags",
-    [
-        ["--extra-freshwater", "-3%"],
-        ["--margin", "10"],
-        ["--time-limit", "0"],
-        ["--min-flow", "2 tons"],
-        ["--to", "json"],
-        ["-o", "out.docx"],
-        ["-o", "out.limits.yaml"],
-        ["--report", "out.pdf"],
-        ["-o", SAMPLES / "example2.yaml"],
-    ],
-)
-def test_a_bad_flag_is_refused_and_nothing_is_written(flags, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    result = run("simplify", SAMPLES / "example2.yaml", *flags, exit_code=2)
-    assert result.stderr.startswith("error: ")
-    assert (result.stdout, list(tmp_path.iterdir())) == ("", [])
-
-
-def test_a_result_simplified_again_is_left_alone(example2, tmp_path):
-    waterplug.write(waterplug.simplify(example2, extra_freshwater="3%").after, tmp_path / "a.yaml")
-    printed = run("simplify", tmp_path / "a.yaml", "-o", tmp_path / "b.yaml")
-    assert "No simpler network was found" in printed.stdout
-    assert "notice" not in printed.stderr
-    assert (tmp_path / "b.yaml").read_bytes() == (tmp_path / "a.yaml").read_bytes()
+def test_the_command_writes_one_network_in_the_inputs_format(laundry, tmp_path):
+    waterplug.write(laundry, plant := tmp_path / "plant.csv")
+    printed = run("retrofit", plant, "--new", 1, "-o", tmp_path / "new.csv").stdout
+    assert "Rinse -> Wash" in printed
+    assert waterplug.read(tmp_path / "new.csv").freshwater == pytest.approx(20)
+    assert (
+        json.loads(run("retrofit", plant, "--json").stdout)["points"][1]["freshwater_saved"] == 16
+    )
+    assert "--new K" in run("retrofit", plant, "-o", tmp_path / "x.csv", exit_code=2).stderr
+    run("retrofit", plant, "--new", -1, exit_code=2)

@@ -1,7 +1,10 @@
 """The search, the trade-off and design, against counts that SCIP proves and published targets."""
 
 import json
+import re
 import signal
+import sys
+from concurrent.futures import Future
 from dataclasses import replace
 
 import pytest
@@ -11,7 +14,11 @@ import waterplug
 from waterplug import Kind, Network, Node
 from waterplug.evolve import design
 from waterplug.evolve.exact import minlp, strategy
-from waterplug.evolve.search import annealing, workers
+from waterplug.evolve.lower_bound import fewest_connections
+from waterplug.evolve.request import Request
+from waterplug.evolve.search import annealing, chain_pair
+from waterplug.evolve.sizing import sized
+from waterplug.evolve.superstructure import problem_of
 from waterplug.model.arrays import Flows
 
 
@@ -41,22 +48,52 @@ def test_a_point_of_the_tradeoff_is_written(tmp_path):
     assert "--connections" in refused.stderr
 
 
-def test_the_result_does_not_depend_on_the_core_count(monkeypatch):
-    network, used = random_network(3, operations=30), []
-    monkeypatch.setattr(annealing, "_default_work", lambda size: 6e5)
-    original = workers.Workers.run
+@pytest.mark.parametrize("operations", [8, 45])
+def test_the_result_does_not_depend_on_which_chain_runs_first(operations, monkeypatch):
+    network = random_network(3, operations)
+    monkeypatch.setattr(annealing, "default_work", lambda size: 1e5)
+    side_by_side = waterplug.simplify(network).after.connections
 
-    def run_once_ready(pool, *orders):
-        used.append(pool._process is not None and pool._ready.wait(60))
-        return original(pool, *orders)
+    def at_once(_, function, *arguments):
+        (future := Future()).set_result(function(*arguments))
+        return future
 
-    monkeypatch.setattr(workers.Workers, "run", run_once_ready)
-    results = []
-    for cores in (1, 2):
-        monkeypatch.setattr(workers, "_cores", lambda cores=cores: cores)
-        results.append(waterplug.simplify(network).after.connections)
-    assert results[0] == results[1]
-    assert (used[0], used[-1]) == (False, True)
+    monkeypatch.setattr(chain_pair.ThreadPoolExecutor, "submit", at_once)
+    assert waterplug.simplify(network).after.connections == side_by_side
+
+
+def test_a_small_search_stops_when_nothing_is_left_to_gain(example1):
+    shares = []
+    result = waterplug.simplify(
+        example1, time_limit=1e5, progress=lambda share, *_: shares.append(share)
+    )
+    assert len(result.after.connections) == 7
+    assert max(shares) < 0.01
+
+
+def test_the_lower_bound_is_met_where_each_source_can_feed_a_demand():
+    sources = [Node(f"S{n}", Kind.SOURCE, {"C": 10 * n}, flow=n) for n in (1, 2, 3)]
+    demands = [Node(f"D{n}", Kind.DEMAND, max_in={"C": 50}, flow=n) for n in (1, 2, 3)]
+    result = waterplug.design(Network(("C",), [*sources, *demands]))
+    assert (result.lower_bound, len(result.after.connections)) == (3, 3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_lower_bound_is_no_more_than_any_network_has(seed, little_effort):
+    network = random_network(seed)
+    fewest = waterplug.simplify(network, extra_freshwater="1000%").after
+    bound = fewest_connections(problem_of(sized(network), Request()))
+    assert len(network.of_kind(Kind.OPERATION)) <= bound <= len(fewest.connections)
+
+
+def test_a_path_in_sys_path_does_no_harm(example2, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
+    assert len(waterplug.simplify(example2, time_limit=0.2).after.connections) == 9
+
+
+def test_design_names_the_bargain_that_it_passed_by():
+    printed = run("design", SAMPLES / "beverage.yaml").stdout
+    assert re.search(r"A bargain: .* \(0.8%\) more freshwater: 17 connections", printed)
 
 
 def test_ctrl_c_gives_the_best_so_far():

@@ -8,7 +8,7 @@ from waterplug import Balance, Kind, Network, Node
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.lp.slp import solve_slp
 from waterplug.evolve.request import Request
-from waterplug.evolve.sizing import problem_of
+from waterplug.evolve.superstructure import problem_of
 from waterplug.model import arrays
 from waterplug.model.arrays import Flows
 from waterplug.model.equations import Outlet, outlets_of

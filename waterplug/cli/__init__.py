@@ -19,6 +19,7 @@ COMMANDS = (
     "simplify",
     "tradeoff",
     "design",
+    "retrofit",
     "check",
     "draw",
     "show",

@@ -16,18 +16,21 @@ from waterplug.io.reading import read
 
 @click.command("design")
 @click.argument("file", type=shared.FILE)
-@evolve_options.allowance_option("0", "the least freshwater")
+@evolve_options.objective_option("cost", "freshwater", "connections")
+@evolve_options.allowance_options("0", "the least")
 @evolve_options.method_option("search", "exact")
 @evolve_options.output_options
 @evolve_options.search_options
-def command(file: Path, **options: Any) -> None:
+@click.option("--from", "format", metavar="FORMAT", help="Format of FILE, if not recognised.")
+def command(file: Path, format: str | None, **options: Any) -> None:
     """Design a network from limits alone.
 
-    It seeks the least freshwater, then the fewest connections. Without -o it only reports.
+    It seeks the least annual cost if there are costs, or else the least freshwater; and then the
+    fewest connections. Without -o it only reports.
     """
-    limits = read(file)
+    limits = read(file, format=format)
     outputs = evolve_options.Outputs.of(limits, options)
-    with evolve_options.progress_line(limits) as progress:
-        result = design(limits, progress=progress, **options)
+    with evolve_options.commentary(limits) as progress:
+        result = design(limits, progress=progress, **evolve_options.allowances_given(options))
     shared.echo_json_or_text(outputs.as_json, result.to_dict(), design_lines(result))
     outputs.save(result.after, result)

@@ -1,4 +1,4 @@
-"""The options, progress line and outputs that simplify, tradeoff and design share."""
+"""The options, progress line and outputs that the commands which evolve a network share."""
 
 from __future__ import annotations
 
@@ -15,12 +15,14 @@ import click
 from waterplug.cli import options as shared
 from waterplug.evolve.effort import Progress
 from waterplug.formats.origin import origin_of
+from waterplug.io.limits_summary import limits_summary
 from waterplug.io.reading import is_limits_name
 from waterplug.io.writing import output_format, write
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.result import Result, Tradeoff
+from waterplug.model.retrofit import Retrofit, as_built
 
 _QUIET_SECONDS = 0.2
 
@@ -35,18 +37,46 @@ def method_option(*methods: str) -> Callable[[shared.Command], shared.Command]:
     )
 
 
-def allowance_option(default: str, of: str) -> Callable[[shared.Command], shared.Command]:
-    words = f"Allowance over {of}: 3%, or a flow in the file's unit."
-    return click.option(
-        "--extra-freshwater", metavar="AMOUNT", default=default, show_default=True, help=words
+def objective_option(*objectives: str) -> Callable[[shared.Command], shared.Command]:
+    usual = (
+        "cost if there are costs, or else freshwater" if objectives[0] == "cost" else objectives[0]
     )
+    words = f"What to have least of.  [default: {usual}]"
+    return click.option("--objective", type=click.Choice(objectives), help=words)
 
 
+def allowance_options(default: str, of: str) -> Callable[[shared.Command], shared.Command]:
+    return shared.together(
+        click.option(
+            "--extra-freshwater", metavar="AMOUNT",
+            help=f"Allowance over {of} freshwater: 3%, or a flow in the file's unit.  "
+            f"[default: {default}; with costs, no limit]",
+        ),
+        click.option(
+            "--extra-cost", metavar="AMOUNT",
+            help=f"Allowance over {of} annual cost: 1%, or a yearly sum.  "
+            f"[default: {default}, unless freshwater has one]",
+        ),
+    )  # fmt: skip
+
+
+def allowances_given(options: dict[str, Any]) -> dict[str, Any]:
+    """The options, less an allowance that is left to the function's own default."""
+    return {
+        key: value
+        for key, value in options.items()
+        if key != "extra_freshwater" or value is not None
+    }
+
+
+new_connections_option = click.option(
+    "--no-new-connections", "new_connections", flag_value=False, default=True,
+    help="Use only the connections that the input has.",
+)  # fmt: skip
+plot_option = click.option(
+    "--plot", type=shared.FILE, help="Write the curve as .svg, .png or .pdf."
+)
 input_options = shared.together(
-    click.option(
-        "--no-new-connections", "new_connections", flag_value=False, default=True,
-        help="Use only the connections that the input has.",
-    ),
     click.option(
         "--tolerance", metavar="SHARE",
         help="How far the input may miss its limits.  [default: 0.1%]"
@@ -54,6 +84,10 @@ input_options = shared.together(
     click.option("--repair", is_flag=True, help="Mend an infeasible input first."),
 )  # fmt: skip
 search_options = shared.together(
+    click.option(
+        "--no-recycle", "recycle", flag_value=False, default=True,
+        help="Let no water come back to where it has been.",
+    ),
     click.option("--min-flow", metavar="FLOW", default="0", help="Allow no smaller connection."),
     click.option(
         "--margin", metavar="SHARE", default="0",
@@ -70,6 +104,7 @@ output_options = shared.together(
     shared.to_option,
     shared.in_place_option,
     click.option("--report", type=shared.FILE, help="Write a self-contained HTML report here."),
+    click.option("--bill", type=shared.FILE, help="Write the bill of pipes as .csv or .xlsx."),
     shared.json_option,
 )
 
@@ -80,12 +115,15 @@ class Outputs(NamedTuple):
     network: Path | None
     format: str | None
     report: Path | None
+    bill: Path | None
     as_json: bool
+    plot: Path | None
 
     @classmethod
     def of(cls, network: Network, options: dict[str, Any]) -> Outputs:
         """Takes the ``output_options`` out of ``options``, and refuses bad ones before any work."""
-        outputs = cls(*(options.pop(key) for key in ("output", "to", "report", "as_json")))
+        keys = ("output", "to", "report", "bill", "as_json", "plot")
+        outputs = cls(*(options.pop(key, None) for key in keys))
         inputs = protected = shared.inputs_of(network)
         if options.pop("in_place"):
             outputs = outputs._replace(network=outputs.network or inputs[0])
@@ -99,14 +137,40 @@ class Outputs(NamedTuple):
             if is_limits_name(path) or not format.holds_connections:
                 raise UsageError(f"{path} would hold only limits; choose another name or format")
         shared.protect_inputs(outputs.network, *protected, hint=shared.OR_IN_PLACE)
-        shared.protect_inputs(outputs.report, *inputs)
+        if outputs.bill:
+            from waterplug.render.bill import check_bill_name
+
+            check_bill_name(outputs.bill)
+        if outputs.plot:
+            from waterplug.render.export import PICTURE_FORMATS, format_to_draw
+
+            format_to_draw(outputs.plot, PICTURE_FORMATS)
+        for path in (outputs.report, outputs.bill, outputs.plot):
+            shared.protect_inputs(path, *inputs)
+        if (
+            outputs.bill
+            and outputs.network
+            and outputs.bill.absolute() == outputs.network.absolute()
+        ):
+            raise UsageError("the bill of pipes and the network need a file each")
         return outputs
 
-    def save(self, network: Network, outcome: Result | Tradeoff) -> None:
+    def save(self, network: Network, outcome: Result | Tradeoff | Retrofit) -> None:
         if outcome.interrupted:
             notice("interrupted; this is the best found so far")
         written = write(network, self.network, format=self.format) if self.network else []
-        if self.report:
+        if self.bill:
+            from waterplug.render.bill import write_bill
+
+            plant = as_built(outcome.before) if isinstance(outcome, Retrofit) else network
+            write_bill(plant.with_flows(network.flows), self.bill)
+            written.append(self.bill)
+        if self.plot and isinstance(outcome, Tradeoff):
+            from waterplug.render.plot import write_plot
+
+            write_plot(outcome, self.plot)
+            written.append(self.plot)
+        if self.report and not isinstance(outcome, Retrofit):
             from waterplug.render.report import write_report
 
             words = ["waterplug", *click.get_current_context().meta["arguments"]]
@@ -117,8 +181,11 @@ class Outputs(NamedTuple):
 
 
 @contextmanager
-def progress_line(network: Network) -> Iterator[Progress | None]:
-    """One line on a terminal's stderr that is rewritten as the search goes, and then wiped."""
+def commentary(network: Network) -> Iterator[Progress | None]:
+    """Say how a table of limits was understood. Then, on a terminal, keep one line of stderr up
+    to date as the search goes, and wipe it at the end."""
+    for line in limits_summary(network):
+        click.echo(line, err=True)
     if not sys.stderr.isatty():
         yield None
         return

@@ -15,10 +15,12 @@ from waterplug.cli.summary import result_data, result_lines
 
 @click.command("simplify")
 @shared.files_argument
-@evolve_options.allowance_option("0", "the input's freshwater")
+@evolve_options.objective_option("connections", "cost", "freshwater")
+@evolve_options.allowance_options("0", "the input's")
 @evolve_options.method_option("search", "paper", "exact")
 @evolve_options.output_options
 @evolve_options.search_options
+@evolve_options.new_connections_option
 @evolve_options.input_options
 @shared.reading_options
 def command(files: tuple[Path, ...], **options: Any) -> None:
@@ -28,7 +30,7 @@ def command(files: tuple[Path, ...], **options: Any) -> None:
     """
     network = shared.read_network(files, options)
     outputs = evolve_options.Outputs.of(network, options)
-    with evolve_options.progress_line(network) as progress:
-        result = simplify(network, progress=progress, **options)
+    with evolve_options.commentary(network) as progress:
+        result = simplify(network, progress=progress, **evolve_options.allowances_given(options))
     shared.echo_json_or_text(outputs.as_json, result_data(result), result_lines(result))
     outputs.save(result.after, result)

@@ -1,20 +1,19 @@
-"""Results as text for a terminal."""
+"""A simplified network and a design as text for a terminal."""
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+from waterplug.cli.outlook import outlook_lines
+from waterplug.cli.text import INDENT, flow_text, title_lines, wrapped
 from waterplug.io.stream_changes import stream_changes
+from waterplug.model.costs import Costs
 from waterplug.model.network import Network
-from waterplug.model.result import Result, Tradeoff
+from waterplug.model.result import Result
 from waterplug.model.topology import target
-from waterplug.model.wording import aligned, arrow, counted, listed, percent
-from waterplug.render.measurements import number
-
-_WIDTH = 100
-_INDENT = "   "
+from waterplug.model.wording import aligned, arrow, counted, listed
+from waterplug.render.money import cost_rows, money, per
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -25,15 +24,16 @@ def result_data(result: Result) -> dict[str, Any]:
 def result_lines(result: Result) -> Iterator[str]:
     before, after = result.before, result.after
     unit = before.units.flow
-    yield from _title(before)
+    yield from title_lines(before)
     yield from aligned(
         "<>>",
         [
             ("", "Before", "After"),
             ("Connections", str(len(before.connections)), str(len(after.connections))),
-            (f"Freshwater ({unit})", *(_flow(n.freshwater, n) for n in (before, after))),
-            (f"Throughput ({unit})", *(_flow(n.throughput, n) for n in (before, after))),
+            (f"Freshwater ({unit})", *(flow_text(n.freshwater, n) for n in (before, after))),
+            (f"Throughput ({unit})", *(flow_text(n.throughput, n) for n in (before, after))),
             ("Target", *(str(target(network)) for network in (before, after))),
+            *_cost_table(before, after),
         ],
     )
     yield ""
@@ -42,18 +42,18 @@ def result_lines(result: Result) -> Iterator[str]:
     for place, step in enumerate(result.steps, 1):
         removed = [f"removes {listed(map(arrow, step.removed))}"] if step.removed else []
         added = [f"adds {listed(map(arrow, step.added))}"] if step.added else []
-        yield _wrapped(f"{place}. {step.strategy} {'; '.join(removed + added)}", "")
-        yield _wrapped(step.description, _INDENT)
+        yield wrapped(f"{place}. {step.strategy} {'; '.join(removed + added)}", "")
+        yield wrapped(step.description, INDENT)
     if result.changes:
         yield ""
         yield from _change_list(result)
-    yield from _outlook(result)
+    yield from outlook_lines(result)
 
 
 def design_lines(result: Result) -> Iterator[str]:
     network = result.after
-    yield from _title(network)
-    rows = [(*c.pair, _flow(c.flow, network)) for c in network.connections]
+    yield from title_lines(network)
+    rows = [(*c.pair, flow_text(c.flow, network)) for c in network.connections]
     yield from aligned("<<>", [("From", "To", f"Flow ({network.units.flow})"), *rows])
     yield ""
     yield (
@@ -61,49 +61,26 @@ def design_lines(result: Result) -> Iterator[str]:
         f"{network.units.show(network.freshwater, digits=6)} of freshwater, "
         f"{network.units.show(network.throughput, digits=6)} of throughput."
     )
-    yield from _outlook(result)
+    if network.has_costs:
+        yield ""
+        yield from aligned("<>", _cost_table(network))
+    yield from outlook_lines(result)
 
 
-def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
-    before, unit = curve.before, curve.before.units.flow
-    yield from _title(before)
-    heading = ("Connections", f"Freshwater ({unit})", "Extra", f"Throughput ({unit})")
-    rows = [
+def _cost_table(*networks: Network) -> list[tuple[str, ...]]:
+    if not networks[0].has_costs:
+        return []
+    columns = list(map(cost_rows, networks))
+    *parts, total = columns[0]
+    currency = networks[0].economics.currency
+    return [
+        (f"{total} ({per(networks[0], 'year')})", *(money(column[total]) for column in columns)),
+        *((f"  {part}", *(money(column[part]) for column in columns)) for part in parts),
         (
-            str(len(point.connections)),
-            _flow(point.freshwater, point),
-            f"{point.freshwater / before.freshwater - 1:+z.2%}" if before.freshwater else "",
-            _flow(point.throughput, point),
-        )
-        for point in curve.points
+            "Capital" + f" ({currency})" * bool(currency),
+            *(money(Costs(n).capital) for n in networks),
+        ),
     ]
-    yield from aligned(">>>>", [heading, *rows])
-    yield ""
-    yield (
-        f"The input has {counted(len(before.connections), 'connection')} and takes "
-        f"{before.units.show(before.freshwater, digits=6)} of freshwater."
-    )
-
-
-def _title(network: Network) -> list[str]:
-    return [network.name, ""] if network.name else []
-
-
-def _wrapped(text: str, first_indent: str) -> str:
-    """No line ends inside ``A -> B``, or at the hyphen of a name such as T-101."""
-    lines = textwrap.fill(
-        text.replace(" -> ", "\0->\0"),
-        _WIDTH,
-        initial_indent=first_indent,
-        subsequent_indent=_INDENT,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return lines.replace("\0->\0", " -> ")
-
-
-def _flow(value: float, network: Network) -> str:
-    return number(value, network.units, digits=6)
 
 
 def _change_list(result: Result) -> Iterator[str]:
@@ -111,7 +88,7 @@ def _change_list(result: Result) -> Iterator[str]:
     flows = (f"Before ({network.units.flow})", f"After ({network.units.flow})")
 
     def rates(before: float, after: float) -> Iterator[str]:
-        return (_flow(rate, network) if rate else "" for rate in (before, after))
+        return (flow_text(rate, network) if rate else "" for rate in (before, after))
 
     if by_stream := stream_changes(network, result.after):
         rows = [
@@ -121,25 +98,3 @@ def _change_list(result: Result) -> Iterator[str]:
         return aligned("<<<<>>", [("Change", "Stream", "From", "To", *flows), *rows])
     rows = [(c.action, *c.pair, *rates(c.before, c.after)) for c in result.changes]
     return aligned("<<<>>", [("Change", "From", "To", *flows), *rows])
-
-
-def _outlook(result: Result) -> Iterator[str]:
-    after, fewer, proof = result.after, result.one_fewer, result.proof
-    yield ""
-    if proof and proof.optimal:
-        yield "Optimal: no network within the allowance has fewer connections."
-    elif proof:
-        gap = len(after.connections) - proof.lower_bound
-        yield f"Not proven: the lower bound is {proof.lower_bound} connections, a gap of {gap}."
-    if fewer is None:
-        tried = "The paper's moves" if result.settings["method"] == "paper" else "The search"
-        yield f"{tried} found no further removal, at any cost in freshwater."
-        return
-    extra = fewer.freshwater - after.freshwater
-    gone = len(after.connections) - len(fewer.connections)
-    share = f" ({percent(extra / after.freshwater)})" if after.freshwater else ""
-    yield (
-        f"{'One more removal' if gone == 1 else f'{gone} more removals'} would cost "
-        f"{after.units.show(extra)}{share} more freshwater: {len(fewer.connections)} connections "
-        f"at {after.units.show(fewer.freshwater, digits=6)}."
-    )

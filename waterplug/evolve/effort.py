@@ -17,6 +17,7 @@ class Effort:
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
         self.deadline = None if time_limit is None else time.monotonic() + time_limit
+        self.progress = progress
         self.report: Progress = progress or (lambda *_: None)
         self.work = 0.0
         self.interrupted = False
@@ -41,6 +42,17 @@ class Effort:
             return (time.monotonic() - began) / (seconds * time_share)
 
         return spent
+
+    @contextmanager
+    def shortened(self, time_share: float) -> Iterator[None]:
+        """Let a stage have only a share of the time that is left."""
+        deadline = self.deadline
+        if (seconds := self.seconds_left) is not None:
+            self.deadline = time.monotonic() + time_share * seconds
+        try:
+            yield
+        finally:
+            self.deadline = deadline
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 from waterplug.evolve.problem import EXACT
 from waterplug.evolve.sizing import is_bounded_below
-from waterplug.model.equations import Outlet
+from waterplug.model.equations import Outlet, outlets_of
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network, Node
 
 
-def impossible_limits(network: Network) -> list[Finding]:
+def impossible_limits(written: Network, network: Network) -> list[Finding]:
+    """``network`` is the ``written`` one with its margin and equipment sizes."""
     findings = [
         Finding(
             "impossible-limit",
@@ -20,9 +21,11 @@ def impossible_limits(network: Network) -> list[Finding]:
             node.locate(),
             "give it a max_out for a contaminant that it picks up, or a min_flow",
         )
-        for node in network.of_kind(Kind.OPERATION)
-        if not is_bounded_below(node, network.contaminants)
+        for node in written.of_kind(Kind.OPERATION)
+        if not is_bounded_below(node, written.contaminants) and node.limiting_flow is None
+        if not node.water_loss or any(map(node.pickup, written.contaminants))
     ]
+    findings.extend(_dead_ends(network))
     for name in network.contaminants:
         cleanest = _cleanest(network, name)
         for node in network.of_kind(Kind.OPERATION, Kind.DEMAND):
@@ -31,9 +34,34 @@ def impossible_limits(network: Network) -> list[Finding]:
     return findings
 
 
+def _dead_ends(network: Network) -> Iterator[Finding]:
+    """Water that has nowhere to come from, or a reject that has nowhere to go."""
+    users = network.of_kind(Kind.OPERATION, Kind.DEMAND)
+    gains = any(node.water_loss < 0 for node in network.nodes)
+    if users and not (gains or network.of_kind(Kind.FRESHWATER, Kind.SOURCE)):
+        yield Finding(
+            "impossible-limit",
+            f"{users[0].name} needs water, and where there are costs no supply is implied",
+            users[0].locate(),
+            "declare one under freshwater, with its price",
+        )
+    shut = {*network.forbidden, *network.locked_shut}
+    shut |= {pipe.pair for pipe in network.pipes if pipe.max_flow == 0}
+    for node in network.nodes:
+        takers = (other for other in network.nodes if other.kind.has_inlet and other is not node)
+        if node.reject_name and all((node.reject_name, other.name) in shut for other in takers):
+            yield Finding(
+                "impossible-limit",
+                f"{node.reject_name} has nowhere to go: every connection from it is forbidden",
+                node.locate("recovery"),
+                "allow one, such as to a discharge",
+            )
+
+
 def _cleanest(network: Network, contaminant: str) -> float:
     """A floor under the concentration of any water in the plant."""
-    if any(node.removal.get(contaminant) or node.water_loss < 0 for node in network.nodes):
+    outlets = outlets_of(network)
+    if any(each.retained(contaminant) < each.share or each.water_loss < 0 for each in outlets):
         return 0.0
     supplies = network.of_kind(Kind.FRESHWATER, Kind.SOURCE)
     return min((node.concentration.get(contaminant, 0.0) for node in supplies), default=0.0)

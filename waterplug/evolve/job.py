@@ -2,49 +2,70 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from typing import cast
-
-import numpy as np
+from typing import NamedTuple, cast
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.objective import Freshwater, Objective, is_better
+from waterplug.evolve.lower_bound import fewest_connections
+from waterplug.evolve.objective import AnnualCost, Freshwater, Objective, is_better
 from waterplug.evolve.pareto import ParetoFront
 from waterplug.evolve.problem import EXACT, Problem
-from waterplug.evolve.request import Request
+from waterplug.evolve.request import UNLIMITED, Allowance, Request
 from waterplug.model.arrays import Flows, row_numbers
 from waterplug.model.network import Network, Pair
 from waterplug.model.result import Step
 from waterplug.strategy import Context
 
 
+class Baseline(NamedTuple):
+    """The figures that allowances count from. In a design they are None: the least found counts."""
+
+    freshwater: float | None = None
+    cost: float | None = None
+
+
 class Job:
     """A problem, its objective, the effort to spend on it, and the Pareto front so far.
 
-    ``network`` carries the limits in force, margin and equipment sizes included. The allowance
+    ``network`` carries the limits in force, margin and equipment sizes included. The ``allowance``
     counts from the expense ``baseline``, or if that is None from the least found so far.
     """
 
     def __init__(
-        self,
-        network: Network,
-        problem: Problem,
-        request: Request,
-        effort: Effort,
-        baseline: float | None,
+        self, network: Network, problem: Problem, request: Request, effort: Effort, start: Baseline
     ) -> None:
         self.network, self.problem, self.request, self.effort = network, problem, request, effort
-        self.baseline = baseline
         self.index = row_numbers(network)
-        self.objective: Objective = Freshwater(problem)
+        figures = [(request.extra_freshwater, start.freshwater), (request.extra_cost, start.cost)]
+        spends_money = request.spends_money(network.has_costs)
+        (allowance, baseline), (extra, other) = figures[::-1] if spends_money else figures
+        cap = math.inf if extra is None or other is None else extra.over(other)
+        kind = AnnualCost if spends_money else Freshwater
+        self.objective: Objective = kind(problem, cap, counts_only_new=request.new is not None)
+        is_kept = request.objective == "connections" or request.whole_front
+        self.baseline = baseline if is_kept else None
+        self.allowance = allowance or (UNLIMITED if is_kept and baseline is None else Allowance())
         self.front = ParetoFront(self.objective)
-        self.lower_bound: int | None = None
+        self.lower_bound = fewest_connections(problem)
+        self.proven_bound: int | None = None
+        self.proven_cost: float | None = None
+
+    def budget_for(self, least_expense: float) -> float:
+        return self.allowance.over(least_expense if self.baseline is None else self.baseline)
 
     @property
     def budget(self) -> float:
         """The greatest expense that the result may have."""
-        base = self.baseline
-        return self.request.allowed(self.front.least_expense if base is None else base)
+        return self.budget_for(self.front.least_expense)
+
+    @property
+    def freshwater_limit(self) -> float:
+        return self.objective.cap if isinstance(self.objective, AnnualCost) else self.budget
+
+    @property
+    def cost_limit(self) -> float:
+        return self.budget if isinstance(self.objective, AnnualCost) else self.objective.cap
 
     @property
     def seed(self) -> int:
@@ -60,11 +81,11 @@ class Job:
     def is_within(self, expense: float) -> bool:
         return expense <= self.budget * (1 + EXACT)
 
-    def shortfall(self, flows: Flows) -> tuple[float, int]:
-        """The expense beyond the budget, and the number of connections that are too small."""
+    def shortfall(self, flows: Flows) -> tuple[float, float, int]:
+        """How far flows are over the cap and over the budget, and how many are flawed."""
         expense = self.objective.expense(flows)
         excess = 0.0 if self.is_within(expense) else expense - self.budget
-        return excess, int(self.problem.too_small(flows).sum())
+        return self.objective.over_cap(flows), excess, int(self.problem.flawed(flows).sum())
 
     def prefers(self, new: Flows, old: Flows) -> bool:
         """Whether ``new`` falls less short of the request, or as little and is simpler."""
@@ -77,11 +98,8 @@ class Job:
 
     def arrays(self, flows: Mapping[Pair, float]) -> Flows:
         """Flows by name as arrays, without those at 0."""
-        index = self.index
-        tails = np.array([index[tail] for tail, _ in flows], dtype=np.intp)
-        heads = np.array([index[head] for _, head in flows], dtype=np.intp)
-        rates = np.array(list(flows.values()), dtype=float)
-        return Flows(tails, heads, rates).where(rates != 0)
+        every = Flows.named(flows, self.index)
+        return every.where(every.rates != 0)
 
     def changes_to(self, network: Network, flows: Flows) -> dict[Pair, float]:
         """What a move must say to turn ``network`` into ``flows``."""

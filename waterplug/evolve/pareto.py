@@ -36,9 +36,11 @@ class ParetoFront:
         return is_nondominated(count, expense, self.expenses.items())
 
     def offer(self, flows: Flows) -> None:
-        objective, count = self._objective, len(flows.rates)
+        objective, count = self._objective, self._objective.count(flows)
         expense = objective.expense(flows)
-        if not self.wants(count, expense) or objective.problem.too_small(flows).any():
+        if not self.wants(count, expense):
+            return
+        if objective.problem.flawed(flows).any() or objective.over_cap(flows):
             return
         tied = expense > self.expenses.get(count, math.inf) * (1 - _TIE)
         if tied and not is_better(objective.rank(flows), objective.rank(self._flows[count])):
@@ -65,4 +67,4 @@ class ParetoFront:
 
     def cheapest_under(self, count: int) -> Flows | None:
         """The network of least expense with fewer connections than ``count``."""
-        return next((flows for flows in self.points()[::-1] if len(flows.rates) < count), None)
+        return next((f for f in self.points()[::-1] if self._objective.count(f) < count), None)

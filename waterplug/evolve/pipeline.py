@@ -10,7 +10,7 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
 from waterplug.evolve.preparation import prepare
 from waterplug.evolve.proposals import Proposal, Proposer
-from waterplug.evolve.request import Request
+from waterplug.evolve.request import Allowance, Request
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
 from waterplug.model.result import Step
@@ -24,7 +24,7 @@ _FIRST_MOVES, _BROKEN_NODES, _SECOND_MOVES = 30, 2, 60
 # Strategies up to this stage spend no freshwater.
 _FREE_STAGE = 15
 # Work, and share of a time limit, for the quick strategies: alone, and beside a thorough one.
-_ALONE, _BESIDE_THOROUGH = (20e6, 1.0), (0.5e6, 0.08)
+_ALONE, _BESIDE_THOROUGH = (20e6, 1.0), (0.3e6, 0.04)
 
 
 class Pipeline:
@@ -136,7 +136,9 @@ def _step(proposal: Proposal, before: Network, verdict: Verdict) -> Step:
 def free_moves(network: Network, tolerance: float) -> Iterator[Step]:
     """For each connection that one of the paper's moves removes at no freshwater, that move."""
     with muted():
-        job, _ = prepare(network, Request(method="paper", tolerance=tolerance), Effort())
+        job, _ = prepare(
+            network, Request("paper", extra_freshwater=Allowance(), tolerance=tolerance), Effort()
+        )
     seen = set()
     for step in Pipeline(job).single_moves():
         if step.removed and step.removed not in seen:

@@ -10,16 +10,19 @@ from threadpoolctl import threadpool_limits
 
 from waterplug.evolve.effort import Effort, Progress
 from waterplug.evolve.exact.strategy import require_scip
-from waterplug.evolve.job import Job
+from waterplug.evolve.job import Baseline, Job
 from waterplug.evolve.problem import EXACT, lowest_allowed
 from waterplug.evolve.repair import made_exact, meeting
 from waterplug.evolve.request import Request
-from waterplug.evolve.sizing import built, problem_of, sized
+from waterplug.evolve.sizing import limits_in_force
+from waterplug.evolve.superstructure import connected_pairs, problem_of
+from waterplug.model.arrays import Mask
 from waterplug.model.changes import changes_between
+from waterplug.model.costs import Costs
 from waterplug.model.errors import InfeasibleError, InputError
 from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
-from waterplug.model.margin import with_margin
+from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.result import Step
@@ -50,9 +53,9 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
     _refuse_small_locks(network, request)
 
     steps = []
-    exact = made_exact(network, request)
+    exact = made_exact(network, request, effort)
     if exact is not network:
-        cost = _cost(network, exact)
+        cost = _what_changed(network, exact)
         if found or exact.flows.keys() != network.flows.keys():
             steps.append(
                 Step("repair", f"Repair the network to meet its limits: {cost}.", network, exact)
@@ -60,14 +63,26 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
         elif faults(network):
             notice(f"made the rounded flows meet the limits exactly: {cost}")
 
-    limited = with_margin(sized(exact), request.margin)
-    problem = replace(problem_of(limited, request), existing=built(network))
+    limited = limits_in_force(exact, request.margin)
+    if request.new is not None:  # a treatment that is still to be built has no size yet
+        unbuilt = {n.name: n for n in exact.of_kind(Kind.TREATMENT) if not n.built}
+        limited = replace(limited, nodes=tuple(unbuilt.get(n.name, n) for n in limited.nodes))
+    problem = replace(problem_of(limited, request), existing=_existing(network, request))
     if request.margin and faults(limited, EXACT):
         margin = f"a margin of {percent(request.margin)}"
-        safe = meeting(exact, request, f"no network was found with {margin}")
-        steps.append(Step("margin", f"Make room for {margin}: {_cost(exact, safe)}.", exact, safe))
+        safe = meeting(exact, request, effort, f"no network was found with {margin}")
+        steps.append(
+            Step("margin", f"Make room for {margin}: {_what_changed(exact, safe)}.", exact, safe)
+        )
         limited = limited.with_flows(safe.flows)
-    return Job(limited, problem, request, effort, exact.freshwater), steps
+    start = Baseline(exact.freshwater, Costs(exact).annual_cost if exact.has_costs else None)
+    return Job(limited, problem, request, effort, start), steps
+
+
+def _existing(network: Network, request: Request) -> Mask:
+    """In a retrofit, a pipe that is built is not new even if it is dry."""
+    built = (pipe.pair for pipe in network.pipes if pipe.built and request.new is not None)
+    return connected_pairs(network.with_flows(dict.fromkeys([*network.flows, *built], 1.0)))
 
 
 def _refuse_small_locks(network: Network, request: Request) -> None:
@@ -87,7 +102,7 @@ def _refuse_small_locks(network: Network, request: Request) -> None:
         raise InfeasibleError(*small)
 
 
-def _cost(old: Network, new: Network) -> str:
+def _what_changed(old: Network, new: Network) -> str:
     show, changes = old.units.show, changes_between(old, new)
     largest = max((abs(change.after - change.before) for change in changes), default=0.0)
     extra = new.freshwater - old.freshwater

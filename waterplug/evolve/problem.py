@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, sum_by
+from waterplug.model.recycles import recycles
+from waterplug.model.tariff import Tariff
 
 # Relative misses below this are arithmetic. It leaves room for rounding within 1e-6.
 EXACT = 5e-7
@@ -25,7 +27,8 @@ class Problem:
     """The constraints of a run: the limits, and which connections there may be.
 
     ``allowed[i, j]`` says whether outlet i may feed node j, and ``existing`` whether it does in the
-    input. ``locked`` flows never change, and no other may be less than ``least_flow``.
+    input. ``locked`` flows never change, and no other may be less than ``least_flow`` or more than
+    its ``capacity``. At most one row of each group in ``one_of`` takes water.
     """
 
     limits: Limits
@@ -33,6 +36,10 @@ class Problem:
     existing: Mask
     locked: Flows
     least_flow: float = 0.0
+    capacity: Floats | None = None
+    one_of: tuple[list[int], ...] = ()
+    allows_recycles: bool = True
+    tariff: Tariff | None = None
 
     def __len__(self) -> int:
         return len(self.limits)
@@ -41,18 +48,28 @@ class Problem:
         """One number for each connection: its cell in ``allowed``, flattened."""
         return flows.tails * len(self) + flows.heads
 
-    def rates_in(self, flows: Flows, keys: Indices) -> Floats:
-        """The flow of each connection in ``keys``, and 0 for those that ``flows`` lacks."""
-        if not len(flows.rates):
-            return np.zeros(len(keys))
-        known = self.keys(flows)
-        order = np.argsort(known)
-        at = order[np.minimum(np.searchsorted(known[order], keys), len(order) - 1)]
-        return np.where(known[at] == keys, flows.rates[at], 0.0)
-
     def locked_rates(self, flows: Flows) -> Floats:
         """The flow at which each connection is locked, or 0."""
-        return self.rates_in(self.locked, self.keys(flows))
+        return self.locked.at(flows.tails, flows.heads)
+
+    def capacities(self, flows: Flows) -> Floats | float:
+        return np.inf if self.capacity is None else self.capacity[flows.tails, flows.heads]
+
+    def as_used(self, flows: Flows) -> Problem:
+        """The problem with the choice of treatments made as in ``flows``, so that it is smooth."""
+        limits, inflow = self.limits, sum_by(flows.heads, flows.rates, len(self))
+        unused = limits.is_optional & (inflow <= 0)
+        for group in self.one_of:
+            unused[sorted(group, key=lambda row: (-inflow[row], unused[row]))[1:]] = True
+        if not (unused.any() or limits.is_optional.any()):
+            return self
+        min_flow, water_loss = (
+            np.where(unused & limits.is_optional, 0.0, values)
+            for values in (limits.min_flow, limits.water_loss)
+        )
+        max_flow = np.where(unused, min_flow, limits.max_flow)
+        chosen = replace(limits, min_flow=min_flow, max_flow=max_flow, water_loss=water_loss)
+        return replace(self, limits=replace(chosen, is_optional=limits.is_optional & unused))
 
     def is_locked(self, flows: Flows) -> Mask:
         return self.locked_rates(flows) > 0
@@ -84,6 +101,15 @@ class Problem:
 
     def throughput(self, flows: Flows) -> float:
         return float(flows.rates[self.limits.is_equipment[flows.heads]].sum())
+
+    def new_connections(self, flows: Flows) -> int:
+        return int((~self.existing[flows.tails, flows.heads]).sum())
+
+    def annual_cost(self, flows: Flows) -> float:
+        if self.tariff is None:
+            return 0.0
+        outlet = self.concentrations(flows) if self.tariff.load_price.any() else self.limits.load
+        return np.inf if outlet is None else self.tariff.annual_cost(flows, outlet)
 
     @cached_property
     def size(self) -> int:
@@ -119,6 +145,27 @@ class Problem:
         """A typical node's flow in t/h."""
         sizes = np.where(np.isfinite(self.limits.max_flow), self.limits.max_flow, 0)
         return float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+
+    @cached_property
+    def nominal_flows(self) -> Floats:
+        """For each row, a guess at its flow in t/h if it is used."""
+        limits = self.limits
+        ceiling = np.where(limits.max_out > 0, limits.max_out, np.inf)
+        needed = (limits.load / ceiling).max(axis=1, initial=0) + np.abs(limits.water_loss)
+        known = np.maximum(needed, limits.min_flow) * ~limits.is_optional
+        sizes = known[known > 0]
+        guess = np.where(known > 0, known, 2 * np.median(sizes) if len(sizes) else self.flow_scale)
+        guess = np.clip(
+            guess, limits.min_flow, np.where(limits.max_flow > 0, limits.max_flow, guess)
+        )
+        nominal: Floats = guess[limits.owner] * limits.share
+        return nominal
+
+    @cached_property
+    def greatest_flow(self) -> float:
+        """In t/h, far more than any network that a plant would build sends through a connection."""
+        finite = self.limits.max_flow[np.isfinite(self.limits.max_flow) & self.limits.has_inlet]
+        return max(200 * float(self.nominal_flows.sum()), 2 * float(finite.max(initial=0)))
 
     @cached_property
     def concentration_scale(self) -> Floats:
@@ -175,6 +222,8 @@ class Problem:
         inflow = sum_by(flows.heads, flows.rates, len(self))
         shares = flows.rates / np.maximum(inflow[flows.heads], 1e-300)
         inlet = sum_by(flows.heads, shares[:, None] * outlet[flows.tails], len(self))
+        if limits.supplied[limits.is_fed].any():  # a fixed outlet gives nothing while it is dry
+            outlet = outlet * (inflow[limits.owner] > 0)[:, None]
         excess = np.maximum(
             (inlet - limits.max_in) / inlet_size, (outlet - limits.max_out) / outlet_size
         )
@@ -192,9 +241,10 @@ class Problem:
         outside = np.maximum(through - limits.max_flow, limits.min_flow - through)
         dry = (outflow <= 0) & limits.load.any(axis=1)
         misses: Floats = dry + np.maximum(
-            imbalance / np.maximum(np.where(outflow > 0, outflow, due), 1e-300),
-            outside / np.maximum(through, 1e-300),
+            imbalance / np.maximum(np.where(outflow > 0, outflow, due), 1e-30),
+            outside / np.maximum(through, 1e-30),
         )
+        misses[limits.is_optional & (inflow + outflow <= 0)] = 0.0
         return misses
 
     def misses(self, flows: Flows) -> Floats:
@@ -208,15 +258,31 @@ class Problem:
         return np.maximum(self.water_misses(flows), self._quality_misses(flows, outlet))
 
     def holds(self, flows: Flows) -> bool:
-        return bool(self.misses(flows).max(initial=0) <= EXACT)
+        return self.permits(flows) and bool(self.misses(flows).max(initial=0) <= EXACT)
 
     def too_small(self, flows: Flows) -> Mask:
         return flows.rates < lowest_allowed(self.least_flow)
 
+    def in_recycle(self, flows: Flows) -> Mask:
+        """The connections by which water can come back to where it has been."""
+        tails, label = self.limits.owner[flows.tails], np.full(len(self), -1)
+        edges = list(zip(tails.tolist(), flows.heads.tolist(), strict=True))
+        for number, group in enumerate(recycles(edges)):
+            label[group] = number
+        inside: Mask = (label[tails] >= 0) & (label[tails] == label[flows.heads])
+        return inside
+
+    def flawed(self, flows: Flows) -> Mask:
+        """The connections that break no limit, but that the request does not allow."""
+        return self.too_small(flows) | (not self.allows_recycles and self.in_recycle(flows))
+
     def permits(self, flows: Flows) -> bool:
-        """Whether every connection is allowed, and every locked one is at its flow."""
-        kept = self.rates_in(flows, self.keys(self.locked))
+        """Whether the connections are allowed, within capacity and at their locked flows, and no
+        two treatments are used that rule each other out."""
+        kept = flows.at(self.locked.tails, self.locked.heads)
         return bool(
             self.allowed[flows.tails, flows.heads].all()
             and (np.abs(kept - self.locked.rates) <= 1e-9 * kept).all()
+            and (flows.rates <= self.capacities(flows) * (1 + EXACT)).all()
+            and all(np.isin(group, flows.heads).sum() <= 1 for group in self.one_of)
         )

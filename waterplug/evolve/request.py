@@ -2,28 +2,54 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from waterplug.model.amounts import Flow, flow_from, margin_from, share_or_flow_from, tolerance_from
+from waterplug.model.amounts import (
+    Flow,
+    flow_from,
+    margin_from,
+    share_or_flow_from,
+    share_or_sum_from,
+    tolerance_from,
+)
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
-from waterplug.model.units import Units
+from waterplug.model.network import Network
 from waterplug.strategy import METHODS
+
+_MOST_NEW = 1000
+
+
+class Allowance(NamedTuple):
+    """How far a figure may rise: by a ``share`` of itself, plus an ``amount``."""
+
+    share: float = 0.0
+    amount: float = 0.0
+
+    def over(self, figure: float) -> float:
+        return figure * (1 + self.share) + self.amount
+
+
+UNLIMITED = Allowance(amount=math.inf)
 
 
 @dataclass(frozen=True)
 class Request:
-    """Flows are in t/h. The allowance is ``extra_share`` of the freshwater, plus ``extra_flow``.
+    """Flows are in t/h. ``objective`` is ``connections``, ``freshwater`` or ``cost``.
 
-    ``whole_front`` asks for every connection count within it, not only the fewest.
+    An allowance of None was not given. ``whole_front`` asks for every connection count within the
+    allowance, not only the fewest. A retrofit has at most ``new`` connections that are not built.
     """
 
     method: str = "search"
-    extra_share: float = 0.0
-    extra_flow: float = 0.0
+    objective: str = "connections"
+    extra_freshwater: Allowance | None = None
+    extra_cost: Allowance | None = None
     new_connections: bool = True
+    recycle: bool = True
     least_flow: float = 0.0
     margin: float = 0.0
     tolerance: float = INPUT_TOLERANCE
@@ -31,29 +57,45 @@ class Request:
     time_limit: float | None = None
     seed: int = 0
     whole_front: bool = False
+    new: int | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise UsageError(f"'{self.method}' is not a method; choose from {', '.join(METHODS)}")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise UsageError(f"'{self.seed}' is not a seed; give a whole number of 0 or more")
+        if self.new is not None and not (isinstance(self.new, int) and 0 <= self.new <= _MOST_NEW):
+            raise UsageError(
+                f"'{self.new}' new connections cannot be; give from 0 to {_MOST_NEW:,}"
+            )
         seconds = self.time_limit
         if seconds is not None and not (isinstance(seconds, int | float) and 0 < seconds < 1e9):
             raise UsageError(f"'{seconds}' is not a time limit; give seconds, more than 0")
 
     @classmethod
-    def of(cls, settings: Mapping[str, Any], units: Units) -> Request:
-        """From the keyword arguments of ``simplify``, ``tradeoff`` or ``design``."""
+    def of(cls, settings: Mapping[str, Any], network: Network) -> Request:
+        """From the keyword arguments of a public function."""
         given = dict(settings)
-        extra = share_or_flow_from(given.pop("extra_freshwater"), "an allowance")
+        if (extra := given.pop("extra_freshwater", None)) is not None:
+            extra = share_or_flow_from(extra, "an allowance")
+            given["extra_freshwater"] = (
+                Allowance(amount=extra.in_tonnes_per_hour(network.units))
+                if isinstance(extra, Flow)
+                else Allowance(share=extra)
+            )
+        if (extra := given.pop("extra_cost", None)) is not None:
+            given["extra_cost"] = Allowance(*share_or_sum_from(extra, "an allowance"))
+        if not network.has_costs and ("extra_cost" in given or given["objective"] == "cost"):
+            raise UsageError("this network has no prices or costs, so there is no cost to go by")
         return cls(
-            extra_share=0.0 if isinstance(extra, Flow) else extra,
-            extra_flow=extra.in_tonnes_per_hour(units) if isinstance(extra, Flow) else 0.0,
-            least_flow=flow_from(given.pop("min_flow")).in_tonnes_per_hour(units),
+            least_flow=flow_from(given.pop("min_flow")).in_tonnes_per_hour(network.units),
             margin=margin_from(given.pop("margin")),
             tolerance=tolerance_from(given.pop("tolerance", INPUT_TOLERANCE)),
             **given,
         )
 
-    def allowed(self, freshwater: float) -> float:
-        return freshwater * (1 + self.extra_share) + self.extra_flow
+    def spends_money(self, has_costs: bool) -> bool:
+        """Whether the expense is the annual cost, and not freshwater."""
+        if self.objective != "connections":
+            return self.objective == "cost"
+        return has_costs and (self.extra_cost is not None or self.extra_freshwater is None)

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from waterplug.evolve.job import Job
+from waterplug.evolve.objective import AnnualCost
 from waterplug.evolve.rounding import rounded
 from waterplug.model.arrays import Flows
 from waterplug.model.changes import changes_between
 from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
+from waterplug.model.kinds import EQUIPMENT
 from waterplug.model.network import Connection, Network
+from waterplug.model.notices import notice
 from waterplug.model.result import Proof, Result, Step
-from waterplug.model.wording import arrow, figure
+from waterplug.model.wording import arrow, figure, listed
+
+# A bargain saves more than this share of the connections for each share more of the expense.
+_BARGAIN_RATE = 5
 
 
 def finished(flows: Flows, original: Network, job: Job) -> Network:
@@ -26,29 +35,74 @@ def finished(flows: Flows, original: Network, job: Job) -> Network:
     return replace(network, findings=())
 
 
+def refuse_endless_flows(flows: Flows, job: Job) -> None:
+    """Where more water through something that is free always pays, no least cost exists."""
+    problem, limits = job.problem, job.problem.limits
+    is_open = np.isinf(limits.max_flow[limits.owner])
+    unbounded = is_open[flows.tails] & is_open[flows.heads]
+    endless = flows.where(unbounded & (flows.rates > problem.greatest_flow / 4))
+    for connection in endless.onto(job.network).connections[:1] if job.baseline is None else ():
+        tail, head = map(job.network.owners.__getitem__, connection.pair)
+        node = head if head.kind in EQUIPMENT else tail
+        what = f"nothing bounds {arrow(connection.pair)}, and the more it carries, the better"
+        hint = f"give {node.name} a max_flow"
+        if not isinstance(job.objective, AnnualCost):
+            notice(f"{what}; {hint}", node.locate())
+            return
+        message = f"the cost has no least value: {what}"
+        raise InfeasibleError(
+            Finding("impossible-limit", message, node.locate(), f"{hint}, or a cost")
+        )
+
+
 def result_of(
     original: Network, steps: list[Step], job: Job, settings: Mapping[str, Any]
 ) -> Result:
     flows = job.arrays(job.reached(steps).flows)
     refuse_shortfall(flows, job)
+    refuse_endless_flows(flows, job)
     after = finished(flows, original, job)
     # The steps were taken under the job's stricter limits; show them under the user's.
     states = [original.with_flows(step.before.flows) for step in steps] + [after]
     shown = (replace(step, before=states[n], after=states[n + 1]) for n, step in enumerate(steps))
-    count, bound = len(after.connections), job.lower_bound
-    fewer = job.front.cheapest_under(count)
+    count, bound = len(after.connections), job.proven_bound
+    # A bound that a verified network beats is the solver's mistake, and proves nothing.
+    proof = Proof(bound, bound == count) if bound is not None and bound <= count else None
+    if (
+        proof
+        and job.proven_cost is not None
+        and job.proven_cost <= job.front.least_expense * (1 + 1e-5)
+    ):
+        proof = replace(proof, cost_bound=min(job.proven_cost, job.front.least_expense))
+    fewer, bargain = job.front.cheapest_under(count), _bargain(flows, job)
     return Result(
         before=original,
         after=after,
         # What a step gained may be too little to outlast the rounding.
         steps=tuple(step for step in shown if changes_between(step.before, step.after)),
-        freshwater_limit=job.budget,
+        freshwater_limit=job.freshwater_limit,
         settings=settings,
         one_fewer=finished(fewer, original, job) if fewer else None,
-        # A bound that a verified network beats is the solver's mistake, and proves nothing.
-        proof=Proof(bound, bound == count) if bound is not None and bound <= count else None,
+        proof=proof,
         interrupted=job.effort.interrupted,
+        cost_limit=job.cost_limit if math.isfinite(job.cost_limit) else None,
+        lower_bound=max(
+            job.lower_bound if job.lower_bound <= count else 0, proof.lower_bound if proof else 0
+        ),
+        bargain=finished(bargain, original, job) if bargain else None,
     )
+
+
+def _bargain(flows: Flows, job: Job) -> Flows | None:
+    """The knee of the front beyond the result, if it saves several connections for little."""
+    count, expense = len(flows.rates), job.objective.expense(flows)
+
+    def gain(other: Flows) -> float:
+        extra = job.objective.expense(other) / expense - 1
+        return 1 - len(other.rates) / count - _BARGAIN_RATE * extra
+
+    fewer = [other for other in job.front.points() if expense and len(other.rates) <= count - 2]
+    return max((other for other in fewer if gain(other) > 0), key=gain, default=None)
 
 
 def refuse_shortfall(flows: Flows, job: Job) -> None:
@@ -57,12 +111,21 @@ def refuse_shortfall(flows: Flows, job: Job) -> None:
     if not any(job.shortfall(flows)):
         return
     if job.front.expenses and job.baseline is not None:
-        needed = job.front.least_expense
-        extra = units.from_model(1.001 * (needed - job.baseline), "flow")
+        raise InfeasibleError(_allowance_needed(job, job.baseline))
+    if not problem.flawed(flows).any():
+        noun = "freshwater" if isinstance(job.objective, AnnualCost) else "cost"
+        raise InfeasibleError(f"no network was found that meets the request within --extra-{noun}")
+    if not problem.too_small(flows).any():
+        recycled = flows.where(problem.in_recycle(flows)).onto(job.network).connections
+        hint = "it is locked" if all(c.locked for c in recycled) else None
         raise InfeasibleError(
-            "the freshwater allowance stands in the way: the best network found that meets the "
-            f"request needs {units.show(needed, digits=6)}, and {units.show(job.budget, digits=6)} "
-            f"is allowed; try --extra-freshwater {figure(extra).replace(',', '')}"
+            Finding(
+                "recycle",
+                f"water circulates in {listed(arrow(c.pair) for c in recycled)}",
+                recycled[0].location,
+                hint,
+            ),
+            "no network was found without a recycle; leave out --no-recycle, or ease the limits",
         )
     least = units.show(problem.least_flow)
     stuck = (
@@ -79,6 +142,24 @@ def refuse_shortfall(flows: Flows, job: Job) -> None:
         *stuck,
         f"no network was found with every connection at {least} or more; "
         "lower --min-flow, or allow more freshwater",
+    )
+
+
+def _allowance_needed(job: Job, baseline: float) -> str:
+    units, needed = job.network.units, job.front.least_expense
+    extra = 1.001 * (needed - baseline)
+    if isinstance(job.objective, AnnualCost):
+        noun, amounts = "cost", [f"{figure(value, 6)} a year" for value in (needed, job.budget)]
+    else:
+        noun, amounts = (
+            "freshwater",
+            [units.show(value, digits=6) for value in (needed, job.budget)],
+        )
+        extra = units.from_model(extra, "flow")
+    return (
+        f"the {noun} allowance stands in the way: the best network found that meets the request "
+        f"needs {amounts[0]}, and {amounts[1]} is allowed; "
+        f"try --extra-{noun} {figure(extra).replace(',', '')}"
     )
 
 

@@ -6,6 +6,7 @@ import math
 from itertools import product
 
 from waterplug.evolve.job import Job
+from waterplug.evolve.problem import EXACT
 from waterplug.model.feasibility import RESULT_TOLERANCE, faults
 from waterplug.model.network import Network
 
@@ -20,7 +21,15 @@ def rounded(network: Network, original: Network, job: Job) -> Network:
     units, problem, old = network.units, job.problem, original.flows
     shown = {pair: units.from_model(flow, "flow") for pair, flow in network.flows.items()}
     first = -math.floor(math.log10(max(shown.values(), default=1)))
-    most = min(network.freshwater, job.budget if job.is_within(network.freshwater) else math.inf)
+    exact = job.arrays(network.flows)
+    # Rounding may spend no more than the result does, or than its allowance where that is less.
+    ceilings = [
+        (measure, min(measure(exact), limit if measure(exact) <= limit * (1 + EXACT) else math.inf))
+        for measure, limit in (
+            (problem.freshwater, job.freshwater_limit),
+            (problem.annual_cost, job.cost_limit),
+        )
+    ]
     for nearness, decimals in product((_NEAR, _SAME), range(first, first + 13)):
         flows = job.arrays(
             {
@@ -32,8 +41,9 @@ def rounded(network: Network, original: Network, job: Job) -> Network:
         )
         if (
             len(flows.rates) == len(shown)
-            and problem.freshwater(flows) <= most * (1 + _TOLERANCE)
             and problem.water_misses(flows).max(initial=0) <= _TOLERANCE
+            and all(measure(flows) <= most * (1 + _TOLERANCE) for measure, most in ceilings)
+            and problem.misses(flows).max(initial=0) <= _TOLERANCE
             and not problem.too_small(flows).any()
             and not faults(short := flows.onto(network), _TOLERANCE)
         ):

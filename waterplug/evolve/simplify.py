@@ -15,7 +15,7 @@ from waterplug.model.result import Result
 
 
 def simplify(network: Network, settings: Mapping[str, Any], progress: Progress | None) -> Result:
-    request = Request.of(settings, network.units)
+    request = Request.of(settings, network)
     with running(request, progress) as effort:
         job, steps = prepare(network, request, effort)
         return result_of(network, steps + Pipeline(job).run(), job, settings)

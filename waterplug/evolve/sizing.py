@@ -1,18 +1,18 @@
-"""What a result must respect beyond the written limits: equipment sizes, margins and piping."""
+"""The limits that a result must meet beyond the written ones: equipment sizes and the margin."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from itertools import combinations
 
-import numpy as np
-
-from waterplug.evolve.problem import Problem
-from waterplug.evolve.request import Request
-from waterplug.model.arrays import Flows, Limits, Mask, row_numbers
 from waterplug.model.balance import Balance
+from waterplug.model.economics import Pipe
 from waterplug.model.equations import Outlet
 from waterplug.model.kinds import EQUIPMENT, Kind
+from waterplug.model.margin import with_margin
 from waterplug.model.network import Network, Node
+from waterplug.model.topology import upstream_first
 
 
 def limiting_flow(node: Node) -> float | None:
@@ -20,70 +20,90 @@ def limiting_flow(node: Node) -> float | None:
 
     The most that any contaminant needs counts. None if the limits do not tell.
     """
-    if node.limiting_flow is not None:
-        return node.limiting_flow
+    return _flow_for_load(node) if node.limiting_flow is None else node.limiting_flow
+
+
+def _flow_for_load(node: Node) -> float | None:
     flows = []
     for name, max_out in node.max_out.items():
         max_in = node.max_in.get(name, 0.0)
-        if max_out > 0 and (node.pickup(name) or node.water_loss > 0):
+        if max_out > 0 and (node.pickup(name) > 0 or node.water_loss > 0):
             flows.append(Outlet.main(node).inflow_needed(name, max_in if max_in < max_out else 0.0))
     return max(flows, default=None)
 
 
 def is_bounded_below(node: Node, contaminants: tuple[str, ...]) -> bool:
-    """Whether anything stops a loaded operation's water from dwindling to nothing."""
-    loaded = [name for name in contaminants if node.pickup(name)]
-    least = max(node.flow or 0, node.min_flow or 0) - node.water_loss
-    return not loaded or least > 0 or any(name in node.max_out for name in loaded)
+    """Whether anything says how little water a node needs."""
+    least = node.flow if node.flow is not None else node.min_flow
+    loaded = [name for name in contaminants if node.pickup(name) > 1e-12]
+    if node.kind is not Kind.OPERATION or any(name in node.max_out for name in loaded):
+        return True
+    if loaded:
+        return (least or 0) > max(node.water_loss, 0) or node.water_loss < 0
+    # With no load, its job may be to evaporate or to condense.
+    concentrates = node.water_loss > 0 and bool(node.max_out)
+    return (
+        least is not None or concentrates or (bool(node.water_loss) and node.max_flow is not None)
+    )
+
+
+def limits_in_force(network: Network, margin: float, stretch: float = 0.0) -> Network:
+    """The network with its margin, and with sizes for its equipment.
+
+    What runs already is sized for today's loads, and a new design for the margin's.
+    """
+    if network.connections:
+        return with_margin(sized(network, stretch), margin)
+    return sized(with_margin(network, margin))
 
 
 def sized(network: Network, stretch: float = 0.0) -> Network:
-    """The network with a max_flow on all equipment, so that none is silently upsized.
+    """The network with a max_flow on all equipment, so that none is silently upsized or dried.
 
     An operation takes the larger of its present throughput and its limiting flow, and a treatment
     its present throughput. ``stretch`` is the share by which a present throughput is in doubt.
     """
-    balance = Balance(network)
-
-    def size(node: Node) -> Node:
-        if node.kind not in EQUIPMENT or node.flow is not None:
-            return node
-        present = balance.inflow[node.name]
-        if present and not is_bounded_below(node, network.contaminants):
-            node = replace(node, min_flow=min(present * (1 - stretch), node.max_flow or np.inf))
-        if node.max_flow is not None:
-            return node
-        known = limiting_flow(node) if node.kind is Kind.OPERATION else None
-        if not network.connections and (known is None or node.max_out.keys() - node.max_in.keys()):
-            return node  # a new design has no equipment yet, and nothing else sizes this
-        largest = max(present * (1 + stretch), known or 0, node.min_flow or 0, node.water_loss)
-        return replace(node, max_flow=largest)
-
-    return replace(network, nodes=tuple(map(size, network.nodes)))
+    balance, nodes, kept = Balance(network), [], []
+    for node in network.nodes:
+        present = balance.inflow[node.name] if network.connections else None
+        if not is_bounded_below(node, network.contaminants):
+            kept.append(node)
+            node = _kept(node, present, stretch)
+        elif node.kind in EQUIPMENT and node.flow is None and node.max_flow is None:
+            node = replace(node, max_flow=_size(node, present, stretch))
+        nodes.append(node)
+    return replace(network, nodes=tuple(nodes), pipes=_without_new_recycles(network, kept, stretch))
 
 
-def built(network: Network) -> Mask:
-    """For each pair of nodes, whether the network connects them."""
-    flows = Flows.of(network)
-    existing = np.zeros((len(row_numbers(network)),) * 2, dtype=bool)
-    existing[flows.tails, flows.heads] = True
-    return existing
+def _kept(node: Node, present: float | None, stretch: float) -> Node:
+    """An operation with nothing to say how little water it needs keeps its throughput."""
+    flow = present or node.limiting_flow or 0.0
+    if node.flow is not None or (not flow and node.water_loss):
+        return node
+    most = flow * (1 + stretch) if node.max_flow is None else node.max_flow
+    return replace(node, min_flow=min(flow * (1 - stretch), most), max_flow=most)
 
 
-def problem_of(network: Network, request: Request) -> Problem:
-    limits, flows = Limits.of(network), Flows.of(network)
-    index = row_numbers(network)
-    existing = built(network)
+def _without_new_recycles(network: Network, kept: list[Node], stretch: float) -> tuple[Pipe, ...]:
+    """Such operations may not make up their flow with their own water, nor unloaded ones with
+    each other's."""
+    pipes = {pipe.pair: pipe for pipe in network.pipes}
+    unloaded = [n.name for n in kept if not any(n.pickup(k) > 1e-12 for k in network.contaminants)]
+    if len(unloaded) > 1:
+        unloaded.sort(key=upstream_first(network).__getitem__, reverse=True)
+    for pair in [*((n.name, n.name) for n in kept), *combinations(unloaded, 2)]:
+        pipe, present = pipes.get(pair, Pipe(*pair)), network.flows.get(pair, 0.0) * (1 + stretch)
+        most = math.inf if pipe.max_flow is None else pipe.max_flow
+        pipes[pair] = replace(pipe, max_flow=min(present, most))
+    return tuple(pipes.values())
 
-    allowed = limits.has_outlet[:, None] & limits.has_inlet & request.new_connections
-    discharges = np.isin(list(index), [node.name for node in network.of_kind(Kind.DISCHARGE)])
-    allowed &= ~(limits.is_freshwater[:, None] & discharges)
-    # A self-recycle only helps to treat water again, or to keep up a least flow.
-    pointless = np.flatnonzero((limits.retained == 1).all(axis=1) & (limits.min_flow == 0))
-    allowed[pointless, pointless] = False
-    allowed |= existing
-    for tail, head in network.forbidden:
-        allowed[index[tail], index[head]] = False
 
-    locked = np.array([connection.locked for connection in network.connections], dtype=bool)
-    return Problem(limits, allowed, existing, flows.where(locked), request.least_flow)
+def _size(node: Node, present: float | None, stretch: float) -> float | None:
+    """``present`` is None in a new design, where only complete limiting data size an operation."""
+    known = limiting_flow(node) if node.kind is Kind.OPERATION else None
+    if present is None:
+        if known is None or node.max_out.keys() - node.max_in.keys():
+            return None
+        # A margin raises the load, and leaves the stated limiting flow behind.
+        known = max(known, _flow_for_load(node) or 0) if node.load else known
+    return max((present or 0) * (1 + stretch), known or 0, node.min_flow or 0, node.water_loss)

@@ -1,4 +1,4 @@
-"""Traces the Pareto front of connections against freshwater."""
+"""Traces the Pareto front of connections against freshwater or annual cost."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from waterplug.model.result import Tradeoff
 
 
 def tradeoff(network: Network, settings: Mapping[str, Any], progress: Progress | None) -> Tradeoff:
-    request = Request.of({**settings, "whole_front": True}, network.units)
+    request = Request.of({**settings, "whole_front": True}, network)
     if request.method == "exact":
         raise UsageError(
             "tradeoff has no exact method; prove one point with simplify --method exact"

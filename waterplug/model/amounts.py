@@ -59,6 +59,14 @@ def share_or_flow_from(value: str | float, what: str, most: float = math.inf) ->
     return share_from(value, what, most) if str(value).strip().endswith("%") else flow_from(value)
 
 
+def share_or_sum_from(value: str | float, what: str) -> tuple[float, float]:
+    """A share if it is written as a percentage, and otherwise a sum of money; the other is 0."""
+    parts = _split(value)
+    if not parts or parts[1] not in (None, "%"):
+        raise UsageError(f"'{value}' is not {what}; write one such as 1%, or a yearly sum as 5000")
+    return (parts[0] / 100, 0.0) if parts[1] else (0.0, parts[0])
+
+
 def tolerance_from(value: str | float) -> float:
     return max(share_from(value, "a tolerance", _MOST_TOLERANCE), _LEAST_TOLERANCE)
 

@@ -91,6 +91,7 @@ class Limits:
     has_inlet: Mask
     has_outlet: Mask
     is_freshwater: Mask
+    is_treatment: Mask
     is_optional: Mask
     owner: Indices
     share: Floats
@@ -124,6 +125,7 @@ class Limits:
             has_inlet=column(lambda node: node.kind.has_inlet) > 0,
             has_outlet=column(lambda node: node.kind.has_outlet) > 0,
             is_freshwater=column(lambda node: node.kind is Kind.FRESHWATER) > 0,
+            is_treatment=column(lambda node: node.kind is Kind.TREATMENT) > 0,
             is_optional=column(lambda node: node.optional) > 0,
             owner=np.array([index[outlet.node.name] for outlet in outlets], dtype=np.intp),
             share=np.array([outlet.share for outlet in outlets], dtype=float),
@@ -168,12 +170,17 @@ class Limits:
         return yardstick
 
     @cached_property
+    def first_alike(self) -> list[int]:
+        """For each contaminant, the first that all treatments handle alike. They share a matrix."""
+        firsts: dict[bytes, int] = {}
+        return [firsts.setdefault(shares.tobytes(), k) for k, shares in enumerate(self.retained.T)]
+
+    @cached_property
     def _alike(self) -> list[list[int]]:
-        """Contaminants that every treatment handles alike share one matrix."""
-        groups: dict[bytes, list[int]] = {}
-        for k, shares in enumerate(self.retained.T):
-            groups.setdefault(shares.tobytes(), []).append(k)
-        return list(groups.values())
+        firsts = np.array(self.first_alike)
+        return [
+            np.flatnonzero(firsts == first).tolist() for first in dict.fromkeys(self.first_alike)
+        ]
 
     def concentrations(self, flows: Flows) -> Floats:
         """Every outlet's concentrations in ppm; infinite where a contaminant builds up.

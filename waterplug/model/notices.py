@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from waterplug.model.findings import Location
+from waterplug.model.findings import Finding, Location
 
 LOGGER = logging.getLogger("waterplug")
 _muted: ContextVar[bool] = ContextVar("muted", default=False)
@@ -16,6 +16,11 @@ _muted: ContextVar[bool] = ContextVar("muted", default=False)
 def notice(message: str, location: Location | None = None) -> None:
     if not _muted.get():
         LOGGER.warning("%snotice: %s", f"{location}: " if location else "", message)
+
+
+def warn(finding: Finding) -> None:
+    if not _muted.get():
+        LOGGER.warning("%s", finding)
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from waterplug.model.changes import Change, changes_between
@@ -74,20 +74,24 @@ class Step:
 class Proof:
     """What the exact method established: no network has fewer than ``lower_bound`` connections.
 
-    ``optimal`` is true only if the result has that many.
+    ``optimal`` is true only if the result has that many. Where the aim was the least annual cost,
+    no network costs less than ``cost_bound``.
     """
 
     lower_bound: int
     optimal: bool
+    cost_bound: float | None = None
 
 
 @dataclass(frozen=True)
 class Result(Displayable):
     """A network before and after ``simplify`` or ``design``, and how it got there.
 
-    ``freshwater_limit`` is the most that the result was allowed, in t/h. ``one_fewer`` is the
-    least-freshwater network found with fewer connections still, whatever the allowance.
-    ``settings`` holds the keyword arguments that repeat the run.
+    ``freshwater_limit`` in t/h and ``cost_limit`` are the most that the result was allowed; where
+    there was no such limit they are infinite and None. ``one_fewer`` is the best network found with
+    fewer connections still, whatever the allowance, and ``bargain`` one with several fewer for
+    little more. No network has fewer than ``lower_bound``. ``settings`` holds the keyword
+    arguments that repeat the run.
     """
 
     before: Network = field(repr=False)
@@ -98,6 +102,10 @@ class Result(Displayable):
     one_fewer: Network | None = field(default=None, repr=False)
     proof: Proof | None = None
     interrupted: bool = False
+    _: KW_ONLY
+    cost_limit: float | None = None
+    lower_bound: int = 0
+    bargain: Network | None = field(default=None, repr=False)
 
     @property
     def target(self) -> int:
@@ -122,13 +130,18 @@ class Result(Displayable):
             "before": totals(self.before),
             "after": totals(self.after),
             "target": self.target,
-            "freshwater_limit": self.freshwater_limit,
+            "lower_bound": self.lower_bound,
+            "freshwater_limit": self.freshwater_limit
+            if math.isfinite(self.freshwater_limit)
+            else None,
+            **({"cost_limit": self.cost_limit} if self.after.has_costs else {}),
             "steps": [step.to_dict() for step in self.steps],
             "changes": [
                 {"action": action, "from": tail, "to": head, "before": before, "after": after}
                 for action, (tail, head), before, after in self.changes
             ],
             "one_fewer": self.one_fewer and totals(self.one_fewer),
+            "bargain": self.bargain and totals(self.bargain),
             "proof": self.proof and vars(self.proof),
             "interrupted": self.interrupted,
             "settings": dict(self.settings),
@@ -137,7 +150,7 @@ class Result(Displayable):
 
 @dataclass(frozen=True)
 class Tradeoff(Displayable):
-    """The least-freshwater network found for each connection count, most connections first."""
+    """The network of least freshwater or cost for each connection count, most connections first."""
 
     before: Network = field(repr=False)
     points: tuple[Network, ...] = field(repr=False)
@@ -145,7 +158,7 @@ class Tradeoff(Displayable):
     interrupted: bool = False
 
     def point(self, connections: int) -> Network:
-        """The least-freshwater network found with at most this many connections."""
+        """The best network found with at most this many connections."""
         for network in self.points:
             if len(network.connections) <= connections:
                 return network
@@ -155,20 +168,23 @@ class Tradeoff(Displayable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints. Flows are in t/h; ``extra_freshwater`` is over the input's."""
-        start = self.before.freshwater
+        """What ``--json`` prints. Flows are in t/h; what is ``extra`` is over the input's."""
+        before, points = totals(self.before), list(map(totals, self.points))
+        for point in points:
+            point["extra_freshwater"] = point["freshwater"] - before["freshwater"]
+            if before.get("annual_cost") is not None:
+                point["extra_cost"] = point["annual_cost"] - before["annual_cost"]
         return {
-            "before": totals(self.before),
-            "points": [
-                {**totals(network), "extra_freshwater": network.freshwater - start}
-                for network in self.points
-            ],
+            "before": before,
+            "points": points,
             "interrupted": self.interrupted,
             "settings": dict(self.settings),
         }
 
     def to_dataframe(self) -> pd.DataFrame:
-        """``connections``, and ``freshwater``, ``throughput`` and ``extra_freshwater`` in t/h."""
+        """A row for each point, with the keys of ``--json``."""
         import pandas as pd
 
-        return pd.DataFrame(self.to_dict()["points"])
+        return pd.DataFrame(self.to_dict()["points"]).drop(
+            columns="cost_breakdown", errors="ignore"
+        )

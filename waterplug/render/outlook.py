@@ -16,7 +16,7 @@ def outlook(result: Result) -> list[str]:
 
 
 def _allowances(result: Result) -> Iterator[str]:
-    network, cost_limit = result.after, getattr(result, "cost_limit", None)
+    network, cost_limit = result.after, result.cost_limit
     if math.isfinite(result.freshwater_limit):
         most = network.units.show(result.freshwater_limit, digits=5)
         yield f"Freshwater was allowed up to {most}."

@@ -1,6 +1,7 @@
 """The superstructure, with every possible connection, as a MINLP for SCIP.
 
-minimise Σ switch, subject to flow ≤ most × switch, the balances, the limits and the budget
+minimise Σ switch, or the expense
+subject to flow ≤ most × switch, the balances, the limits and the budget
 """
 
 from __future__ import annotations
@@ -12,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.job import Job
-from waterplug.evolve.problem import Problem
-from waterplug.model.arrays import Flows
+from waterplug.evolve.objective import AnnualCost, Objective
+from waterplug.model.arrays import Flows, sum_by
+from waterplug.model.recycles import components
+from waterplug.model.tariff import CostTerms, Tariff
 
 # SCIP's limits are this much looser than ours, so that rounding cannot fake a proof.
 _SLACK = 1e-6
@@ -25,120 +27,224 @@ _BRANCHES = 2_000_000
 class Superstructure:
     """A flow and a switch for each possible connection, and a concentration for each outlet.
 
-    A concentration need only be at least the true one, since dirtier water never helps.
+    A concentration need only be at least the true one, since dirtier water never helps. With a
+    ``budget`` it minimises the count, and without one the expense. Every variable is given its
+    value in ``start``, which is feasible, or has no flows.
     """
 
-    def __init__(self, problem: Problem, start: Flows, budget: float) -> None:
+    def __init__(self, objective: Objective, start: Flows, budget: float | None) -> None:
         import pyscipopt
 
-        self._problem, self._sum = problem, pyscipopt.quicksum
+        self._problem = problem = objective.problem
+        self._sum, self._start, self._values = pyscipopt.quicksum, start, list[Any]()
         scip: Any = pyscipopt.Model()
         self._scip = scip
         scip.hideOutput()
+        most = math.inf if budget is None else budget
+        is_cost = isinstance(objective, AnnualCost)
+        most_water, most_cost = (objective.cap, most) if is_cost else (most, objective.cap)
         limits, unit = problem.limits, problem.flow_scale
+        self._takes = limits.max_flow / unit * (1 + _SLACK)
+        passing = limits.share * self._takes[limits.owner] - limits.water_loss / unit
+        drawn = np.minimum(passing, most_water / unit * (1 + _SLACK))
+        self._gives = np.maximum(np.where(limits.is_freshwater, drawn, passing), 0)
+
+        self._add_connections()
+        self._add_qualities()
+        self._through: dict[int, Any] = {}
+        self._used: dict[int, Any] = {}
+        self._entering: dict[int, list[Any]] = {}
+        for row in range(len(problem)):
+            self._add_node(row)
+        for group in problem.one_of:
+            scip.addCons(self._sum(self._used[row] for row in group) <= 1)
+        if not problem.allows_recycles:
+            self._add_order()
+
+        fresh = self._sum(f for (tail, _), f in self._flow.items() if limits.is_freshwater[tail])
+        expenses = {False: (fresh, unit, most_water)}
+        if problem.tariff and (is_cost or math.isfinite(most_cost)):
+            scale = problem.annual_cost(start) if len(start.rates) else 0.0
+            expenses[True] = (
+                self._annual_cost(problem.tariff) / (scale or 1.0),
+                scale or 1.0,
+                most_cost,
+            )
+        for expense, size, limit in expenses.values():
+            if math.isfinite(limit):
+                scip.addCons(expense <= limit / size * (1 + _SLACK))
+        aim, self._aim_unit, _ = expenses[is_cost]
+        if budget is not None:
+            aim, self._aim_unit = self._sum(self._switch.values()), 1.0
+        scip.setObjective(aim)
+        self._is_trusted = True
+
+    def _variable(
+        self, value: float, least: float = 0.0, most: float = math.inf, kind: str = "C"
+    ) -> Any:
+        upper = float(most) if math.isfinite(most) else None
+        self._values.append((variable := self._scip.addVar(lb=least, ub=upper, vtype=kind), value))
+        return variable
+
+    def _switched(self, flow: Any, value: float, least: float, most: float) -> Any:
+        """A switch that is on where ``flow`` is between ``least`` and ``most``, and off at 0."""
+        switch = self._variable(value > 0, 0, 1, "B")
+        if math.isfinite(most):
+            self._scip.addCons(flow <= most * switch)
+        else:
+            self._scip.addConsIndicator(flow <= 0, switch, activeone=False)
+        if least:
+            self._scip.addCons(flow >= least * (1 - _SLACK) * switch)
+        return switch
+
+    def _add_connections(self) -> None:
+        problem, start, unit = self._problem, self._start, self._problem.flow_scale
         possible = problem.plausible.copy()
         possible[start.tails, start.heads] = True
-        locked = {(i, j): rate / unit for i, j, rate in zip(*problem.locked, strict=True)}
-        takes = limits.max_flow / unit * (1 + _SLACK)
-        gives = takes - limits.water_loss / unit
-        gives[limits.is_freshwater] = np.minimum(gives, budget / unit * (1 + _SLACK))[
-            limits.is_freshwater
-        ]
-
+        tails, heads = np.nonzero(possible)
+        self._every = every = Flows(tails, heads, start.at(tails, heads) / unit)
+        locked = problem.locked_rates(every) / unit
+        capacity = problem.capacities(every) / unit * (1 + _SLACK)
+        most = np.minimum(np.minimum(self._gives[tails], self._takes[heads]), capacity)
         self._flow: dict[tuple[int, int], Any] = {}
         self._switch: dict[tuple[int, int], Any] = {}
         self._into, self._out_of = defaultdict(list), defaultdict(list)
-        for tail, head in np.argwhere(possible).tolist():
+        columns = (*every, locked, np.where(locked > 0, locked, most))
+        for tail, head, rate, low, high in zip(*(c.tolist() for c in columns), strict=True):
             pair = tail, head
-            most = locked.get(pair, max(min(gives[tail], takes[head]), 0))
-            flow = self._flow[pair] = scip.addVar(lb=locked.get(pair, 0), ub=_finite(most))
-            switch = self._switch[pair] = scip.addVar(vtype="B", obj=1)
-            if math.isfinite(most):
-                scip.addCons(flow <= most * switch)
-            else:
-                scip.addConsIndicator(flow <= 0, switch, activeone=False)
-            if problem.least_flow:
-                scip.addCons(flow >= problem.least_flow / unit * (1 - _SLACK) * switch)
+            flow = self._flow[pair] = self._variable(rate, low, high)
+            self._switch[pair] = self._switched(flow, rate, problem.least_flow / unit, high)
             self._out_of[tail].append(pair)
             self._into[head].append(pair)
-        fresh = (flow for (tail, _), flow in self._flow.items() if limits.is_freshwater[tail])
-        scip.addCons(self._sum(fresh) <= budget / unit * (1 + _SLACK))
-        self._add_qualities(gives)
-        self._through: dict[int, Any] = {}
-        for node in range(len(problem)):
-            self._add_node(node, takes[node])
 
-    def _add_qualities(self, gives: Any) -> None:
-        limits, scale = self._problem.limits, self._problem.concentration_scale
+    def _add_qualities(self) -> None:
+        problem, limits = self._problem, self._problem.limits
+        scale = problem.concentration_scale
         self._quality: Any = (limits.supplied / scale).astype(object)
-        least = limits.load / np.maximum(gives * self._problem.flow_scale, 1e-300)[:, None] / scale
+        added = limits.load / np.maximum(self._gives * problem.flow_scale, 1e-300)[:, None]
         most = limits.max_out / scale * (1 + _SLACK)
-        for at in map(
-            tuple, np.argwhere(np.broadcast_to(limits.is_equipment[:, None], most.shape))
-        ):
-            self._quality[at] = self._scip.addVar(lb=min(least[at], most[at]), ub=_finite(most[at]))
+        least = np.minimum((limits.supplied + added) / scale, most)
+        present = np.clip(limits.concentrations(self._start) / scale, least, most)
+        for at in map(tuple, np.argwhere(np.broadcast_to(limits.is_fed[:, None], most.shape))):
+            self._quality[at] = self._variable(present[at], least[at], most[at])
 
-    def _add_node(self, node: int, most: float) -> None:
+    def _add_node(self, row: int) -> None:
         scip, limits, unit = self._scip, self._problem.limits, self._problem.flow_scale
-        into, out_of = self._into[node], self._out_of[node]
-        least, loss = limits.min_flow[node] / unit * (1 - _SLACK), limits.water_loss[node] / unit
-        through = self._through[node] = scip.addVar(lb=least, ub=_finite(most))
-        loaded = limits.load[node].any()
-        for has_port, pairs, rate, needed in (
-            (
-                limits.has_inlet[node],
-                into,
-                through,
-                least > 0 or loss > 0 or (loaded and loss == 0),
-            ),
-            (limits.has_outlet[node], out_of, through - loss, least > loss or loaded),
-        ):
-            if has_port:
-                scip.addCons(self._sum(self._flow[pair] for pair in pairs) == rate)
-                if needed and pairs:
-                    scip.addCons(self._sum(self._switch[pair] for pair in pairs) >= 1)
-        for k, scale in enumerate(self._problem.concentration_scale if into else ()):
-            carried = self._sum(self._flow[pair] * self._quality[pair[0], k] for pair in into)
-            if math.isfinite(limit := limits.max_in[node, k] / scale):
-                scip.addCons(carried <= limit * (1 + _SLACK) * through)
-            if limits.is_equipment[node]:
-                leaving = limits.retained[node, k] * carried + limits.load[node, k] / unit / scale
-                scip.addCons(leaving <= self._quality[node, k] * (through - loss))
+        node, loaded = int(limits.owner[row]), limits.load[row].any()
+        if node == row:
+            self._add_inlet(node)
+        if not limits.has_outlet[row]:
+            return
+        loss = limits.water_loss[row] / unit
+        is_running = self._used[node] if limits.is_optional[node] else 1
+        outflow = limits.share[row] * self._through[node] - loss * is_running
+        needed = limits.share[row] * limits.min_flow[node] / unit > loss or loaded
+        self._connect(self._out_of[row], outflow, needed and not limits.is_optional[node])
+        for k, carried in enumerate(self._entering.get(node, ())):
+            scale = self._problem.concentration_scale[k]
+            leaving = limits.retained[row, k] * carried + limits.load[row, k] / unit / scale
+            added = self._quality[row, k] - limits.supplied[row, k] / scale
+            scip.addCons(leaving <= added * outflow)
 
-    def solve(self, job: Job, start: Flows) -> Flows | None:
-        """A network better than ``start``, if any."""
-        scip, effort = self._scip, job.effort
-        meets_request = not any(job.shortfall(start))
-        # A solver that rejects a verified network cannot be trusted to rule out others.
-        self._trusted = not meets_request or self._warm_start(start)
+    def _add_inlet(self, node: int) -> None:
+        """Also the throughput of a supply, which has no inlet."""
+        problem, limits, unit = self._problem, self._problem.limits, self._problem.flow_scale
+        ends = self._every.heads if limits.has_inlet[node] else self._every.tails
+        present, most = float(self._every.rates[ends == node].sum()), self._takes[node]
+        least = limits.min_flow[node] / unit
+        floor = 0.0 if limits.is_optional[node] else least * (1 - _SLACK)
+        through = self._through[node] = self._variable(present, floor, most)
+        if limits.is_treatment[node]:
+            self._used[node] = self._switched(through, present, least, most)
+        if not limits.has_inlet[node]:
+            return
+        loss, into = limits.water_loss[node], self._into[node]
+        needed = least > 0 or loss > 0 or (limits.load[node].any() and loss == 0)
+        self._connect(into, through, needed and not limits.is_optional[node])
+        self._entering[node] = []
+        for k, scale in enumerate(problem.concentration_scale):
+            carried = self._sum(self._flow[pair] * self._quality[pair[0], k] for pair in into)
+            self._entering[node].append(carried)
+            if into and math.isfinite(limit := limits.max_in[node, k] / scale):
+                self._scip.addCons(carried <= limit * (1 + _SLACK) * through)
+
+    def _connect(self, pairs: list[tuple[int, int]], flow: Any, is_needed: bool) -> None:
+        self._scip.addCons(self._sum(self._flow[pair] for pair in pairs) == flow)
+        if is_needed and pairs:
+            self._scip.addCons(self._sum(self._switch[pair] for pair in pairs) >= 1)
+
+    def _add_order(self) -> None:
+        """No recycles, by Miller, Tucker and Zemlin: every connection leads to a later node."""
+        size, owner = len(self._problem), self._problem.limits.owner.tolist()
+        edges = [
+            (owner[tail], head)
+            for tail, head in zip(*(e.tolist() for e in self._start[:2]), strict=True)
+        ]
+        order = (row for group in components(range(size), edges) for row in group)
+        place = {row: self._variable(number, 0, size) for number, row in enumerate(order)}
+        for (tail, head), switch in self._switch.items():
+            self._scip.addCons(place[owner[tail]] + 1 <= place[head] + (size + 1) * (1 - switch))
+
+    def _annual_cost(self, tariff: Tariff) -> Any:
+        """Linear, with a variable for each power of a flow and for the charges on load."""
+        problem, unit, (tails, heads, rates) = self._problem, self._problem.flow_scale, self._every
+        parts = []
+
+        def add(
+            terms: CostTerms, at: int, flow: Any, switch: Any, present: float, price: float = 0
+        ) -> None:
+            fixed, scale, exponent, per_tonne = (float(each[at]) for each in terms)
+            parts.append(tariff.hours * unit * (per_tonne + price) * flow)
+            parts.append(tariff.annual_factor * fixed * switch)
+            if scale:
+                power = flow if exponent == 1 else self._variable(present**exponent)
+                if exponent != 1:
+                    self._scip.addCons(flow**exponent <= power)
+                parts.append(tariff.annual_factor * scale * unit**exponent * power)
+
+        pipes, prices = tariff.pipes(tails, heads), tariff.price[tails] + tariff.price[heads]
+        for at, (pair, flow) in enumerate(self._flow.items()):
+            add(pipes, at, flow, self._switch[pair], rates[at], prices[at])
+        inflow = sum_by(heads, rates, len(problem))
+        for row, switch in self._used.items():
+            add(tariff.treatments, row, self._through[row], switch, inflow[row])
+        outlet = np.nan_to_num(problem.limits.concentrations(self._start))
+        for row, k in np.argwhere(tariff.load_price > 0).tolist():
+            scale = problem.concentration_scale[k]
+            mass = self._variable(float((rates * outlet[tails, k])[heads == row].sum()) / scale)
+            self._scip.addCons(self._entering[row][k] <= mass)
+            parts.append(tariff.hours * tariff.load_price[row, k] * unit * scale * mass)
+        return self._sum(parts)
+
+    def solve(self, effort: Effort, seed: int, from_start: bool) -> Flows | None:
+        """The best network that SCIP finds, within its own tolerances."""
+        scip = self._scip
+        if from_start:
+            solution = scip.createSol()
+            for variable, value in self._values:
+                solution[variable] = float(value)
+            # A solver that rejects a verified network cannot be trusted to rule out others.
+            self._is_trusted = bool(scip.checkSol(solution, printreason=False, original=True))
+            scip.addSol(solution)
         if effort.seconds_left is None:
             scip.setParam("limits/totalnodes", max(_BRANCHES // max(len(self._flow), 1), 1))
         else:
             scip.setParam("limits/time", max(effort.seconds_left, 0.01))
-        scip.setParam("randomization/randomseedshift", job.request.seed % 2**31)
-        scip.setObjIntegral()
+        scip.setParam("limits/gap", 10 * _SLACK)
+        scip.setParam("randomization/randomseedshift", seed % 2**31)
         self._heed(effort)
         scip.optimize()
         if not scip.getNSols():
             return None
         best = scip.getBestSol()
-        used = [
-            p
-            for p, switch in self._switch.items()
-            if best[switch] > 0.5 and best[self._flow[p]] > 1e-9
-        ]
-        if meets_request and len(used) >= len(start.rates):
-            return None
-        tails, heads = np.array(used, dtype=np.intp).reshape(-1, 2).T
-        return Flows(
-            tails, heads, np.array([best[self._flow[p]] for p in used]) * self._problem.flow_scale
-        )
+        rates = np.array([best[f] * (best[self._switch[p]] > 0.5) for p, f in self._flow.items()])
+        return self._every._replace(rates=rates * self._problem.flow_scale).where(rates > 1e-9)
 
     @property
-    def lower_bound(self) -> int:
-        """After ``solve``: no network has fewer connections."""
+    def lower_bound(self) -> float:
+        """After ``solve``: no network has less of what was minimised."""
         bound = self._scip.getDualbound()
-        return max(math.ceil(bound - 1e-4), 0) if self._trusted and abs(bound) < 1e9 else 0
+        return max(bound, 0.0) * self._aim_unit if self._is_trusted and abs(bound) < 1e15 else 0.0
 
     def _heed(self, effort: Effort) -> None:
         """Stop at Ctrl-C. SCIP's own handler would print into the command's output."""
@@ -152,23 +258,3 @@ class Superstructure:
         self._scip.attachEventHandlerCallback(
             look, [EVENTS.NODESOLVED, EVENTS.LPSOLVED, EVENTS.ROWADDEDSEPA]
         )
-
-    def _warm_start(self, start: Flows) -> bool:
-        scip, problem, unit = self._scip, self._problem, self._problem.flow_scale
-        solution = scip.createSol()
-        for tail, head, rate in zip(*start, strict=True):
-            solution[self._flow[tail, head]], solution[self._switch[tail, head]] = rate / unit, 1
-        for node, variable in self._through.items():
-            ends = start.heads if problem.limits.has_inlet[node] else start.tails
-            solution[variable] = start.rates[ends == node].sum() / unit
-        outlet = problem.limits.concentrations(start) / problem.concentration_scale
-        for node in np.flatnonzero(problem.limits.is_equipment).tolist():
-            for variable, value in zip(self._quality[node], outlet[node], strict=True):
-                solution[variable] = value
-        holds = bool(scip.checkSol(solution, printreason=False, original=True))
-        scip.addSol(solution)
-        return holds
-
-
-def _finite(bound: float) -> float | None:
-    return float(bound) if math.isfinite(bound) else None

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from importlib.util import find_spec
 
 from waterplug.evolve.exact.minlp import Superstructure
-from waterplug.evolve.job import job_of
-from waterplug.evolve.lp.slp import polished
+from waterplug.evolve.job import Job, job_of
+from waterplug.evolve.objective import AnnualCost
+from waterplug.evolve.search.chain_pair import polished
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
@@ -22,7 +24,10 @@ def require_scip() -> None:
 
 
 class Exact(Strategy):
-    """Hands the best network so far to SCIP, and keeps its bound and any better network."""
+    """Hands the best network so far to SCIP, and keeps its bounds and any better network.
+
+    Where the aim is the least annual cost, SCIP bounds that first, and then the count.
+    """
 
     name = "exact"
     description = "Prove the fewest connections with SCIP, or bound them"
@@ -33,15 +38,25 @@ class Exact(Strategy):
     def propose(self, network: Network, context: Context) -> Iterator[Move]:
         job = job_of(context)
         if context.stopped:
-            job.lower_bound = 0
+            job.proven_bound = 0
             return
         if job.problem.plausible.sum() > MOST_CANDIDATES:
             notice(f"no proof was tried: the limit is {MOST_CANDIDATES:,} possible connections")
             return
-        start = job.arrays(network.flows)
-        model = Superstructure(job.problem, start, job.budget)
-        found = model.solve(job, start)
-        job.lower_bound = model.lower_bound
-        # SCIP's tolerances are wider than ours, so its flows are solved again.
-        if found and (exact := polished(job.problem, found, job.effort)):
-            yield Move(job.changes_to(network, exact), "Rewire the network as SCIP found best.")
+        if job.baseline is None and isinstance(job.objective, AnnualCost):
+            with job.effort.shortened(0.6):
+                job.proven_cost = _improve(job, network, None)
+        job.proven_bound = math.ceil(_improve(job, network, job.budget) - 1e-4)
+        if best := job.front.best_for(job.budget):
+            yield Move(job.changes_to(network, best), "Rewire the network as SCIP found best.")
+
+
+def _improve(job: Job, network: Network, budget: float | None) -> float:
+    """Offer SCIP's network to the front, and give its lower bound."""
+    start = job.front.best_for(budget or 0.0) or job.arrays(network.flows)
+    model = Superstructure(job.objective, start, budget)
+    found = model.solve(job.effort, job.seed, from_start=not any(job.shortfall(start)))
+    # SCIP's tolerances are wider than ours, so its flows are solved again.
+    if found and (exact := polished(job.objective, found)):
+        job.front.offer(exact)
+    return model.lower_bound

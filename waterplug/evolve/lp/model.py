@@ -13,9 +13,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
+from waterplug.evolve.effort import Effort
 from waterplug.evolve.lp.structure import LpStructure
 from waterplug.model.arrays import Floats, Flows, Indices, Mask, sum_by
 
@@ -61,10 +61,12 @@ class LpSolver:
     Each solve starts from ``basis``, which stays valid while the number of connections does.
     """
 
-    def __init__(self, structure: LpStructure, prices: Prices) -> None:
-        self.structure, self.prices = structure, prices
+    def __init__(self, structure: LpStructure, prices: Prices, effort: Effort) -> None:
+        self.structure, self.prices, self.effort = structure, prices, effort
         self.work = 0.0
         self.basis: Any = None
+        import highspy  # most runs of the search never need it
+
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in (
             _OPTIONS | (_SMALL_OPTIONS if structure.rows < _SMALL_ROWS else {})
@@ -76,22 +78,18 @@ class LpSolver:
         self.costs[structure.miss_columns] = _MISS_COST * max(prices.beyond, 1)
         self.upper[0] = max(prices.budget, 0) / structure.problem.flow_scale
 
-    def spare(self, rates: Floats) -> Indices:
-        """The positions of connections that can be swapped for others without harming the basis."""
-        basic = self.highs.getBasicVariables()[1] - self.structure.columns
-        idle = rates == 0
-        idle[basic[basic >= 0]] = False
-        return np.flatnonzero(idle)
-
-    def reduced_costs(self, tails: Indices, heads: Indices, outlet: Floats) -> Floats:
-        """By the last solve's duals, the cost of one t/h on each of these closed connections."""
-        structure, duals = self.structure, np.append(self.highs.getSolution().row_dual, 0.0)
-        giving = duals[structure.outlet_row] + duals[0] * structure.problem.limits.is_freshwater
-        per_ppm = duals[structure.mass_row] / structure.inlet_scale
-        costs: Floats = (
-            -giving[tails] - duals[structure.inlet_row][heads] - (outlet @ per_ppm.T)[tails, heads]
-        )
-        return costs
+    def run(self) -> None:
+        """Solve, unless time runs out or the user interrupts."""
+        highs, effort = self.highs, self.effort
+        if self.structure.rows < _SMALL_ROWS:
+            highs.run()
+            return
+        # Python only hears Ctrl-C while its main thread is not inside HiGHS.
+        highs.HandleUserInterrupt = True
+        highs.startSolve()
+        while not highs.wait(0.02)[0]:
+            if effort.stopped:
+                highs.cancelSolve()
 
 
 class LinearModel:
@@ -189,17 +187,17 @@ class LinearModel:
             shape = size, structure.rows, len(self._values), _COLUMN_WISE, _MINIMISE, 0.0
             matrix = self._starts, self._index, self._values, self._continuous
             status = highs.passModel(*shape, costs, lower, upper, *self._row_bounds, *matrix)
-            if status == highspy.HighsStatus.kError:
+            if status.name == "kError":
                 solver.work += 300
                 return None
             if solver.basis is not None:
                 highs.setBasis(solver.basis)
-        highs.run()
+        solver.run()
         pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         solver.work += (
             200 + 0.15 * len(self._values) + pivots * (3 + 0.025 * (structure.rows + size))
         )
-        self._loaded = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        self._loaded = highs.getModelStatus().name == "kOptimal"
         if not self._loaded:
             return None
         solver.basis = highs.getBasis()

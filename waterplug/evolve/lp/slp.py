@@ -21,7 +21,6 @@ from waterplug.model.arrays import Floats, Flows, joined
 FRUGAL = Prices(throughput=1e-4)
 _ROUNDS, _CLOSING_ROUNDS = 50, 12
 _SHRINK, _GROW = 0.4, 1.5
-_MOST_NODES_TO_POLISH = 250
 # Where each t/h of change costs 1, a new connection is a last resort.
 _NEW_CONNECTION_COST = 5.0
 
@@ -54,8 +53,10 @@ def solve_slp(
     ``radius`` bounds the first step, as a share of the nodes' flows. It shrinks whenever a step
     fails to improve, so the linearisation becomes exact. None if the water cannot balance.
     """
-    model = LinearModel(LpSolver(LpStructure(problem), prices), start.tails, start.heads)
+    problem = problem.as_used(start)
+    model = LinearModel(LpSolver(LpStructure(problem), prices, effort), start.tails, start.heads)
     locked_at = problem.locked_rates(start)
+    upper = np.minimum(upper, problem.capacities(start))
     lower, upper = (np.where(locked_at > 0, locked_at, bound) for bound in (lower, upper))
     costs = np.zeros(len(start.rates)) + costs
     rates, outlet = start.rates, problem.concentrations(start.where(start.rates > 0))
@@ -71,7 +72,7 @@ def solve_slp(
             costs, np.maximum(lower, rates - reach), np.minimum(upper, rates + reach)
         )
         if trial is None:
-            if best or np.isinf(radius):
+            if best or effort.stopped or np.isinf(radius):
                 break
             radius = np.inf  # the start itself is out of balance
             continue
@@ -90,7 +91,7 @@ def solve_slp(
         converged = rank[0] == best_rank[0] == 0 and abs(cost - best_rank[1]) < precision
         if rank < best_rank:
             best, best_rank = SlpResult(flows, miss), rank
-        if converged or step < 1e-9:
+        if converged or step < 1e-9 or effort.stopped:
             break
         merit = cost + 2 * float(np.minimum(misses, 10).sum())
         stalled = merit >= least_merit - 1e-4 * step - precision
@@ -98,14 +99,6 @@ def solve_slp(
         least_merit = min(least_merit, merit)
     effort.work += model.solver.work + 1000
     return best
-
-
-def polished(problem: Problem, flows: Flows, effort: Effort) -> Flows | None:
-    """The same connections with the least freshwater, and then the least throughput."""
-    if len(problem) > _MOST_NODES_TO_POLISH:
-        return None
-    settled = solve_slp(problem, flows, effort, lower=problem.least_flow, radius=0.1)
-    return settled.flows if settled and settled.feasible else None
 
 
 def least_change(
@@ -124,6 +117,7 @@ def least_change(
     parts = [flows, free._replace(rates=0 * free.rates), *filter(None, [new])]
     sizes = [len(part.rates) for part in parts]
     start = joined(*parts)
+    beyond = problem.capacities(start) - free.at(start.tails, start.heads)
     found = solve_slp(
         problem,
         start,
@@ -131,7 +125,7 @@ def least_change(
         prices,
         costs=np.repeat([-1.0, 1.0, _NEW_CONNECTION_COST][: len(parts)], sizes),
         lower=problem.floors(start),
-        upper=np.where(start.rates > 0, start.rates, np.inf),
+        upper=np.where(start.rates > 0, start.rates, np.maximum(beyond, 0)),
         radius=radius,
     )
     if found is None:

@@ -23,6 +23,7 @@ class Subproblem:
     """
 
     def __init__(self, whole: Problem, flows: Flows, inside: Mask, offered: Mask) -> None:
+        whole = whole.as_used(flows)
         limits, count = whole.limits, len(whole)
         tails, heads, _ = flows
         outlet = limits.concentrations(flows)
@@ -52,6 +53,7 @@ class Subproblem:
             ("water_loss", 0),
             ("retained", 1),
             ("share", 1),
+            ("is_optional", False),
             ("max_in", np.inf),
             ("max_out", np.inf),
         ):
@@ -86,9 +88,10 @@ class Subproblem:
             whole.existing[np.ix_(nodes, nodes)],
             joined(local.where(whole.is_locked(self._free)), streams),
             whole.least_flow,
+            None
+            if whole.capacity is None
+            else np.where(is_stream[:, None], np.inf, whole.capacity[np.ix_(nodes, nodes)]),
         )
-        self.freshwater_outside = whole.freshwater(self._frozen)
-        self.count_outside = len(self._frozen.rates) - len(streams.rates)
 
     @classmethod
     def around(cls, whole: Problem, flows: Flows, nodes: Mask) -> Subproblem:

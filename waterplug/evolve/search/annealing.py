@@ -1,146 +1,206 @@
-"""The schedule of the simulated annealing. What the chains find goes to the job's Pareto front.
+"""The schedules of the simulated annealing: for the least expense, and for the fewest connections.
 
-A chain trades freshwater against connections at a price. The price of a connection rises while the
-chain is within the budget and falls while it is beyond, so that it keeps crossing the budget
-(strategic oscillation).
+A chain trades expense against connections at a price. The price of a connection rises while the
+chain is within its budget and falls while it is beyond, so that it keeps crossing the budget
+(strategic oscillation). Whatever it passes on the way may enter the Pareto front.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
-from contextlib import closing
 
-from waterplug.evolve.job import Job
-from waterplug.evolve.lp.model import Prices
+import numpy as np
+
+from waterplug.evolve.effort import Effort
+from waterplug.evolve.objective import Objective
+from waterplug.evolve.pareto import ParetoFront
 from waterplug.evolve.problem import EXACT
-from waterplug.evolve.search.chains import FIRST_PRICE, ChainPair
-from waterplug.evolve.search.neighbourhoods import REGION_SIZES, Neighbourhood, rebuild, thin, walk
-from waterplug.evolve.search.workers import Workers
+from waterplug.evolve.search import tuning
+from waterplug.evolve.search.chain import Kink, Schedule, Shares
+from waterplug.evolve.search.chain_pair import ChainPair
 from waterplug.model.arrays import Flows
 
-# Each neighbourhood's share of the work.
-_WHEN_LARGE: dict[Neighbourhood, float] = {walk: 0.6, thin: 0.3, rebuild: 0.1}
-_WHEN_SMALL: dict[Neighbourhood, float] = {walk: 0.65, thin: 0.1, rebuild: 0.25}
-_SAVING_WATER: dict[Neighbourhood, float] = {thin: 0.45, rebuild: 0.45, walk: 0.1}
-_LEAST_PRICE, _MOST_PRICE = 2e-6, 10.0
-# Freshwater costs this many times more beyond the budget, and as many times less within it.
-_KINK, _RIGID_KINK = 2.0, 60.0
-_HOT, _COOL = 0.6, 0.14
-_LARGEST_REGION = 110
+
+def default_work(size: int) -> float:
+    """For each chain: about 0.2 s for 4 inlets, 9 s for 100, and 45 s at most."""
+    return max(min(1.3e4 * size**2, 9e6 * min(max(size / 100, 1), 5)), 1e5)
 
 
-def anneal(job: Job, start: Flows) -> None:
-    request, is_design = job.request, job.baseline is None
-    work = _default_work(job.problem.size) * (2 if request.whole_front or is_design else 1)
-    gauge = job.effort.allot(work, 0.25 if request.method == "exact" else 0.97)
-    is_long = work > 5e5 or request.time_limit is not None
-    with closing(Workers(job.problem, worth_a_process=is_long)) as workers:
-        phases = _Phases(job, ChainPair(job, start, workers), gauge)
-        if is_design:
-            phases.save_water(until=0.4)
-        if request.whole_front:
-            phases.sweep()
-        else:
-            phases.thin_out(gauge() + 0.3, job.budget)
-            phases.hover(0.8, lambda _: job.budget)
-            phases.close_in(until=0.96)
-            phases.look_beyond()
+class Annealer:
+    """Each phase takes a ``share`` of the work that is left, and ends early if it gains nothing.
 
+    In all there is ``length`` times the default work, or with a time limit ``time_share`` of the
+    time. ``budget`` gives the budget for the least expense found so far.
+    """
 
-def _default_work(size: int) -> float:
-    """For each chain: about a quarter of a second for 4 inlets, 11 s for 100, and 55 s at most."""
-    return max(min(1.6e4 * size**2, 11e6 * min(max(size / 100, 1), 5)), 1e5)
+    def __init__(
+        self,
+        objective: Objective,
+        start: Flows,
+        effort: Effort,
+        seed: int,
+        length: float,
+        time_share: float,
+        budget: Callable[[float], float],
+    ) -> None:
+        self._problem, self._effort, self._budget = objective.problem, effort, budget
+        self._size = objective.problem.size
+        self.pair = ChainPair(objective, start, effort, seed)
+        self.pair.go_to(start)
+        work, seconds = length * default_work(self._size), effort.seconds_left
+        self._work = work if seconds is None else max(seconds, 0) * time_share * 1e6
+        self._spent = effort.allot(work, time_share)
+        self._cycle_work = tuning.CYCLE_WORK * (self._size**2 + 10)
+        self._round_work, self._rigidity = 0.0, 1.0
+        self._first_expense = max(objective.expense(start), 1e-9)
 
+    @property
+    def budget(self) -> float:
+        return self._budget(self.pair.least_expense)
 
-def _prices(budget: float, beyond: float = _KINK) -> Prices:
-    return Prices(1 / _KINK, beyond, budget)
+    def remove_flaws(self, share: float) -> None:
+        """Get rid of the connections that the request does not allow, whatever that costs."""
+        for done in self._rounds(min(share * self._left, 10 * self._cycle_work)):
+            if self.pair.counts:
+                break
+            self.pair.set_price(tuning.FIRST_PRICE * self._scale * 1e3**done)
+            self._run(Schedule(temperature=0.5, leeway=2, shares=tuning.LEAST_EXPENSE.shares))
 
+    def minimise(self, share: float) -> None:
+        """Seek the least expense, with connections all but free. The price is the temperature."""
+        pair, cooling = self.pair, tuning.LEAST_EXPENSE
+        count = Kink(0, tuning.FREE_CONNECTION, tuning.FREE_CONNECTION)
+        for number, work in enumerate(self._cycles(share, 1, lambda: pair.least_expense)):
+            if number and pair.fits_one_window:
+                pair.forget(*pair.chains[number % 2 :])
+            for done in self._rounds(work):
+                pair.set_price(self._scale * cooling.at(done))
+                self._run(Schedule(count, Kink(), 1.0, cooling.leeway, 0.0, cooling.shares))
+            if (least := pair.fewest_within(0)) is None:
+                return
+            pair.polish(least)
+            pair.recall(0)
 
-class _Phases:
-    """Each runs until the gauge of the whole effort, which goes from 0 to 1, reaches ``until``."""
+    def thin_out(self, share: float, fewest: int) -> None:
+        """Seek the fewest connections within the budget. No network has fewer than ``fewest``."""
+        pair = self.pair
 
-    def __init__(self, job: Job, chains: ChainPair, gauge: Callable[[], float]) -> None:
-        self._job, self._chains, self._gauge, self._size = job, chains, gauge, job.problem.size
-        # A rebuild of a whole small network can find a basin of less freshwater.
-        self._shares = _WHEN_SMALL if self._size <= REGION_SIZES[rebuild][1] else _WHEN_LARGE
-        # A round changes less of a large network, so its price moves more slowly.
-        self._price_step = 1 + 0.3 * min(1, 30 / self._size)
+        def best() -> float:
+            """The count, with the expense as its fraction."""
+            count = pair.fewest_within(self.budget)
+            if count is None:
+                return math.inf
+            return float(count + 1 - 1 / (1 + pair.records[count] / self._first_expense))
 
-    def save_water(self, until: float) -> None:
-        """Seek the least freshwater, with connections all but free."""
-        for chain in self._chains.pair:
-            chain.price = 1e-3
-        for _ in self._during(until):
-            self._chains.mixed_round(Prices(), _COOL, _SAVING_WATER)
-        self._chains.restart(self._chains.best(0.0), FIRST_PRICE)
-
-    def thin_out(self, until: float, budget: float) -> None:
-        """Thin large regions for as long as that removes several connections at a time."""
-        stalled, chain = 0, self._chains.pair[0]
-        for _ in self._during(until):
-            before = len(chain.flows.rates)
-            self._chains.round(_prices(budget), 0.0, thin, _LARGEST_REGION)
-            self._adjust_prices(budget, 1.6 ** min(1, _LARGEST_REGION / self._size))
-            stalled = 0 if len(chain.flows.rates) <= before - 2 else stalled + 1
-            if stalled > self._size / 50:
+        for work in self._cycles(share, 1, best):
+            pair.recall(self.budget)
+            self._hover(work, lambda _: self.budget, cools=True)
+            if pair.fewest_within(self.budget) == fewest:
                 break
 
-    def hover(self, until: float, budget_at: Callable[[float], float]) -> None:
-        """Cool down while crossing the budget."""
-        for done in self._during(until):
-            budget = budget_at(done)
-            self._chains.mixed_round(_prices(budget), _HOT * (_COOL / _HOT) ** done, self._shares)
-            self._adjust_prices(budget, self._price_step)
-            self._recall(budget, patience=max(30, 1.5 * self._size))
+    def sweep(self, share: float, least: float, most: float) -> None:
+        """Hover at a budget that rises from ``least`` to ``most``, slowly at first."""
+        pair = self.pair
+        for work in self._cycles(share, 2, lambda: pair.area_under_front(most=2 * most + 1)):
+            pair.recall(least)
+            self._hover(work, lambda done: least + (most - least) * 1e-3 ** (1 - done), cools=False)
 
-    def close_in(self, until: float) -> None:
-        """Make the budget rigid, and then stay near the best network within it."""
-        for done in self._during(until):
-            budget, rigidity = self._job.budget, min(3 * done, 1)
-            beyond = _KINK * (_RIGID_KINK / _KINK) ** rigidity
-            self._chains.mixed_round(_prices(budget, beyond), _COOL, self._shares)
-            self._adjust_prices(budget, self._price_step)
-            if rigidity == 1:
-                self._recall(budget, patience=2)
-                best = self._chains.best(budget)
-                for chain in self._chains.pair:
-                    if len(chain.flows.rates) > len(best.rates) + 1:
-                        chain.flows = best
-
-    def look_beyond(self) -> None:
+    def look_beyond(self, share: float) -> None:
         """Find what one more removal costs, at a price that is just enough for one."""
-        price = FIRST_PRICE
-        for _ in self._during(1.0):
-            best = self._chains.best(self._job.budget)
-            self._chains.restart(best, price)
-            self._chains.mixed_round(Prices(), 0.0, {walk: 1})
-            removed = any(len(chain.flows.rates) < len(best.rates) for chain in self._chains.pair)
-            price = min(price * (0.7 if removed else 3), _MOST_PRICE)
+        pair, price = self.pair, tuning.FIRST_PRICE * self._scale
+        for _ in self._rounds(min(share * self._left, self._cycle_work)):
+            if (count := pair.recall(self.budget)) is None:
+                return
+            pair.set_price(price)
+            self._run(Schedule())
+            is_removed = any(chain.count < count for chain in pair.chains)
+            price = min(price * (0.7 if is_removed else 3), 10 * self._first_expense)
 
-    def sweep(self) -> None:
-        """Hover at the input's freshwater, and then at a budget that rises to the allowance."""
-        base, most = self._job.baseline or 0.0, self._job.budget
-        self.thin_out(0.1, base)
-        self.hover(0.3, lambda _: base)
-        self.hover(1.0, lambda done: base + (most - base) * 1e-3 ** (1 - done))
+    def add_up_to(self, most: int) -> None:
+        """Seek the least expense with each count up to ``most``, each from the one before."""
+        pair, cooling, most = self.pair, tuning.RETROFIT, min(most, len(self.pair.records) // 2)
+        adaptation = -tuning.RETROFIT_ADAPTATION / self._size
 
-    def _during(self, until: float) -> Iterator[float]:
-        """Counts from 0 to 1 over a phase, and reports progress after each round."""
-        job, began = self._job, self._gauge()
-        while (now := self._gauge()) < min(until, 1):
-            yield (now - began) / (until - began)
-            best = self._chains.best(job.budget)
-            job.effort.report(now, len(best.rates), job.problem.freshwater(best))
+        def area() -> float:
+            return pair.area_under_front(2 * self._first_expense, most)
 
-    def _adjust_prices(self, budget: float, factor: float) -> None:
-        for chain in self._chains.pair:
-            over = self._job.problem.freshwater(chain.flows) > budget * (1 + EXACT)
-            price = chain.price / factor if over else chain.price * factor
-            chain.price = min(max(price, _LEAST_PRICE), _MOST_PRICE)
-            chain.rounds_over = chain.rounds_over + 1 if over else 0
+        for work in self._cycles(1, math.sqrt(most + 1), area):
+            pair.set_price(tuning.RETROFIT_PRICE * self._scale)
+            # The last count is the one that is written, and 0 leaves little to choose.
+            weights = [0.2, *[1.0] * (most - 1), 2.0][: most + 1]
+            for count, weight in enumerate(weights):
+                if fewer := [each for each in pair.counts if each <= count]:
+                    pair.go_to(pair.record(min(fewer, key=pair.records.__getitem__)))
+                kink = Kink(count, tuning.RETROFIT_WITHIN, tuning.RETROFIT_BEYOND)
+                for done in self._rounds(work * weight / sum(weights)):
+                    heat = cooling.at(done)
+                    self._run(
+                        Schedule(kink, Kink(), heat, cooling.leeway, adaptation, cooling.shares)
+                    )
 
-    def _recall(self, budget: float, patience: float) -> None:
-        """A chain that has been beyond the budget for too long goes back to the best within it."""
-        for chain in self._chains.pair:
-            if chain.rounds_over > patience:
-                chain.flows, chain.rounds_over = self._chains.best(budget), 0
+    def offer(self, front: ParetoFront, counts: list[int]) -> None:
+        """Give the front the records with these counts, if they pass a test of their own."""
+        for flows in filter(self._problem.holds, map(self.pair.record, counts)):
+            front.offer(flows)
+
+    def _hover(self, work: float, budget_at: Callable[[float], float], cools: bool) -> None:
+        """Keep crossing the budget; and if it ``cools``, make the budget rigid towards the end.
+
+        A chain that stays beyond it for too long is recalled, and the budget is made more rigid.
+        """
+        pair, cooling, away = self.pair, tuning.FEWEST_CONNECTIONS, [0.0, 0.0]
+        patience = min(tuning.PATIENCE_PER_INLET * self._size, tuning.PATIENCE_SHARE * work)
+        pair.set_price(tuning.FIRST_PRICE * self._scale)
+        for done in self._rounds(work):
+            closing = min(2 * cools * max(done - tuning.SOFT_SHARE, 0) / (1 - tuning.SOFT_SHARE), 1)
+            rigidity = max(tuning.LAST_RIGIDITY**closing, self._rigidity)
+            expense = Kink(budget := budget_at(done), 1 / tuning.KINK, tuning.KINK * rigidity)
+            heat, adaptation = cooling.at(done if cools else 0.6), tuning.ADAPTATION / self._size
+            self._run(Schedule(Kink(), expense, heat, cooling.leeway, adaptation, cooling.shares))
+            pair.polish_near_misses(budget)
+            self._rigidity = max(
+                self._rigidity * tuning.RELAXING ** (self._round_work / patience), 1
+            )
+            for number, chain in enumerate(pair.chains):
+                away[number] = away[number] + self._round_work if chain.is_over_budget else 0
+                if away[number] > patience:
+                    pair.recall(budget, *([] if pair.is_shared else [chain]))
+                    self._rigidity, away[number] = min(self._rigidity * tuning.STIFFENING, 1e6), 0
+
+    @property
+    def _scale(self) -> float:
+        """The expense for each inlet. One that can fall to nothing keeps a little of its size."""
+        least = min(self.pair.least_expense, self._first_expense)
+        return max(least, 0.01 * self._first_expense) / self._size
+
+    @property
+    def _left(self) -> float:
+        return max(1 - self._spent(), 0) * self._work
+
+    def _cycles(self, share: float, length: float, best: Callable[[], float]) -> Iterator[float]:
+        """The work for each cooling, until many in a row have not lowered ``best``."""
+        end, usual, stale = (1 - share) * self._left, length * self._cycle_work, 0
+        while (left := self._left - end) > 0.02 * min(usual, self._work):
+            before = best()
+            yield left / max(round(left / usual), 1)
+            stale = 0 if best() < before * (1 - 10 * EXACT) else stale + 1
+            if stale >= tuning.STALE_CYCLES_PER_INLET * self._size:
+                return
+
+    def _rounds(self, work: float) -> Iterator[float]:
+        """Counts from 0 to 1 over this much work, a round at a time."""
+        began, longest = self._spent(), tuning.ROUND_WORK * np.clip(self._size / 100, 1, 10)
+        self._round_work = min(max(work / 40, tuning.LEAST_ROUND_WORK), longest)
+        while (now := self._spent()) < 1 and (done := (now - began) * self._work) < work:
+            yield done / work
+
+    def _run(self, schedule: Schedule) -> None:
+        pair = self.pair
+        if not self._problem.limits.is_treatment.any():
+            walk, thin, rebuild, kick = schedule.shares
+            schedule = schedule._replace(shares=Shares(walk + kick, thin, rebuild, 0.0))
+        pair.run_round(schedule, self._round_work)
+        if self._effort.progress and (count := pair.fewest_within(self.budget)) is not None:
+            best = pair.record(count)
+            self._effort.report(self._spent(), len(best.rates), self._problem.freshwater(best))

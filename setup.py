@@ -1,0 +1,60 @@
+"""Compiles the search's kernel. All else about the package is in pyproject.toml.
+
+The kernel is plain C that ctypes loads, so it needs no Python headers, and one wheel serves every
+Python on a platform. Where there is no C compiler, Zig's is fetched from PyPI for the build.
+"""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.bdist_wheel import bdist_wheel
+from setuptools.command.build_ext import build_ext
+
+SOURCES = Path("waterplug/evolve/search/kernel")
+# Without fused multiply-adds, every processor rounds alike.
+FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fvisibility=hidden", "-shared"]
+SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+
+
+def system_compiler() -> list[str] | None:
+    command = shlex.split(os.environ.get("CC", "cc"))
+    if sys.platform == "win32" or not command or not shutil.which(command[0]):
+        return None
+    # A compiler may be there without its headers, and on macOS it may be only an installer.
+    trial = subprocess.run(
+        [*command, "-E", "-x", "c", "-"], input=b"#include <math.h>\n", capture_output=True
+    )
+    return command if trial.returncode == 0 else None
+
+
+class BuildKernel(build_ext):
+    def get_ext_filename(self, fullname: str) -> str:
+        return str(Path(*fullname.split("."))) + SUFFIX
+
+    def run(self) -> None:
+        (kernel,) = self.extensions
+        target = Path(self.get_ext_fullpath(kernel.name))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        # Zig would otherwise build for this very processor.
+        compiler = system_compiler() or [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]
+        extra = [] if sys.platform == "win32" else ["-fPIC", "-lm"]
+        subprocess.run([*compiler, *FLAGS, *kernel.sources, *extra, "-o", target], check=True)
+
+
+class PlatformWheel(bdist_wheel):
+    def get_tag(self) -> tuple[str, str, str]:
+        return "py3", "none", super().get_tag()[2]
+
+
+setup(
+    ext_modules=[
+        Extension("waterplug.evolve.search.libkernel", sorted(map(str, SOURCES.glob("*.c"))))
+    ],
+    cmdclass={"build_ext": BuildKernel, "bdist_wheel": PlatformWheel},
+    setup_requires=[] if system_compiler() else ["ziglang>=0.13"],
+)

@@ -1,0 +1,70 @@
+/* One Markov chain of the annealing, and all that its neighbourhoods work with. */
+#ifndef CHAIN_H
+#define CHAIN_H
+
+#include "linear_model.h"
+
+enum Neighbourhood { WALK, THIN, REBUILD, KICK, NEIGHBOURHOODS };
+
+/* The flawless network of least expense that has been seen with some count. */
+typedef struct {
+    int size;
+    Link *links;
+    double clutter;
+} Record;
+
+/* What chain.py reads and sets between runs. `price` is the expense that one connection is worth.
+ */
+typedef struct {
+    double price, work;
+    double work_over; /* since it was last within its budget */
+    int is_feasible;
+    Totals totals;
+} Status;
+
+typedef struct {
+    Status status;
+    Memory memory;
+    const Plant *plant;
+    Schedule schedule;
+    Random random;
+    const unsigned char *territory;
+    int *rank, *scratch;
+    double spent[NEIGHBOURHOODS];
+
+    State state, next, saved;
+    double *expenses; /* by count, shared with chain.py */
+    Record *records;
+
+    Window window;
+    Linearisation base_point, trial_point;
+    Programme base, trial;
+    double *reduced_costs, *base_costs, *weights; /* by arc */
+    double energy_unit;
+    int *best_arcs;
+    double *best_flows;
+} Chain;
+
+double energy_of(const Chain *chain, Totals totals);
+Prices prices_at(const Chain *chain, Totals totals);
+
+/* The energy up to which the next move is taken, by the Metropolis rule. */
+double threshold_of(Chain *chain);
+
+/* Move to the window's flows, which are feasible, if the energy is within `threshold`. */
+bool move_if_within(Chain *chain, double threshold);
+
+/* slp.c */
+bool settle(Chain *chain, double threshold, int rounds, double move_limit);
+int add_paying_arcs(Chain *chain, Programme *programme, int most, double noise);
+
+/* Each neighbourhood works in the open window, and says whether the chain moved. */
+bool walk(Chain *chain, int tries);
+bool thin(Chain *chain, double threshold);
+bool rebuild(Chain *chain, double threshold);
+bool kick(Chain *chain, double threshold);
+
+/* reweighting.c */
+bool reweight(Chain *chain, int rounds, double first_epsilon, double move_limit, int forced);
+
+#endif

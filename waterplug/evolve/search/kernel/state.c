@@ -1,0 +1,128 @@
+#include "state.h"
+
+#define NEW_LINK_CLUTTER 1e-6
+
+void state_allocate(State *s, Memory *memory, const Plant *plant) {
+    ALLOCATE(memory, s->links, plant->most_links);
+    ALLOCATE(memory, s->first_feed, plant->size + 2);
+    ALLOCATE(memory, s->takers, plant->most_links);
+    ALLOCATE(memory, s->first_taker, plant->size + 2);
+    ALLOCATE(memory, s->inflow, plant->size);
+    ALLOCATE(memory, s->outflow, plant->size);
+    ALLOCATE(memory, s->quality, (size_t)plant->size * plant->contaminants);
+}
+
+void state_copy(State *to, const State *from, const Plant *plant) {
+    to->size = from->size;
+    to->totals = from->totals;
+    COPY(to->links, from->links, from->size);
+    COPY(to->first_feed, from->first_feed, plant->size + 1);
+    COPY(to->takers, from->takers, from->size);
+    COPY(to->first_taker, from->first_taker, plant->size + 1);
+    COPY(to->inflow, from->inflow, plant->size);
+    COPY(to->outflow, from->outflow, plant->size);
+    COPY(to->quality, from->quality, (size_t)plant->size * plant->contaminants);
+}
+
+void state_set_links(State *s, const Plant *plant, const Link *links, int count) {
+    CLEAR(s->first_feed, plant->size + 2);
+    CLEAR(s->first_taker, plant->size + 2);
+    CLEAR(s->inflow, plant->size);
+    CLEAR(s->outflow, plant->size);
+    /* A counting sort, by head and by tail. */
+    for (int n = 0; n < count; n++) {
+        s->first_feed[links[n].head + 2]++;
+        s->first_taker[links[n].tail + 2]++;
+    }
+    for (int row = 0; row < plant->size; row++) {
+        s->first_feed[row + 2] += s->first_feed[row + 1];
+        s->first_taker[row + 2] += s->first_taker[row + 1];
+    }
+    for (int n = 0; n < count; n++) {
+        s->links[s->first_feed[links[n].head + 1]++] = links[n];
+        s->takers[s->first_taker[links[n].tail + 1]++] = links[n].head;
+        s->inflow[links[n].head] += links[n].flow;
+        s->outflow[links[n].tail] += links[n].flow;
+    }
+    s->size = count;
+}
+
+void state_sweep(State *s, const Plant *plant) {
+    int contaminants = plant->contaminants;
+    for (int row = 0; row < plant->size; row++) {
+        if (!is_fed(plant, row) || s->outflow[row] <= 0) continue;
+        int node = plant->owner[row];
+        for (int k = 0; k < contaminants; k++) {
+            double mass = 0, *quality = &s->quality[(size_t)row * contaminants + k];
+            for (int n = s->first_feed[node]; n < s->first_feed[node + 1]; n++)
+                mass += s->links[n].flow * s->quality[(size_t)s->links[n].tail * contaminants + k];
+            mass = AT(plant, retained, row)[k] * mass + AT(plant, load, row)[k];
+            *quality = least_of(*quality, mass / s->outflow[row] + AT(plant, supplied, row)[k]);
+        }
+    }
+}
+
+Cost link_cost(const Plant *plant, int tail, int head) {
+    const Cost *each = &plant->pipe, *per_metre = &plant->pipe_per_metre;
+    double metres = plant->length ? plant->length[PAIR(plant, tail, head)] : 0;
+    bool is_new = !(plant->route[PAIR(plant, tail, head)] & BUILT);
+    return (Cost){
+        .fixed = is_new * (each->fixed + metres * per_metre->fixed),
+        .scale = is_new * (each->scale + metres * per_metre->scale),
+        .exponent = each->exponent,
+        .linear = each->linear + metres * per_metre->linear +
+                  (plant->role[tail] & HAS_INLET ? 0 : plant->price[tail]) + plant->price[head],
+    };
+}
+
+double link_clutter(const Plant *plant, int tail, int head, double flow) {
+    bool is_new = !(plant->route[PAIR(plant, tail, head)] & EXISTING);
+    return (plant->role[head] & HAS_OUTLET ? flow : 0) + is_new * NEW_LINK_CLUTTER;
+}
+
+void state_add_up(State *s, const Plant *plant, const int *rank) {
+    Totals sum = {0};
+    for (const Link *link = s->links; link < s->links + s->size; link++) {
+        int tail = link->tail, head = link->head;
+        sum.count += (plant->route[PAIR(plant, tail, head)] & COUNTED) != 0;
+        sum.flaws += is_too_small(plant, link->flow);
+        sum.flaws += rank && rank[plant->owner[tail]] >= rank[head];
+        sum.freshwater += plant->role[tail] & FRESHWATER ? link->flow : 0;
+        sum.clutter += link_clutter(plant, tail, head, link->flow);
+        if (!plant->has_costs) continue;
+        Cost cost = link_cost(plant, tail, head);
+        for (int k = 0; k < plant->contaminants; k++)
+            cost.linear +=
+                AT(plant, load_price, head)[k] * s->quality[(size_t)tail * plant->contaminants + k];
+        sum.cost += cost_at(&cost, link->flow);
+    }
+    for (int row = 0; plant->has_costs && row < plant->size; row++)
+        sum.cost += cost_at(&plant->treatment[row], s->inflow[row]);
+    s->totals = sum;
+}
+
+/* Depth-first along the feeds, without recursion: a node is ranked after all that feed it. */
+void state_rank(const State *s, const Plant *plant, Random *random, int *rank, int *scratch) {
+    enum { UNSEEN = -2, OPEN = -1 };
+    int size = plant->size, next = 0, *starts = scratch, *stack = scratch + size;
+    for (int row = 0; row < size; row++) {
+        int other = below(random, row + 1);
+        starts[row] = starts[other], starts[other] = row;
+        rank[row] = plant->role[row] & HAS_INLET ? UNSEEN : OPEN;
+    }
+    for (int n = 0; n < size; n++) {
+        int depth = rank[starts[n]] == UNSEEN;
+        stack[0] = starts[n];
+        while (depth) {
+            int node = stack[depth - 1], at = s->first_feed[node], end = s->first_feed[node + 1];
+            rank[node] = OPEN;
+            while (at < end && rank[plant->owner[s->links[at].tail]] != UNSEEN) at++;
+            if (at < end) {
+                stack[depth++] = plant->owner[s->links[at].tail];
+            } else {
+                rank[node] = plant->role[node] & HAS_OUTLET ? next++ : size;
+                depth--;
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+/* A whole network as the search holds it, and its totals. */
+#ifndef STATE_H
+#define STATE_H
+
+#include "memory.h"
+#include "plant.h"
+#include "random.h"
+
+typedef struct {
+    int tail, head;
+    double flow;
+} Link;
+
+/* `count` is of the connections that count. A flaw is one that is too small or that closes a
+ * forbidden recycle. `clutter` breaks ties: throughput, and then new connections. */
+typedef struct {
+    int count, flaws;
+    double freshwater, cost, clutter;
+} Totals;
+
+typedef struct {
+    int size;
+    Link *links;               /* in order of their heads */
+    int *first_feed;           /* for each row, where its links begin */
+    int *takers, *first_taker; /* the heads again, in order of their tails */
+    double *inflow, *outflow;
+    double *quality; /* each outlet's concentrations, or more: dirtier water never helps */
+    Totals totals;
+} State;
+
+void state_allocate(State *state, Memory *memory, const Plant *plant);
+void state_copy(State *to, const State *from, const Plant *plant);
+
+/* Take these links, in any order. The qualities stay as they are. */
+void state_set_links(State *state, const Plant *plant, const Link *links, int count);
+
+/* One Gauss-Seidel sweep, which brings qualities that are too high nearer to the true ones. */
+void state_sweep(State *state, const Plant *plant);
+
+/* `rank` orders the nodes, so that a link against it closes a recycle; NULL if those are allowed.
+ */
+void state_add_up(State *state, const Plant *plant, const int *rank);
+
+/* A random topological order, in which only links that close a recycle run backwards. */
+void state_rank(const State *state, const Plant *plant, Random *random, int *rank, int *scratch);
+
+Cost link_cost(const Plant *plant, int tail, int head);
+double link_clutter(const Plant *plant, int tail, int head, double flow);
+
+static inline double cost_at(const Cost *cost, double flow) {
+    if (flow <= 0) return 0;
+    double scaled = cost->scale ? cost->scale * pow(flow, cost->exponent) : 0;
+    return cost->fixed + scaled + cost->linear * flow;
+}
+
+static inline bool is_too_small(const Plant *plant, double flow) {
+    return flow < plant->least_flow * (1 - 1e-10);
+}
+
+static inline double expense_of(const Plant *plant, Totals totals) {
+    return plant->expense_is_cost ? totals.cost : totals.freshwater;
+}
+
+/* The other figure, which `cap` bounds. */
+static inline double capped_of(const Plant *plant, Totals totals) {
+    return plant->expense_is_cost ? totals.freshwater : totals.cost;
+}
+
+static inline bool is_over_cap(const Plant *plant, Totals totals) {
+    return capped_of(plant, totals) > plant->cap * (1 + 1e-8);
+}
+
+#endif

@@ -1,0 +1,74 @@
+/* The settings of the search. They were tuned together, by simultaneous perturbation (SPSA), on
+ * networks from tests/benchmarks/generate.py and on generated problems with costs.
+ */
+#ifndef TUNING_H
+#define TUNING_H
+
+/* Windows */
+#define FEEDER_SAMPLES 9           /* outlets looked at, to choose one that could feed a node */
+#define JUMP_CHANCE 0.15           /* that a window grows to such an outlet, and not along a link */
+#define FEEDER_ODDS 0.29           /* of growing to a feeder, against a taker */
+#define SIBLING_ODDS 0.32          /* of growing to another taker of the same outlet */
+#define OFFERS_PER_INLET 0.61      /* further outlets whose wastewater is on offer */
+#define FOLLOWED_PER_INLET 1.3     /* nodes followed downstream */
+#define WALK_LEAST_INLETS 5.9
+#define WALK_MOST_INLETS 19
+#define THIN_LEAST_INLETS 7.3
+#define THIN_MOST_INLETS 32
+#define REBUILD_LEAST_INLETS 6.7
+#define REBUILD_MOST_INLETS 19
+
+/* Sequential LP */
+#define SETTLE_SLACK 0.23          /* a limit with more than this share to spare has no row */
+#define HOPELESS_VIOLATION 0.014   /* of the linear model, in typical flows */
+/* On the gain of an arc that shares an end with one just added. */
+#define SAME_END_DISCOUNT 0.61
+
+/* The walk */
+#define WALK_TRIES 10              /* in one window */
+#define WALK_SLACK 0.73
+#define WALK_ROUNDS 6              /* of sequential LP */
+/* That the present arcs are solved again where that seems to pay. */
+#define POLISH_CHANCE 0.49
+#define OPENING_WEIGHT 1           /* of a closed arc's charge */
+#define KEEPING_WEIGHT 0.26        /* of an open arc's */
+#define KEEPING_NOISE 0.52
+/* Added to a flow, as a share of its span, before a charge is spread over it. */
+#define SPREAD_FLOOR 0.011
+#define DOOM_CHANCE 0.75           /* that a move makes an arc dear */
+#define DOOM_FLOOR 0.022           /* the lower, the more it picks on small arcs */
+#define LEAST_DOOM 0.91            /* in charges */
+#define MOST_DOOM 30
+#define ALSO_OPEN_CHANCE 0.41      /* that such a move opens an arc at random too */
+#define MOST_OPENED 4              /* by any other move */
+#define OPENING_SAMPLES 11
+#define OPENING_FLOOR 0.037        /* the lower, the more it favours arcs that reach far */
+#define OPENING_GREED 0.85         /* the higher, the more it favours arcs that would pay */
+#define OPENING_BONUS 0.84         /* in connections */
+#define PRICING_ROUNDS 2
+#define MOST_PRICED_IN 6           /* in each */
+#define PRICING_NOISE 1.1
+#define STARVING_ROUNDS 2
+#define STARVING_WEIGHT 1.5
+/* In connections: how far over the threshold a move may seem, and still be solved. */
+#define EXPECTED_MARGIN 0.048
+
+/* Reweighting */
+#define CHARGE_WEIGHT 0.9
+#define CHARGE_NOISE 0.36
+#define LAST_EPSILON 0.012
+#define LAST_MOVE_SHARE 0.38       /* of the first move limit */
+#define REWEIGHT_SLACK 0.47
+#define PRICED_IN_PER_NODE 0.35
+#define REWEIGHT_ROUNDS 10         /* of sequential LP afterwards */
+#define THIN_ROUNDS 8
+#define THIN_LEAST_EPSILON 0.37
+#define THIN_MOVE_LIMIT 0.42
+#define KICK_ROUNDS 7
+#define KICK_LEAST_EPSILON 0.05
+#define KICK_MOVE_LIMIT 0.5
+#define REBUILD_ROUNDS 10
+#define SCATTER_CHANCE 0.3         /* that a rebuild starts from random flows, and not from none */
+#define MENDING_FAILURES 2         /* of the walk, after which a large change is given up */
+
+#endif

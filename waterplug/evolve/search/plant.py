@@ -1,0 +1,147 @@
+"""A problem and its objective in the form that the kernel takes."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from waterplug.evolve.objective import AnnualCost, Objective
+from waterplug.evolve.problem import Problem
+from waterplug.evolve.search.bindings import LINK, CostStruct, PlantStruct, Role, RouteFlag
+from waterplug.model.arrays import Floats, Flows, Mask
+from waterplug.model.economics import Cost
+
+_LINKS_PER_ROW = 12
+
+
+class Plant:
+    """The kernel's arrays, in units of a typical flow and of what such a flow costs.
+
+    ``start`` is a network of the problem, which may have no flows. It sizes the arrays and the unit
+    of cost.
+    """
+
+    def __init__(self, objective: Objective, start: Flows) -> None:
+        problem = self.problem = objective.problem
+        limits, size = problem.limits, len(problem)
+        # A power of two, so that scaling changes no digit.
+        unit = self.flow_unit = 2.0 ** round(math.log2(np.median(problem.nominal_flows)))
+        cost_unit = 1.0
+        if problem.tariff and len(start.rates):
+            cost_unit = 2 * unit * problem.annual_cost(start) / start.rates.sum() or 1.0
+        is_cost = isinstance(objective, AnnualCost)
+        self.expense_unit, cap_unit = (cost_unit, unit) if is_cost else (unit, cost_unit)
+        self._arrays: list[Any] = []
+        seconds = np.flatnonzero(limits.owner != np.arange(size))
+        reject = np.full(size, -1)
+        reject[limits.owner[seconds]] = seconds
+        self.struct = PlantStruct(
+            size=size,
+            contaminants=limits.load.shape[1],
+            most_links=len(start.rates) + _LINKS_PER_ROW * size,
+            forbids_recycles=not problem.allows_recycles,
+            role=self._pointer(_roles(problem), np.intc),
+            owner=self._pointer(limits.owner, np.intc),
+            reject=self._pointer(reject, np.intc),
+            alike=self._pointer(limits.first_alike, np.intc),
+            share=self._pointer(limits.share),
+            water_loss=self._pointer(limits.water_loss / unit),
+            min_flow=self._pointer(limits.min_flow / unit),
+            max_flow=self._pointer(limits.max_flow / unit),
+            nominal_flow=self._pointer(problem.nominal_flows / unit),
+            retained=self._pointer(limits.retained),
+            load=self._pointer(limits.load / unit),
+            supplied=self._pointer(limits.supplied),
+            max_in=self._pointer(limits.max_in),
+            max_out=self._pointer(_outlet_limits(problem)),
+            typical=self._pointer(problem.concentration_scale),
+            yardstick=self._pointer(limits.yardstick),
+            route=self._pointer(_routes(objective), np.uint8),
+            capacity=None if problem.capacity is None else self._pointer(problem.capacity / unit),
+            price=self._pointer(np.zeros(size)),
+            load_price=self._pointer(np.zeros(limits.load.shape)),
+            treatment=self._pointer(np.zeros((size, 4))),
+            least_flow=problem.least_flow / unit,
+            greatest_flow=max(problem.greatest_flow, 2 * start.rates.max(initial=0)) / unit,
+            expense_is_cost=is_cost,
+            cap=objective.cap / cap_unit,
+        )
+        if is_cost or math.isfinite(objective.cap):
+            self._add_costs(cost_unit)
+
+    def links(self, flows: Flows) -> Any:
+        links = np.empty(len(flows.rates), dtype=LINK)
+        links["tail"], links["head"], links["flow"] = *flows[:2], flows.rates / self.flow_unit
+        return links
+
+    def flows(self, links: Any) -> Flows:
+        """In the order of their outlets, as a person would list them."""
+        tails, heads = links["tail"].astype(np.intp), links["head"].astype(np.intp)
+        flows = Flows(tails, heads, links["flow"] * self.flow_unit)
+        return flows.where(np.lexsort((heads, tails)))
+
+    def _add_costs(self, cost_unit: float) -> None:
+        tariff, struct, unit = self.problem.tariff, self.struct, self.flow_unit
+        assert tariff is not None
+        per_capital, per_flow = tariff.annual_factor / cost_unit, tariff.hours * unit / cost_unit
+
+        def annual(terms: Any, exponent: Any) -> tuple[Any, ...]:
+            scale = terms.scale * unit**exponent * per_capital
+            return terms.fixed * per_capital, scale, exponent, terms.per_tonne * per_flow
+
+        struct.has_costs = True
+        struct.price = self._pointer(tariff.price * per_flow)
+        struct.load_price = self._pointer(tariff.load_price * per_flow)
+        treatments = annual(tariff.treatments, tariff.treatments.exponent)
+        struct.treatment = self._pointer(np.column_stack(treatments))
+        piping = tariff.piping
+        struct.pipe = CostStruct(*annual(piping, piping.exponent))
+        struct.pipe_per_metre = CostStruct(*annual(piping.per_metre or Cost(), piping.exponent))
+        if piping.per_metre:
+            rows = np.arange(struct.size)
+            lengths = [tariff.lengths(np.full(struct.size, tail), rows) for tail in rows]
+            struct.length = self._pointer(np.nan_to_num(lengths))
+
+    def _pointer(self, values: Floats | Any, kind: Any = float) -> int:
+        """The address of an array that lives as long as the plant."""
+        self._arrays.append(array := np.ascontiguousarray(values, dtype=kind))
+        return int(array.ctypes.data)
+
+
+def _outlet_limits(problem: Problem) -> Floats:
+    """A load that no limit restrains still needs some water to be in."""
+    limits = problem.limits
+    is_loaded = limits.load > 0
+    is_restrained = is_loaded & np.isfinite(np.minimum(limits.max_in, limits.max_out))
+    pure = np.maximum(1e6, 1e3 * problem.concentration_scale)
+    return np.where(is_loaded & ~is_restrained.any(axis=1, keepdims=True), pure, limits.max_out)
+
+
+def _roles(problem: Problem) -> Any:
+    limits = problem.limits
+    masks: dict[Role, Mask] = {
+        Role.HAS_INLET: limits.has_inlet,
+        Role.HAS_OUTLET: limits.has_outlet,
+        Role.FRESHWATER: limits.is_freshwater,
+        Role.DISCHARGE: problem.is_discharge,
+        Role.TREATMENT: limits.is_treatment,
+        Role.IS_OPTIONAL: limits.is_optional,
+    }
+    return sum(int(role) * mask for role, mask in masks.items())
+
+
+def _routes(objective: Objective) -> Any:
+    problem = objective.problem
+    routes = (problem.plausible | (problem.allowed & problem.existing)).astype(np.uint8)
+    routes[problem.existing] |= int(RouteFlag.EXISTING)
+    routes[~problem.existing if objective.counts_only_new else ...] |= int(RouteFlag.COUNTED)
+    routes[problem.locked[:2]] |= int(RouteFlag.LOCKED)
+    if problem.tariff:
+        routes[problem.tariff.built_pipes[:2]] |= int(RouteFlag.BUILT)
+    for group in problem.one_of:
+        routes[np.ix_(group, group)] |= int(RouteFlag.RIVALS) * (
+            1 - np.eye(len(group), dtype=np.uint8)
+        )
+    return routes

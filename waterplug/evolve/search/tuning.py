@@ -1,0 +1,47 @@
+"""The settings of the annealing's schedules. ``kernel/tuning.h`` has those of its moves.
+
+Work is in about microseconds of one chain, and prices are shares of the expense for each inlet.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from waterplug.evolve.search.chain import Shares
+
+
+class Cooling(NamedTuple):
+    """A geometric fall of temperature, and the ``leeway`` and ``shares`` of a ``Schedule``."""
+
+    hot: float
+    cold: float
+    leeway: float
+    shares: Shares
+
+    def at(self, done: float) -> float:
+        return float(self.hot * (self.cold / self.hot) ** done)
+
+
+# One cooling takes this much work for each pair of inlets.
+CYCLE_WORK = 2e3
+STALE_CYCLES_PER_INLET = 2
+LEAST_ROUND_WORK, ROUND_WORK = 2e3, 2e4
+# From this many inlets, the chains share one network.
+SHARED_FROM = 40
+
+FEWEST_CONNECTIONS = Cooling(0.57, 0.125, 1.1, Shares(0.67, 0.18, 0.09, 0.06))
+FIRST_PRICE = 0.027
+# The price changes by the factor e in the number of inlets over this much work.
+ADAPTATION = 0.0024
+# The expense counts this many times more beyond the budget, and as many times less within it.
+KINK = 1.8
+SOFT_SHARE, LAST_RIGIDITY = 0.89, 18.0
+PATIENCE_PER_INLET, PATIENCE_SHARE = 3.7e3, 0.12
+STIFFENING, RELAXING = 5.8, 0.4
+
+LEAST_EXPENSE = Cooling(0.1, 0.003, 10, Shares(0.3, 0.1, 0.25, 0.35))
+FREE_CONNECTION = 0.02
+
+RETROFIT = Cooling(0.4, 0.12, 2, Shares(0.65, 0.2, 0.1, 0.05))
+RETROFIT_PRICE, RETROFIT_ADAPTATION = 0.3, 1 / 300
+RETROFIT_WITHIN, RETROFIT_BEYOND = 0.3, 1.5
