@@ -67,9 +67,10 @@ def test_files_that_are_no_networks_pass_in_silence(project):
         "objective value: 3\nsome words of another program\n",
         "Infeasible - objective value 0\n 0 x 1 0\n",
         "<CPLEXSolution>",
+        "# Objective value = 3\nship[Mill,Depot] 40\nship[Depot,Shop] 25\n",
     ],
 )
-def test_solver_result_that_cannot_be_read_fails_only_with_limits(project, text):
+def test_solver_result_of_any_model_fails_only_with_limits(project, text):
     assert checked(project.write("plant.sol", text)) == []
     project.limits()
     assert checked("plant.sol", exit_code=1) == ["plant.sol"]

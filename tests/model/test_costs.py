@@ -170,3 +170,16 @@ connections: [{from: FW, to: Boiler, flow: 1}]
             "Boiler receives EC at 0.6 mS/cm, 20% over its limit of 0.5 mS/cm",
             "Boiler receives Hardness at 90 mg/L as CaCO3, 50% over its limit of 60 mg/L as CaCO3",
         ]
+
+
+def test_the_cost_budget_and_the_baseline(read):
+    cheap = read("price: 2", "price: 1.5")
+    network, cost = read(), Costs(read()).annual_cost
+    assert waterplug.check(network, select=["cost-budget"], max_cost=cost) == []
+    (over,) = waterplug.check(network, select=["cost-budget"], max_cost=cost / 1.25)
+    assert (over.rule, over.miss) == ("cost-budget", pytest.approx(0.25))
+    (risen,) = waterplug.check(network, select=["baseline"], baseline=cheap)
+    assert (risen.miss, risen.hint) == (
+        pytest.approx(8000 / (cost - 8000)),
+        "it rose most in water",
+    )

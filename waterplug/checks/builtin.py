@@ -71,8 +71,9 @@ def waterplug_rules() -> list[Rule]:
         opt_in_rules.removable_connection: "A connection can go at no cost in freshwater",
         opt_in_rules.connection_budget: "There are more connections than max-connections",
         opt_in_rules.freshwater_budget: "More freshwater is used than max-freshwater",
+        opt_in_rules.cost_budget: "The annual cost is over max-cost",
         opt_in_rules.margin: "A limit has less margin than min-margin",
-        opt_in_rules.baseline: "Connections or freshwater rose from the baseline network",
+        opt_in_rules.baseline: "Connections, freshwater or cost rose from the baseline network",
     }
     return [
         *(Rule(*about, _left_to_reader) for about in (READING_RULES | STREAM_RULES).items()),

@@ -56,6 +56,7 @@ def check(
     tolerance: float | str | None = None,
     max_connections: int | None = None,
     max_freshwater: float | str | None = None,
+    max_cost: float | str | None = None,
     min_margin: float | str | None = None,
     baseline: PathLike | Network | None = None,
 ) -> list[Finding]:
@@ -131,7 +132,11 @@ def check_files(
                 # The check of a network repeats whatever is worth saying of its limits file.
                 quiet = path not in named and is_limits_name(path)
                 with muted() if quiet else nullcontext():
-                    findings = _findings_in(_read(path, settings), settings)
+                    network = _read(path, settings)
+                    if path not in named and discovery.is_foreign_result(network, settings):
+                        done.add(absolute(path))
+                        continue
+                    findings = _findings_in(network, settings)
         except WaterplugError as error:
             if path not in named and discovery.passes_over(path, settings, error):
                 done.add(absolute(path))

@@ -12,17 +12,21 @@ from waterplug.checks.paths import absolute, shown, tracked_files
 from waterplug.checks.settings import Settings
 from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder
 from waterplug.formats.input_file import MAX_FILE_BYTES, InputFile
+from waterplug.formats.names import usual_kind
+from waterplug.formats.origin import origin_of
 from waterplug.formats.solvers.format import SolverFormat
 from waterplug.io.detection import format_of
 from waterplug.io.reading import is_limits_name, limits_names
 from waterplug.model.errors import InputError, UnknownFormatError, UsageError, WaterplugError
 from waterplug.model.findings import Location
+from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
 from waterplug.registry import installed
 
 _HEAD_BYTES = 2**16
 # What reading gives for a solver's or a simulator's file, whatever its model is of.
 _OF_ANY_MODEL = {"flow-variable", "solver-status", "topology", "molar-mass"}
+_NO_LIMITS = "passed over, as no limits file says that it is a water network"
 
 
 def candidates(paths: Iterable[Path], finder: SettingsFinder) -> list[Path]:
@@ -54,9 +58,7 @@ def passes_over(path: Path, settings: Settings, error: WaterplugError) -> bool:
         return False
     rules = {finding.rule for finding in error.findings}
     if (rules and rules <= _OF_ANY_MODEL) or _is_solver_result(path):
-        notice(
-            "passed over, as no limits file says that it is a water network", Location(str(path))
-        )
+        notice(_NO_LIMITS, Location(str(path)))
         return True
     if isinstance(error, UnknownFormatError):
         for finding in error.findings:
@@ -64,6 +66,17 @@ def passes_over(path: Path, settings: Settings, error: WaterplugError) -> bool:
                 notice(f"passed over: {finding.message}", finding.location)
         return True
     return "too-large" in rules and _is_oversize_stranger(path)
+
+
+def is_foreign_result(network: Network, settings: Settings) -> bool:
+    """Whether a solver's result has no limits, no settings, and no node such as FW or WW."""
+    origin = origin_of(network)
+    if not origin or not isinstance(origin.format, SolverFormat) or network.has_limits:
+        return False
+    if any(settings.reading.values()) or any(map(usual_kind, network.by_name)):
+        return False
+    notice(_NO_LIMITS, origin.file.at())
+    return True
 
 
 def _is_solver_result(path: Path) -> bool:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
 from waterplug.checks.settings import settings_of
 from waterplug.model.balance import Balance
+from waterplug.model.costs import Costs
 from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import judge
 from waterplug.model.findings import Finding
@@ -14,7 +16,7 @@ from waterplug.model.kinds import Kind
 from waterplug.model.margin import with_margin
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
-from waterplug.model.wording import arrow, counted, digits_to_tell_apart, listed, percent
+from waterplug.model.wording import arrow, counted, digits_to_tell_apart, figure, listed, percent
 from waterplug.rule import RuleContext
 
 
@@ -60,6 +62,16 @@ def freshwater_budget(context: RuleContext) -> Iterator[Finding]:
         yield from _freshwater_over(most, "freshwater-budget", "its budget of", hint, context)
 
 
+def cost_budget(context: RuleContext) -> Iterator[Finding]:
+    if (most := settings_of(context).max_cost) is None:
+        return
+    if context.network.has_costs:
+        hint = "'waterplug design' finds the least cost that the limits allow"
+        yield from _cost_over(most, "cost-budget", "its budget of", hint, context)
+    else:
+        notice("max-cost is set, but this network has no prices or costs")
+
+
 def baseline(context: RuleContext) -> Iterator[Finding]:
     old, new = settings_of(context).baseline, context.network
     if not isinstance(old, Network):
@@ -79,6 +91,25 @@ def baseline(context: RuleContext) -> Iterator[Finding]:
     risen = [p for p, flow in new.flows.items() if p[0] in supplies and flow > old.flows.get(p, 0)]
     hint = f"it rose in {listed(map(arrow, risen))}" if risen else "its supplies differ"
     yield from _freshwater_over(old.freshwater, "baseline", "the baseline's", hint, context)
+    if new.has_costs and old.has_costs:
+        was, now = Costs(old), Costs(new).breakdown
+        hint = f"it rose most in {max(now, key=lambda part: now[part] - was.breakdown[part])}"
+        yield from _cost_over(was.annual_cost, "baseline", "the baseline's", hint, context)
+    elif new.has_costs:
+        notice("the baseline has no prices or costs, so the annual cost was not compared")
+
+
+def _cost_over(
+    most: float, rule: str, whose: str, hint: str, context: RuleContext
+) -> Iterator[Finding]:
+    cost, currency = Costs(context.network).annual_cost, context.network.economics.currency
+    if most * (1 + context.tolerance) < cost < math.inf:  # infinite is a build-up
+        miss, digits = (cost - most) / (most or cost), digits_to_tell_apart(cost, most)
+        message = (
+            f"the network costs {f'{figure(cost, digits)} {currency}'.strip()} a year, "
+            f"{percent(miss) + ' ' if most else ''}over {whose} {figure(most, digits)}"
+        )
+        yield Finding(rule, message, hint=hint, miss=miss)
 
 
 def _freshwater_over(
@@ -100,10 +131,10 @@ def margin(context: RuleContext) -> Iterator[Finding]:
     if not wanted:
         return
     loaded = Balance(with_margin(network, wanted))
-    show = partial(network.units.show, quantity="concentration")
     for finding, node, name in judge(loaded, context.tolerance):
         if name is None:
             continue
+        show = partial(network.units.of(name).show, quantity="concentration")
         if finding.rule == "outlet-limit":
             verb, limit = "leaves with", network.by_name[node].max_out[name]
             value, high = now.outlet[node][name], loaded.outlet[node][name]

@@ -19,6 +19,7 @@ from waterplug.rule import Rule, RuleContext
 SWITCHES = {
     "connection-budget": "max_connections",
     "freshwater-budget": "max_freshwater",
+    "cost-budget": "max_cost",
     "margin": "min_margin",
     "baseline": "baseline",
 }

@@ -7,7 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
 
-from waterplug.model.amounts import Flow, flow_from, margin_from, share_or_flow_from, tolerance_from
+from waterplug.model.amounts import (
+    Flow,
+    flow_from,
+    margin_from,
+    share_or_flow_from,
+    sum_from,
+    tolerance_from,
+)
 from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import Severity, suggest
@@ -49,6 +56,7 @@ class Settings:
     trickle: float | Flow = 0.01
     max_connections: int | None = None
     max_freshwater: Flow | None = None
+    max_cost: float | None = None
     min_margin: float | None = None
     baseline: Path | Network | None = None
     limits: Path | Network | None = None
@@ -133,6 +141,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "trickle": lambda value: share_or_flow_from(value, "a trickle", 1),
     "max_connections": _count,
     "max_freshwater": flow_from,
+    "max_cost": sum_from,
     "min_margin": margin_from,
     "baseline": _path,
     "limits": _path,

@@ -36,6 +36,7 @@ from waterplug.cli import options as shared
 @click.option("--extend-select", metavar="RULES", multiple=True, help="Run these rules as well.")
 @click.option("--ignore", metavar="RULES", multiple=True, help="Do not run these rules.")
 @click.option("--max-connections", metavar="N", type=int, help="Connection budget.")
+@click.option("--max-cost", metavar="SUM", help="Budget for the annual cost.")
 @click.option("--max-freshwater", metavar="FLOW", help="Freshwater budget, as 110 or '110 t/h'.")
 @click.option("--min-margin", metavar="SHARE", help="Least margin to the limits, as 5%.")
 @click.option(

@@ -21,14 +21,16 @@ from waterplug.io.reading import read
 @evolve_options.method_option("search", "exact")
 @evolve_options.output_options
 @evolve_options.search_options
-@click.option("--from", "format", metavar="FORMAT", help="Format of FILE, if not recognised.")
-def command(file: Path, format: str | None, **options: Any) -> None:
+@shared.reading_options
+def command(file: Path, **options: Any) -> None:
     """Design a network from limits alone.
 
     It seeks the least annual cost if there are costs, or else the least freshwater; and then the
     fewest connections. Without -o it only reports.
     """
-    limits = read(file, format=format)
+    limits = read(
+        file, **{key: options.pop(key) for key in ("limits", "format", "topology", "flow")}
+    )
     outputs = evolve_options.Outputs.of(limits, options)
     with evolve_options.commentary(limits) as progress:
         result = design(limits, progress=progress, **evolve_options.allowances_given(options))

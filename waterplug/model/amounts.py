@@ -67,6 +67,13 @@ def share_or_sum_from(value: str | float, what: str) -> tuple[float, float]:
     return (parts[0] / 100, 0.0) if parts[1] else (0.0, parts[0])
 
 
+def sum_from(value: str | float) -> float:
+    parts = _split(value)
+    if not parts or parts[1]:
+        raise UsageError(f"'{value}' is not a sum of money; write a plain number such as 650000")
+    return parts[0]
+
+
 def tolerance_from(value: str | float) -> float:
     return max(share_from(value, "a tolerance", _MOST_TOLERANCE), _LEAST_TOLERANCE)
 

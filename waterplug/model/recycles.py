@@ -6,7 +6,7 @@ networkx has this too, but takes too long to import for a check.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 Vertex = TypeVar("Vertex", bound=Hashable)
@@ -35,6 +35,31 @@ def recycles(edges: Sequence[tuple[Vertex, Vertex]]) -> list[list[Vertex]]:
     looped = {tail for tail, head in edges if tail == head}
     found = components((tail for tail, _ in edges), edges)
     return [group for group in found if len(group) > 1 or group[0] in looped]
+
+
+def nested_recycles(
+    flows: Sequence[tuple[Vertex, Vertex, float]],
+    has_room: Callable[[list[Vertex], float], bool] = lambda *_: True,
+) -> Iterator[tuple[list[Vertex], float]]:
+    """Each recycle with the sum of the flows in it, and then the tighter recycles inside it.
+
+    Those are what still circulates without its smallest flows. ``has_room`` says, of a recycle and
+    its smallest flow, whether any are worth looking for.
+    """
+    pending = [(flows, 0.0)]
+    while pending:
+        among, least = pending.pop()
+        groups = recycles([(tail, head) for tail, head, flow in among if flow > least])
+        number_of = {vertex: number for number, group in enumerate(groups) for vertex in group}
+        inside: list[list[tuple[Vertex, Vertex, float]]] = [[] for _ in groups]
+        for tail, head, flow in among:
+            if number_of.get(tail, -1) == number_of.get(head):
+                inside[number_of[tail]].append((tail, head, flow))
+        for group, own in zip(groups, inside, strict=True):
+            rates = [flow for *_, flow in own]
+            yield group, sum(rates)
+            if has_room(group, min(rates)):
+                pending.append((own, 2 * min(rate for rate in rates if rate > least)))
 
 
 def _finishing(

@@ -8,8 +8,8 @@ from waterplug.model.balance import Balance
 from waterplug.model.equations import Outlet, outlets_of
 from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import EQUIPMENT
-from waterplug.model.network import Network, Pair
-from waterplug.model.recycles import recycles
+from waterplug.model.network import Network
+from waterplug.model.recycles import nested_recycles
 from waterplug.model.wording import digits_to_tell_apart, listed, percent
 
 _ADVICE = "look for a water_loss, or a missing or mistyped connection"
@@ -28,11 +28,14 @@ def water_balance_faults(balance: Balance, tolerance: float) -> Iterator[Fault]:
             reported.add(node.name)
             yield Fault(_outlet_finding(outlet, balance, miss), node.name)
 
-    flows: dict[Pair, float] = {}
-    for (tail, head), flow in network.flows.items():
-        if (owner := network.owners[tail].name) in gaps and head in gaps:
-            flows[owner, head] = flows.get((owner, head), 0.0) + flow
-    for group, circulating in _nested_recycles(flows, gaps, tolerance):
+    def could_hide_a_gap(group: list[str], smallest_flow: float) -> bool:
+        return sum(abs(gaps[name]) for name in group) > tolerance * smallest_flow
+
+    flows = [
+        (network.owners[tail].name, head, flow) for (tail, head), flow in network.flows.items()
+    ]
+    inner = [(tail, head, flow) for tail, head, flow in flows if tail in gaps and head in gaps]
+    for group, circulating in nested_recycles(inner, could_hide_a_gap):
         entering = sum(balance.inflow[name] for name in group) - circulating
         expected = entering - sum(network.by_name[name].water_loss for name in group)
         leaving = expected + sum(gaps[name] for name in group)
@@ -54,29 +57,6 @@ def _miss(inflow: float, outflow: float, expected: float) -> float:
     else:  # nothing should leave, or nothing does: measure by what passes, up to 1 t/h
         size = max(abs(expected), min(max(inflow, outflow), 1.0))
     return abs(outflow - expected) / size if size else 0.0
-
-
-def _nested_recycles(
-    flows: dict[Pair, float], gaps: dict[str, float], tolerance: float
-) -> Iterator[tuple[list[str], float]]:
-    """Each recycle with the sum of the flows in it, and then the tighter recycles inside it.
-
-    Those are what still circulates without its smallest connections.
-    """
-    pending = [(flows, 0.0)]
-    while pending:
-        among, least = pending.pop()
-        groups = recycles([pair for pair, flow in among.items() if flow > least])
-        number_of = {name: number for number, group in enumerate(groups) for name in group}
-        inside: list[dict[Pair, float]] = [{} for _ in groups]
-        for (tail, head), flow in among.items():
-            if number_of.get(tail, -1) == number_of.get(head):
-                inside[number_of[tail]][tail, head] = flow
-        for group, own in zip(groups, inside, strict=True):
-            yield group, sum(own.values())
-            smallest = min(flow for flow in own.values() if flow > least)
-            if sum(abs(gaps[name]) for name in group) > tolerance * min(own.values()):
-                pending.append((own, 2 * smallest))
 
 
 def _outlet_finding(outlet: Outlet, balance: Balance, miss: float) -> Finding:

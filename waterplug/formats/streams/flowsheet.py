@@ -12,7 +12,7 @@ import numpy as np
 from waterplug.formats.names import folded
 from waterplug.formats.streams.table import FROM, REST, StreamTable
 from waterplug.model.arrays import Floats
-from waterplug.model.recycles import recycles
+from waterplug.model.recycles import nested_recycles
 
 # Smaller misses are rounding under any tolerance.
 ROUNDING = 1e-6
@@ -98,24 +98,9 @@ class Flowsheet:
     def recycles(self) -> list[list[str]]:
         """The blocks of each recycle of water, and then those of the tighter recycles inside it,
         which still circulate without its smallest streams."""
-        found: dict[frozenset[str], list[str]] = {}
         inner = zip(self.ends, self.water, strict=True)
-        pending = [
-            [(tail, head, water) for (tail, head), water in inner if tail and head and water]
-        ]
-        while pending:
-            streams = pending.pop()
-            groups = recycles([(tail, head) for tail, head, _ in streams])
-            number_of = {block: number for number, group in enumerate(groups) for block in group}
-            inside: list[list[tuple[str, str, float]]] = [[] for _ in groups]
-            for tail, head, water in streams:
-                if number_of.get(tail, -1) == number_of.get(head):
-                    inside[number_of[tail]].append((tail, head, water))
-            for group, own in zip(groups, inside, strict=True):
-                found.setdefault(frozenset(group), group)
-                least = min(water for *_, water in own)
-                pending.append([stream for stream in own if stream[2] > 2 * least])
-        return list(found.values())
+        streams = [(tail, head, water) for (tail, head), water in inner if tail and head and water]
+        return list({frozenset(group): group for group, _ in nested_recycles(streams)}.values())
 
     def crossing(self, blocks: Collection[str], side: int) -> list[int]:
         """The streams that leave a group of blocks, for ``FROM``, or that enter it."""
