@@ -37,7 +37,7 @@ class _TableFormat(Format):
     def create(self, network: Network, extension: str) -> bytes:
         from .book import new_sheets
 
-        return kit.create_book(new_sheets(network, self.holds), extension)
+        return kit.create_book(new_sheets(network, self.holds, extension), extension)
 
     def edit(self, file: InputFile, edit: Edit) -> bytes:
         from .book import edit_tables

@@ -9,12 +9,15 @@ from waterplug import InputFile, Kind, Location
 from waterplug import formats as kit
 
 from .connection_list import ConnectionList, find_list
+from .economics_table import EconomicsTable, find_economics
 from .kind_words import kind_named
 from .limit_blocks import LimitsTable
 from .limit_columns import QUALITIES
+from .limit_costs import COSTS
 from .limit_headers import is_wordy
-from .limit_layout import find_limits_tables
+from .limit_layout import find_limits_tables, table_end
 from .matrix import MatchingMatrix, find_matrix
+from .pipe_tables import DistanceMatrix, PipeList, find_pipes
 
 FlowTable = ConnectionList | MatchingMatrix
 
@@ -26,7 +29,14 @@ class FoundTables:
     lists: list[ConnectionList] = field(default_factory=list)
     matrices: list[MatchingMatrix] = field(default_factory=list)
     limits: list[LimitsTable] = field(default_factory=list)
+    economics: list[EconomicsTable] = field(default_factory=list)
+    pipes: list[PipeList | DistanceMatrix] = field(default_factory=list)
     unread: list[Location] = field(default_factory=list)
+    unread_costs: list[Location] = field(default_factory=list)
+
+    @property
+    def costs(self) -> list[EconomicsTable | PipeList | DistanceMatrix]:
+        return [*self.economics, *self.pipes]
 
     @property
     def flows(self) -> list[FlowTable]:
@@ -45,25 +55,39 @@ def hidden_sheets(file: InputFile) -> str | None:
 
 
 def classify(file: InputFile) -> FoundTables:
-    found, rest = FoundTables(), []
+    found, rest, unknown = FoundTables(), [], []
     named_limits = file.path.stem.lower().endswith(".limits")
     for sheet in shown_sheets(file):
         table = find_list(sheet)
         if table and table.is_complete:
             found.lists.append(table)
-        elif blocks := find_limits_tables(
-            sheet, named_limits or "limit" in (sheet.name or "").lower()
-        ):
+            continue
+        economics, pipes = find_economics(sheet), find_pipes(sheet)
+        others: list[EconomicsTable | PipeList | DistanceMatrix] = [*economics, *pipes]
+        starts = [other.header for other in others]
+        lenient = named_limits or "limit" in (sheet.name or "").lower()
+        blocks = find_limits_tables(sheet, lenient, starts)
+        if others and not blocks:  # prices may stand beside the settings
+            beside = find_limits_tables(sheet, True, starts)
+            rest += beside
+            starts += [block.header for block in beside]
+        starts = sorted({*starts, *(block.header for block in blocks if not block.is_transposed)})
+        for other in others:
+            other.rows = range(other.rows.start, table_end(sheet, other.header, starts))
+        found.economics += economics
+        found.pipes += pipes
+        if blocks or others:
             found.limits += blocks
-            found.unread += _figures_above(blocks[0])
+            found.unread += _figures_above(blocks[0], starts[0]) if blocks and starts else []
         elif table:
             found.lists.append(table)
         elif matrix := find_matrix(sheet):
             found.matrices.append(matrix)
         else:
-            rest.append(sheet)
-    for sheet in rest if found.limits else ():
-        _add_likely_limits(found, find_limits_tables(sheet, lenient=True))
+            unknown.append(sheet)
+    if found.limits:
+        rest += [block for sheet in unknown for block in find_limits_tables(sheet, True)]
+        _add_likely_limits(found, rest)
     return found
 
 
@@ -82,6 +106,8 @@ def _add_likely_limits(found: FoundTables, blocks: list[LimitsTable]) -> None:
             found.limits.append(block)
         elif has_streams:
             found.unread.append(block.sheet.location(block.header))
+        elif block.at.keys() & {*COSTS}:
+            found.unread_costs.append(block.sheet.location(block.header))
 
 
 def _adds_to(tables: list[LimitsTable], block: LimitsTable) -> bool:
@@ -94,16 +120,18 @@ def _adds_to(tables: list[LimitsTable], block: LimitsTable) -> bool:
         )
 
     names = {name for table in tables for name in table.names}
-    is_new = not any(subjects(block) & subjects(table) for table in tables)
+    is_new = subjects(block) <= {*COSTS} or not any(
+        subjects(block) & subjects(table) for table in tables
+    )
     return is_new and any(name in names for name in block.names)
 
 
-def _figures_above(block: LimitsTable) -> list[Location]:
+def _figures_above(block: LimitsTable, first: int) -> list[Location]:
     """Rows of a name and figures above the first table are one whose header was not understood."""
     sheet = block.sheet
     rows = (
         row
-        for row in range(block.header)
+        for row in range(first)
         if sum(kit.spelled_number(cell) is not None for cell in sheet.rows[row]) > 1
         and is_wordy(next(([cell] for cell in sheet.rows[row] if not cell.isdigit() and cell), []))
     )

@@ -13,7 +13,7 @@ from waterplug import formats as kit
 from .headers import is_total
 from .kind_words import kind_mentioned, kind_named, kinds_by_tag
 from .limit_cells import is_blank
-from .limit_columns import FLOWS, QUALITIES, Column
+from .limit_columns import FLOWS, QUALITIES, SHARES, Column
 from .limit_headers import is_wordy
 
 _SAMPLE = 30
@@ -221,7 +221,7 @@ def _kind_in_headers(block: LimitsTable) -> Kind | None:
     keys = block.at.keys()
     if block.has_loads:
         return Kind.OPERATION
-    if keys & {"removal", "rejection", "outlet"}:
+    if keys & {*SHARES, "outlet"}:
         return Kind.TREATMENT
     if "inlet_flow" in keys:
         return Kind.DEMAND

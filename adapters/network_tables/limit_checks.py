@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import re
+
 from waterplug import Finding, InputError, Location, Units
 from waterplug import formats as kit
 
+from .cost_units import currency_around, is_about_money
 from .header_words import is_unmodelled, wording
 from .headers import DASHES, is_remark, refuse_overlong, titles_above, unit_mentioned
 from .limit_blocks import LimitsTable
 from .limit_cells import is_figure
-from .limit_columns import FLOWS, HEADERS, PER_CONTAMINANT, Column
+from .limit_columns import FLOWS, HEADERS, PER_CONTAMINANT, SHARES, Column
 from .limit_nodes import NodeData
 from .reader import TableReader
 
+_PAIR = re.compile(r"\d\s*[,;]\s*-?\d")
 _OWN_UNITS = {
-    "removal": (None, "fraction", "share", "ratio", "0-1", *DASHES, "%"),
+    **dict.fromkeys(SHARES, (None, "fraction", "share", "ratio", "0-1", *DASHES, "%")),
     "molar_mass": (None, "kg/kmol", "g/mol"),
 }
 
@@ -124,7 +128,7 @@ def _check_ignored(
     sheet, label = block.sheet, column.heading.label
     filled = (row for row in block.rows if sheet.text(row, column.index) not in ("", *DASHES))
     cells = [sheet.text(row, column.index) for row in filled if not is_remark(sheet.rows[row])]
-    has_numbers = any(map(is_figure, cells))
+    has_numbers = any(is_figure(cell) or any(currency_around(cell)) for cell in cells)
     place, name = sheet.location(block.header, column.index), wording(label).name
     if is_unmodelled(name):
         return warn_unmodelled(reader, label, place) if cells else None
@@ -133,6 +137,16 @@ def _check_ignored(
     meant = column.likely_meant if cells and not column.key else None
     if meant and (has_numbers or meant not in [HEADERS.get(c.key or "") for c in block.known]):
         raise block.error(column, f"unknown column '{label}'", f"did you mean '{meant}'?")
+    if has_numbers and is_about_money(column.heading):
+        hint = "the columns of money are Price, Load price, Fixed cost, Scale cost and Operating "
+        hint += "cost; start this header with # to have it ignored"
+        raise block.error(column, f"unknown column '{label}'", hint)
+    if column.heading.key in ("position", "coordinates") and any(map(_PAIR.search, cells)):
+        hint = "give it two columns, 'X (m)' and 'Y (m)'"
+        raise block.error(column, f"the column '{label}' has two figures in a cell", hint)
+    if column.heading.key in ("setting", "settings", "from") and cells:
+        hint = "put settings and pipes below the limits, or on sheets of their own"
+        kit.notice(f"the column '{label}' is ignored; {hint}", place)
     if cells and all(map(kit.is_unit, cells)):
         hint = "put each unit of measure in its header, as in 'Load (kg/h)'"
         raise block.error(column, f"the column '{label}' holds units", hint, "unit")

@@ -11,6 +11,7 @@ from difflib import get_close_matches
 from waterplug import Kind
 from waterplug import formats as kit
 
+from .cost_units import is_about_money, money_unit, with_basis
 from .header_words import is_common_contaminant, is_unmodelled, wording
 from .headers import QUANTITIES, Heading, heading, squashed
 from .kind_words import kind_named
@@ -24,9 +25,34 @@ PER_CONTAMINANT = [key for key, each in kit.ATTRIBUTES.items() if each.per_conta
 # The flow that a node takes or gives, as its header puts it.
 FLOWS = ("flow", "inlet_flow", "outlet_flow")
 QUALITIES = ("bare", "value", "concentration", "max_in", "max_out")
+SHARES = ("removal", "rejection", "recovery")
 QUANTITY_OF = {key: each.quantity for key, each in kit.ATTRIBUTES.items()}
 QUANTITY_OF |= {"fixed_flow": "flow", "inlet_flow": "flow", "outlet_flow": "flow"}
 QUANTITY_OF["bare"] = "concentration"
+
+COST_TERMS = {"fixed_cost": "fixed", "scale_cost": "scale", "operating_cost": "per_tonne"}
+COST_TERMS["exponent"] = "exponent"
+# The attributes that take a column for each of their parts.
+_PARTS = {
+    "cost": (
+        (
+            "fixed_cost",
+            "Fixed cost",
+            "fixed(?:capital)?cost|(?:fixed)?capital(?:cost)?|capex|costfixed|investment(?:cost)?",
+        ),
+        ("scale_cost", "Scale cost", "scalecost|costscale|(?:capital|cost)coefficient"),
+        ("exponent", "Cost exponent", "(?:cost|scale)?exponent"),
+        (
+            "operating_cost",
+            "Operating cost",
+            "(?:operating|running|treatment)cost|opex|costpertonne",
+        ),
+    ),
+    "position": (
+        ("x", "X", "(?:position|coordinate)?x|x(?:position|coordinate)|easting"),
+        ("y", "Y", "(?:position|coordinate)?y|y(?:position|coordinate)|northing"),
+    ),
+}
 
 
 def _all_columns() -> Iterator[tuple[str, str, str]]:
@@ -34,7 +60,11 @@ def _all_columns() -> Iterator[tuple[str, str, str]]:
     groups: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
     for each in sorted(kit.ATTRIBUTES.values(), key=lambda each: not each.quantity):
         group = "contaminant" if each.per_contaminant else "amount" if each.quantity else "other"
-        groups[group].append((each.key, each.header, each.spellings))
+        if each.key != "position":
+            groups[group].append((each.key, each.header, each.spellings))
+        if each.key == "built":
+            groups[group].append(("one_of", "One of", "oneof(?:group)?|alternatives?(?:group)?"))
+        groups[group] += _PARTS.get(each.key, ())
         if each.key == "flow":  # in textbooks, an operation's Flow is its limiting flow
             groups[group].append(("fixed_flow", "Fixed flow", f"fixed(?:{each.spellings})"))
     yield "kind", "Kind", "(?:node|stream)?(?:kind|type)"
@@ -146,7 +176,7 @@ def _long(columns: list[Column]) -> list[Column]:
 
 
 def _heading(text: str) -> Heading:
-    plain = heading(text)
+    plain = with_basis(heading(text))
     if _MASS_FRACTION.search(text) and not kit.is_unit(plain.unit or "") and plain.unit != "%":
         return Heading(_MASS_FRACTION.sub("concentration", plain.label), "kg/kg")
     return plain
@@ -169,9 +199,13 @@ def _whole(index: int, header: Heading) -> Column:
     if header.label.startswith("#"):
         return Column(index, header)
     key, has_unit = _key_of(header.label), any(map(header.measures, QUANTITIES))
-    is_fluoride = "F" in header.label.split() and header.measures("concentration")
+    is_symbol = {"F", "X", "Y", "x", "y"} & {*header.label.split()} and header.measures(
+        "concentration"
+    )
     is_flow = key in QUALITIES and header.measures("flow") and header.key[0] != "c"
-    if key and not (is_fluoride or is_flow or (has_unit and key == "contaminant")):
+    if key in ("price", "cost") and header.unit and header.unit.endswith(("/kg", "/lb", "per kg")):
+        key = "load_price"
+    if key and not (is_symbol or is_flow or (has_unit and key == "contaminant")):
         return Column(index, header, key)
     kind = kind_named(header.label)
     is_name = kind or (header.key not in ("", "no", "number", "id") and _NAME.fullmatch(header.key))
@@ -192,10 +226,22 @@ def _split(column: Column) -> Column:
     for quantity, rest in sorted(parts, key=lambda part: -len(squashed(part[0]))):
         key, name = _key_of(quantity), wording(rest.strip(_SEPARATORS)).name
         is_symbol = squashed(quantity) in ("m", "δm") and column.heading.measures("load")
+        if (
+            key in ("price", "cost")
+            and column.heading.unit
+            and money_unit(column.heading.unit, ("load",))
+        ):
+            is_load = is_common_contaminant(name) or "/t" not in column.heading.unit
+            key = "load_price" if is_load else None
         if key in PER_CONTAMINANT and name and (is_symbol or key not in (*QUALITIES, "load")):
             return replace(column, key=key, contaminant=name)
     roles, name = wording(label)
-    if not label or is_unmodelled(name) or _has_misspelling(column, name):
+    if (
+        not label
+        or is_about_money(column.heading)
+        or is_unmodelled(name)
+        or _has_misspelling(column, name)
+    ):
         return column
     if key := _flow_key(column.heading, roles, name):
         return replace(column, key=key)

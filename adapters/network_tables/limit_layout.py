@@ -11,7 +11,8 @@ from waterplug import formats as kit
 from .headers import header_rows, titles_above, unit_mentioned
 from .kind_words import kind_mentioned
 from .limit_blocks import LimitsTable, blocks_under
-from .limit_columns import FLOWS, TELLING, columns_of
+from .limit_columns import FLOWS, SHARES, TELLING, columns_of
+from .limit_costs import COSTS
 from .limit_headers import is_wordy, joined, stacked
 from .transpose import transposed
 
@@ -115,7 +116,9 @@ def _holds_limits(blocks: list[LimitsTable], lenient: bool) -> bool:
     measured = [column for column in columns if column.key and column.has_our_unit]
     first = blocks[0]
     if lenient and "name" in keys:
-        return bool(measured or keys & {*TELLING, "kind", *FLOWS})
+        return bool(measured or keys & {*TELLING, "kind", *FLOWS, *COSTS, *SHARES})
+    if lenient and first.name >= 0 and keys & {*COSTS}:
+        return True
     if lenient and first.name >= 0 and first.has_flow and first.has_quality:
         return True
     telling = [

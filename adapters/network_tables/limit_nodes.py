@@ -29,6 +29,7 @@ class NodeData:
         self.kinds: dict[str, Kind] = {}
         self.mentions: dict[str, dict[str, Location]] = {}  # of each contaminant, by node
         self.spellings: dict[str, str] = {}
+        self.alternatives: dict[str, dict[str, Location]] = {}
         self.bans: list[tuple[str, str, Location]] = []
 
     def put(self, keys: Names, value: object, place: Location, may_repeat: bool = False) -> None:
@@ -42,6 +43,11 @@ class NodeData:
     def add_streams(self, keys: Names, names: list[str], place: Location) -> None:
         holder = self._holder(keys, place)
         holder["streams"] = list(dict.fromkeys([*holder.get("streams", ()), *names]))
+
+    def add_alternative(self, node: str, groups: str, place: Location) -> None:
+        """Treatments with the same label in the column One of are a group."""
+        for label in filter(None, map(kit.folded, groups.split(";"))):
+            self.alternatives.setdefault(label.removesuffix(".0"), {}).setdefault(node, place)
 
     def _holder(self, keys: Names, place: Location) -> dict[str, Any]:
         holder = self.data
@@ -61,6 +67,8 @@ class NodeData:
     def finish(self) -> None:
         self.data["contaminants"] = list(self.mentions)
         self._refuse_stray_columns()
+        self._join_positions()
+        self._group_alternatives()
         self._name_outlets()
         if not self.mentions:  # with no contaminant, no cell could hold what these require
             for section, key in (("operations", "load"), ("treatments", "removal")):
@@ -71,7 +79,7 @@ class NodeData:
         for tail, heads, place in self.bans:
             tail = (
                 f"{tail} outlet"
-                if self.kinds[tail] is Kind.DEMAND and f"{tail} outlet" in self.kinds
+                if self.kinds.get(tail) is Kind.DEMAND and f"{tail} outlet" in self.kinds
                 else tail
             )
             for head in [heads] if names.find(heads) else re.split(r"\s*[;,]\s*", heads):
@@ -80,6 +88,30 @@ class NodeData:
                 bans.append({"from": tail, "to": head})
         self._query_lone_contaminants()
         self._query_twin_nodes()
+
+    def _join_positions(self) -> None:
+        for section in kit.SECTIONS:
+            for name, values in self.data.get(section, {}).items():
+                if position := values.get("position"):
+                    if len(position) < 2:
+                        message = (
+                            f"{name} has {'an X but no Y' if 'x' in position else 'a Y but no X'}"
+                        )
+                        place = self.locations[section, name, "position"]
+                        raise InputError(Finding("schema", message, place, "give both, or neither"))
+                    values["position"] = [position["x"], position["y"]]
+
+    def _group_alternatives(self) -> None:
+        for label in sorted(self.alternatives, key=lambda label: (len(label), label)):
+            members, groups = self.alternatives[label], self.data.setdefault("one_of", [])
+            if len(members) < 2:
+                ((node, place),) = members.items()
+                hint = "give the same label, such as 1, to each treatment of a group"
+                message = f"{node} is alone in the group '{label}'"
+                raise InputError(Finding("schema", message, place, hint))
+            for number, place in enumerate(members.values()):
+                self.locations["one_of", len(groups), number] = place
+            groups.append(list(members))
 
     def _refuse_stray_columns(self) -> None:
         """A contaminant's column that is not matched to the others would leave it unlimited."""
@@ -101,6 +133,9 @@ class NodeData:
                 message = f"'{name}' is both a demand and a source, and '{new}' is taken"
                 place = self.locations["sources", name]
                 raise InputError(Finding("repeated-name", message, place, "rename the source"))
+            if position := sources[name].get("position") or demands[name].get("position"):
+                for values in (sources[name], demands[name]):
+                    values.setdefault("position", position)
             self.kinds |= {name: Kind.DEMAND, new: Kind.SOURCE}
         if not renamed:
             return

@@ -12,13 +12,15 @@ from .header_words import is_unmodelled, wording
 from .headers import DASHES, heading, is_remark, is_total, is_unit_of, refuse_overlong, squashed
 from .limit_blocks import LimitsTable
 from .limit_checks import checked_units, minimum_error, warn_unmodelled
-from .limit_columns import FLOWS, PER_CONTAMINANT, QUALITIES, SECTION_OF, Column, columns_of
+from .limit_columns import FLOWS, PER_CONTAMINANT, QUALITIES, SECTION_OF, SHARES, Column, columns_of
+from .limit_costs import COSTS, cost_in
 from .limit_kinds import RowKinds
 from .limit_nodes import SOLE_CONTAMINANT, NodeData
 from .reader import TableReader, amount, share
 
 # The columns that say how to read the others.
 _LABELS = ("kind", "contaminant", "unit", "units", "parameter", "value")
+_OTHER_KINDS = ("network", "component", "reject")
 
 
 def read_limits_tables(reader: TableReader, blocks: list[LimitsTable]) -> None:
@@ -185,20 +187,29 @@ class _LimitsReader:
             return any(is_total(self.sheet.text(row, c.index)) for c in labels if not c.is_note)
         words = name.split()[1:]
         is_sum = not has_limits or not words or all(not wording(word).name for word in words)
-        is_stated = bool(kind) and (
-            kind in tuple(Kind) or has_limits or kind in ("network", "component")
-        )
+        is_stated = bool(kind) and (kind in tuple(Kind) or has_limits or kind in _OTHER_KINDS)
         return is_total(name) and is_sum and not is_stated
 
     def _read_other(self, row: int, name: str, kind: str) -> bool:
-        """Rows that are no node: the network's title, and a component's molar mass."""
+        """Rows that are no node: the network's title, a component's molar mass, a reject's ban."""
         place = self.sheet.location(row, self.block.name)
         if kind == "network":
             self.nodes.put(("name",), name, place)
         elif kind == "component":
             mass = self.sheet.number(row, self.at.get("molar_mass", -1))
             self.nodes.put(("molar_masses", name), mass, place, may_repeat=True)
-        return kind in ("network", "component")
+        elif kind == "reject":
+            if any(
+                self.sheet.text(row, c.index)
+                for c in self.columns
+                if c.key not in ("kind", "forbidden")
+            ):
+                message = "a membrane's reject follows from its recovery, and has only Forbidden to"
+                hint = "if this is a stream of known flow and quality, make its kind source"
+                raise self.sheet.error(row, self.at["kind"], message, hint, "schema")
+            if heads := self._text(row, "forbidden"):
+                self.nodes.bans.append((name, heads, place))
+        return kind in _OTHER_KINDS
 
     def _start_node(self, row: int, name: str, stated: str) -> None:
         nodes, sheet = self.nodes, self.sheet
@@ -228,6 +239,14 @@ class _LimitsReader:
         keys: tuple[str, ...] = (SECTION_OF[kind], node, key)
         if key == "forbidden":
             nodes.bans.append((node, text, place))
+        elif key == "one_of":
+            nodes.add_alternative(node, text, place)
+        elif key in COSTS:
+            if found := cost_in(self.reader, self.block, row, column, kind):
+                keys = (*keys[:2], *found[0])
+                if key == "load_price":
+                    keys += (contaminant or self._contaminant_of(row, column, node),)
+                nodes.put(keys, found[1], place, may_repeat=True)
         elif key == "streams":
             nodes.add_streams(keys, list(filter(None, map(str.strip, text.split(";")))), place)
         elif key == "molar_mass":
@@ -244,7 +263,7 @@ class _LimitsReader:
     ) -> float | None:
         sheet, cell, unit = self.sheet, (row, column.index), column.heading.unit
         unit = unit or self.units[column.index]
-        if column.key == "removal":
+        if column.key in SHARES:
             return share(sheet, cell, unit)
         if not (quantity := column.quantity):
             return amount(sheet, *cell, 1.0, unit)

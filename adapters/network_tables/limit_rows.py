@@ -8,12 +8,16 @@ from typing import Any
 from waterplug import Network, Node, UsageError
 from waterplug import formats as kit
 
+from .cost_cells import TERMS
+from .cost_units import Basis, unit_text
 from .header_words import is_unmodelled
 from .headers import heading
-from .limit_columns import HEADERS, PER_CONTAMINANT, QUANTITY_OF
+from .limit_columns import COST_TERMS, HEADERS, PER_CONTAMINANT, QUANTITY_OF
 
 # A table with these columns can be filled in, even if none of them is needed yet.
 _ALWAYS = ("kind", "contaminant", "max_in", "max_out")
+_UNITS = {"molar_mass": "g/mol", "x": "m", "y": "m"}
+_PRICED: dict[str, tuple[Basis, ...]] = {"price": ("water",), "load_price": ("load",)}
 
 
 def limit_rows(network: Network) -> list[list[kit.Value]]:
@@ -31,6 +35,8 @@ def limit_rows(network: Network) -> list[list[kit.Value]]:
         for node in network.nodes
         for record in _records(network, node, bans[node.name], node.name in listers)
     ]
+    for name in filter(None, (node.reject_name for node in network.nodes)):
+        records += [{"name": name, "kind": "reject", "forbidden": head} for head in bans[name]]
     for name, mass in network.molar_masses.items():
         records.append({"name": name, "kind": "component", "molar_mass": mass})
     if network.name:
@@ -61,6 +67,12 @@ def _records(network: Network, node: Node, bans: list[str], listing: bool) -> li
     values = kit.node_data(node, network.units)
     if _is_equipment(node) and "flow" in values:
         values["fixed_flow"] = values.pop("flow")
+    cost = values.pop("cost", {})
+    values |= {key: cost[term] for key, term in COST_TERMS.items() if term in cost}
+    values |= dict(zip("xy", values.pop("position", ()), strict=False))
+    values |= {key: "yes" for key in ("optional", "built") if key in values}
+    if groups := [str(n) for n, group in enumerate(network.one_of, 1) if node.name in group]:
+        values["one_of"] = "; ".join(groups)
     contaminants = network.contaminants if listing else ()
     downwards = {
         "contaminant": contaminants,
@@ -86,5 +98,7 @@ def _header(network: Network, key: str, units_by_row: bool) -> str:
     quantity = QUANTITY_OF.get(key)
     if quantity == "concentration" and units_by_row:
         return HEADERS[key]
-    unit = getattr(network.units, quantity) if quantity else "g/mol" if key == "molar_mass" else ""
+    unit = getattr(network.units, quantity) if quantity else _UNITS.get(key)
+    if (bases := _PRICED.get(key, TERMS.get(COST_TERMS.get(key, "")))) is not None:
+        unit = unit_text(network.economics.currency, bases)
     return f"{HEADERS[key]} ({unit})" if unit else HEADERS[key]

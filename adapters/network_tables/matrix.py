@@ -30,7 +30,8 @@ Item = TypeVar("Item")
 
 def matrix_rows(network: Network) -> list[list[kit.Value]]:
     units, flows = network.units, network.flows
-    tails = [node.name for node in network.nodes if node.kind.has_outlet]
+    senders = (node for node in network.nodes if node.kind.has_outlet)
+    tails = [name for node in senders for name in (node.name, node.reject_name) if name]
     heads = [node.name for node in network.nodes if node.kind.has_inlet]
     rows: list[list[kit.Value]] = [[f"Flow ({units.flow})", *heads]]
     for tail in tails:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from waterplug import Finding, InputFile
 from waterplug import formats as kit
 
-from .classify import hidden_sheets, shown_sheets
+from .classify import classify, hidden_sheets, shown_sheets
 from .connection_list import NEEDED, ConnectionList
 from .headers import header_rows, heading
 from .limit_columns import FLOWS, QUALITIES, Column, columns_of
@@ -22,6 +22,18 @@ Miss = tuple[int, str, Finding]
 def near_miss(file: InputFile, holds: tuple[str, ...]) -> Finding | None:
     """What the file lacks, if the tables that it comes nearest to are among ``holds``."""
     misses = [miss for sheet in shown_sheets(file) for miss in _misses(sheet)]
+    for table in file.parsed(classify).costs:
+        message, hint = (
+            "it has only pipes or settings",
+            "put them below the limits, or on a sheet beside them",
+        )
+        misses.append(
+            (
+                6,
+                "limits",
+                Finding("unknown-format", message, table.sheet.location(table.header), hint),
+            )
+        )
     if not misses and (hidden := hidden_sheets(file)):
         hint = "unhide the sheets that hold the network"
         misses = [(0, "limits", Finding("unknown-format", hidden, file.at(), hint))]

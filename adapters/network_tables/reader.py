@@ -21,6 +21,8 @@ class TableReader:
     def __init__(self, context: ReadContext) -> None:
         self.context, self.document = context, Document()
         self.findings: list[Finding] = []
+        self.pipe_numbers: dict[tuple[str, str], int] = {}
+        self.unsized: list[Location] = []  # the scale costs that name no unit of flow
         self._own_units: dict[str, str] = {}
         self._sizes: dict[tuple[str, kit.Quantity], float] = {}
 

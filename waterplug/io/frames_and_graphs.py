@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from waterplug.formats.document import SECTION_OF, Document
 from waterplug.formats.format import ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.tables.creation import Rows, create_book
+from waterplug.formats.tables.grid import read_book
+from waterplug.formats.tables.sheet import Value
 from waterplug.io.assembly import assemble
-from waterplug.io.detection import format_of
-from waterplug.io.reading import read_file, read_limits
+from waterplug.io.detection import format_named, format_of
+from waterplug.io.reading import read_file, read_limits, validate_if_changed
 from waterplug.model.attributes import ATTRIBUTES
 from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding, suggest
@@ -23,18 +29,61 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def from_dataframe(frame: pd.DataFrame, limits: Network | str | Path | None = None) -> Network:
-    """A network from a connection list, a matching matrix or a limits table.
+def from_dataframe(
+    frame: pd.DataFrame | Mapping[str, pd.DataFrame], limits: Network | str | Path | None = None
+) -> Network:
+    """A network from a connection list, a matching matrix or a limits table, or from several
+    tables by name, as the sheets of a workbook.
 
     The layouts are those of CSV files; a matrix has its outlets as the index. Flows are in t/h
     unless a header names a unit. ``limits`` gives the nodes, as a network or a limits file.
     """
     nodes = read_limits(limits) if isinstance(limits, str | Path) else limits
-    is_labelled = frame.index.name is not None or frame.index.dtype.kind not in "iu"
-    file = InputFile("DataFrame", frame.to_csv(index=is_labelled).encode())
+    if isinstance(frame, Mapping):
+        content = create_book({name: _rows(each) for name, each in frame.items()}, ".xlsx")
+    else:
+        content = frame.to_csv(index=_is_labelled(frame)).encode()
+    file = InputFile("DataFrame", content)
     context = ReadContext(lambda: _in_held_units(nodes))
     network = read_file(file, format_of(file), context, own_limits=nodes is None)
     return _shown_like(network, nodes)
+
+
+def to_dataframes(network: Network) -> dict[str, pd.DataFrame]:
+    """The whole network as the sheets of a workbook, which ``from_dataframe`` reads back.
+
+    They are ``Limits``, ``Economics``, ``Pipes`` and ``Connections``, where it has any.
+    """
+    import pandas as pd
+
+    validate_if_changed(network)
+    format = format_named("workbook" if network.connections else "limits-table")
+    frames = {}
+    for sheet in read_book(InputFile("DataFrame", format.create(network, ".xlsx"))).sheets:
+        rows = [
+            [sheet.numbers.get((row, n), sheet.text(row, n) or None) for n in range(sheet.width)]
+            for row in range(1, sheet.height)
+        ]
+        frames[str(sheet.name)] = pd.DataFrame(rows, columns=sheet.rows[0])
+    return frames
+
+
+def _is_labelled(frame: pd.DataFrame) -> bool:
+    return frame.index.name is not None or frame.index.dtype.kind not in "iu"
+
+
+def _rows(frame: pd.DataFrame) -> Rows:
+    def cell(value: object) -> Value:
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+        return str(value)
+
+    if _is_labelled(frame):
+        frame = frame.rename_axis(str(frame.index.name or "")).reset_index()
+    body = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return [
+        [cell(value) if value != "" else None for value in row] for row in ([*frame.columns], *body)
+    ]
 
 
 def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = None) -> Network:

@@ -26,6 +26,11 @@ def limits_summary(network: Network) -> list[str]:
     measures = [names or "no contaminant", f"flows in {units.flow}"]
     if any(node.load for node in limits.nodes):
         measures.append(f"loads in {units.load}")
+    if limits.has_costs:
+        currency = limits.economics.currency
+        measures.append(f"costs in {currency}" if currency else "costs")
+    if limits.pipes:
+        measures.append(counted(len(limits.pipes), "pipe"))
     return [f"Limits from {origin.file.path.name}{where}: {nodes}", f"  {'; '.join(measures)}"]
 
 
