@@ -51,7 +51,7 @@ def read_tables(
         with reader.gathering():
             read_limits_tables(reader, limits)
         for place in found.unread:
-            message = "this looks like a table of limits, but it is not read"
+            message = f"what looks like a table of limits at {place} is not read"
             hint = "give it a header with a Kind column and units, as in Name, Kind, Flow (t/h), "
             reader.warn_unread(message, place, f"{hint}COD (mg/L); or hide the sheet if it is void")
     _read_pipes(reader, found, bool(limits))

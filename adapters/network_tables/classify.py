@@ -12,8 +12,7 @@ from .connection_list import ConnectionList, find_list
 from .economics_table import EconomicsTable, find_economics
 from .kind_words import kind_named
 from .limit_blocks import LimitsTable
-from .limit_columns import QUALITIES
-from .limit_costs import COSTS
+from .limit_columns import COSTS, QUALITIES
 from .limit_headers import is_wordy
 from .limit_layout import find_limits_tables, table_end
 from .matrix import MatchingMatrix, find_matrix

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from waterplug import Kind
 
 _WORDS = {
     Kind.DEMAND: "sink demand user use usage consumer consumption requirement need inlet sk skj",
-    Kind.SOURCE: "source generation generated generator producer outlet reusable sr sri",
-    Kind.FRESHWATER: "fresh freshwater",
+    Kind.SOURCE: "source generation generated generator producer outlet reusable recoverable "
+    "sr sri",
+    Kind.FRESHWATER: "fresh freshwater external",
     Kind.TREATMENT: "treatment regenerator regeneration",
     Kind.DISCHARGE: "discharge",
 }
@@ -21,6 +22,7 @@ _EFFLUENTS = {"effluent", "wastewater", "waste"}
 _FILLERS = {"water", "using", "unit", "stream", "point", "of", "internal", "i", "j"}
 _NAMING = {"name", "number", "no", "id", "tag"}
 _KNOWN = {*_KIND_OF, *_WEAK, *_EFFLUENTS, *_FILLERS, *_NAMING}
+_ENDING = re.compile(r"(?i).+\W(in|out|inlet|outlet|sink|source|demand)\)?")
 _TAG = re.compile(r"(?i)(sk|sr|sink|source|demand|[ds])([ _-]?\d+[a-z]?)?")
 
 
@@ -62,10 +64,16 @@ def kind_named(text: str, has_flow: bool = True) -> Kind | None:
     return kind_mentioned(text, has_flow) if len(text) < 60 and _words(text) <= _KNOWN else None
 
 
-def kinds_by_tag(names: Iterable[str], numbered: bool) -> dict[str, Kind]:
-    """The kinds that names such as SK1 and SR2 give. D1 and S1 count only beside each other."""
+def kinds_by_tag(names: Collection[str], numbered: bool) -> dict[str, Kind]:
+    """The kinds that names such as SK1 and SR2 give.
+
+    D1 and S1 count only beside each other, as do 'Washer in' and 'Washer out'.
+    """
     matches = filter(None, map(_TAG.fullmatch, names))
     tags = {found[0]: found[1].casefold() for found in matches if found[2] or not numbered}
     letters = {"d": Kind.DEMAND, "s": Kind.SOURCE} if {"d", "s"} <= {*tags.values()} else {}
     kinds = {name: letters.get(tag) or _KIND_OF.get(tag) for name, tag in tags.items()}
+    ends = {found[0]: kind_named(found[1]) for found in map(_ENDING.fullmatch, names) if found}
+    if not kinds and {*ends.values()} == {Kind.SOURCE, Kind.DEMAND}:
+        kinds = ends
     return {name: kind for name, kind in kinds.items() if kind}

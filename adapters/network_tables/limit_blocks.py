@@ -12,12 +12,13 @@ from waterplug import formats as kit
 
 from .headers import is_total
 from .kind_words import kind_mentioned, kind_named, kinds_by_tag
-from .limit_cells import is_blank
+from .limit_cells import is_blank, says_no_limit
 from .limit_columns import FLOWS, QUALITIES, SHARES, Column
 from .limit_headers import is_wordy
 
 _SAMPLE = 30
 _MOST_TITLES = 3
+_AMOUNTS = (*FLOWS, "fixed_flow", "limiting_flow")
 _SIDES = {"inlet_flow": Kind.DEMAND, "outlet_flow": Kind.SOURCE}
 
 
@@ -79,7 +80,7 @@ class LimitsTable:
 
     @property
     def has_flow(self) -> bool:
-        return any(key in self.at for key in (*FLOWS, "fixed_flow", "limiting_flow"))
+        return any(key in self.at for key in _AMOUNTS)
 
     @property
     def has_quality(self) -> bool:
@@ -91,15 +92,21 @@ class LimitsTable:
         return "load" in self.at or {"max_in", "max_out"} <= self.at.keys()
 
     def gives_flow(self, row: int) -> bool:
-        keys = (*FLOWS, "fixed_flow", "limiting_flow")
-        return any(self.sheet.text(row, self.at.get(key, -1))[:1].isdigit() for key in keys)
+        return any(self.sheet.text(row, self.at.get(key, -1))[:1].isdigit() for key in _AMOUNTS)
+
+    def has_no_flow_limit(self, row: int) -> bool:
+        """Whether a row's flow is 'unlimited', say."""
+        return any(says_no_limit(self.sheet.text(row, self.at.get(key, -1))) for key in _AMOUNTS)
 
     def kind_in(self, row: int) -> Kind | None:
         """The kind that a row states."""
         text = self.sheet.text(row, self.at.get("kind", -1))
         if text.casefold() in tuple(Kind):
             return Kind(text.casefold())
-        return kind_named(text, self.gives_flow(row)) or self.tags.get(row) if text else None
+        named = kind_named(text.partition("(")[0].strip(), self.gives_flow(row))
+        return (
+            kind_named(text, self.gives_flow(row)) or named or self.tags.get(row) if text else None
+        )
 
     def error(self, column: Column, message: str, hint: str, rule: str = "schema") -> InputError:
         return self.sheet.error(self.header, column.index, message, hint, rule)

@@ -64,6 +64,11 @@ def says_any_flow(text: str) -> bool:
     return says_no_limit(text) or bool(_OPEN_FLOW.fullmatch(text))
 
 
+def says_not_available(text: str) -> bool:
+    """That may mean that there is no limit, or that nobody knows it."""
+    return text.casefold().replace(".", "") in ("na", "n/a", "none")
+
+
 def says_nothing(text: str) -> bool:
     """Whether a word stands for 0."""
     return bool(_NOTHING.fullmatch(text))

@@ -16,6 +16,10 @@ from .limit_columns import FLOWS, HEADERS, PER_CONTAMINANT, SHARES, Column
 from .limit_nodes import NodeData
 from .reader import TableReader
 
+_IMPURE = re.compile(
+    r"(?i)\b(?:fresh ?|mains |raw |make-?up )water\b[^;]{0,60}?"
+    r"(?:(?<![\w.])([\d.,]+) ?(?:ppm|mg/l)\b|\b(?:ppm|mg/l)[)\]:= ]+([\d.,]+)$)"
+)
 _PAIR = re.compile(r"\d\s*[,;]\s*-?\d")
 _OWN_UNITS = {
     **dict.fromkeys(SHARES, (None, "fraction", "share", "ratio", "0-1", *DASHES, "%")),
@@ -181,6 +185,19 @@ def _header_hint(column: Column) -> str:
     choices = " or ".join(f"'{head}'" for head in heads)
     otherwise = "only if it is no limit, start its header with # to have it ignored"
     return f"head it {choices}, say; {otherwise}"
+
+
+def refuse_impure_freshwater(sheet: kit.Sheet) -> None:
+    """A title or a note may give the freshwater's quality, where the nodes leave it pure."""
+    for row, cells in enumerate(sheet.rows):
+        text = " ".join(cell for cell in cells if cell)
+        if len(cells) - cells.count("") > 3 or text.startswith("#"):
+            continue
+        if (found := _IMPURE.search(text)) and re.search("[1-9]", found[1] or found[2]):
+            message = "this gives the freshwater's quality, but only the table's rows are read"
+            hint = "add a row named Freshwater with that concentration and no flow; or, if it is "
+            hint += "pure, start this note with #"
+            raise sheet.error(row, 0, message, hint, "schema")
 
 
 def warn_unmodelled(reader: TableReader, label: str, place: Location) -> None:

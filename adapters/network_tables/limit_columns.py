@@ -32,6 +32,7 @@ QUANTITY_OF["bare"] = "concentration"
 
 COST_TERMS = {"fixed_cost": "fixed", "scale_cost": "scale", "operating_cost": "per_tonne"}
 COST_TERMS["exponent"] = "exponent"
+COSTS = ("price", "load_price", "cost", *COST_TERMS, "x", "y", "optional", "built", "reject")
 # The attributes that take a column for each of their parts.
 _PARTS = {
     "cost": (

@@ -12,8 +12,6 @@ from .limit_blocks import LimitsTable
 from .limit_columns import COST_TERMS, Column
 from .reader import TableReader, amount
 
-COSTS = ("price", "load_price", "cost", *COST_TERMS, "x", "y", "optional", "built", "reject")
-
 
 def cost_in(
     reader: TableReader, block: LimitsTable, row: int, column: Column, kind: Kind

@@ -6,7 +6,7 @@ from waterplug import formats as kit
 
 from .header_words import qualifiers, wording
 from .headers import DASHES, heading, with_units_row
-from .limit_columns import PER_CONTAMINANT, columns_of
+from .limit_columns import COSTS, PER_CONTAMINANT, columns_of
 
 
 def is_wordy(cells: list[str]) -> bool:
@@ -60,14 +60,17 @@ def _pair(top: str, bottom: str, is_own: bool, is_group: bool) -> str:
         return f"{first.label} ({unit})"
     (column,), (roles, name) = columns_of([bottom]), wording(first.label)
     label, is_side = first.label, not first.unit and roles & {"in", "out"} and "max" not in roles
-    if column.key not in (None, "bare", *PER_CONTAMINANT):
+    (above,) = columns_of([top])
+    is_contaminant = column.key in ("x", "y") and above.key in PER_CONTAMINANT
+    if column.key not in (None, "bare", *PER_CONTAMINANT) and not is_contaminant:
         if is_side and column.quantity:
             label = qualifiers(label)
         elif not is_own or (is_group and (name or column.key == "name")):
-            return bottom
+            fits = first.measures(column.quantity) if column.quantity else column.key in COSTS
+            inherits = fits and first.unit and not second.unit and above.key not in PER_CONTAMINANT
+            return f"{bottom} ({first.unit})" if inherits else bottom
     elif is_group and name and wording(second.label).name not in ("", "C"):
-        (above,) = columns_of([top])
-        if above.contaminant or not above.key:  # the lower row names the contaminant
-            label = qualifiers(label)
+        # The lower row names the contaminant.
+        label = qualifiers(label) if above.contaminant or not above.key else label
     unit = second.unit or first.unit or ""
     return f"{label} {second.label}".strip() + (f" ({unit})" if unit else "")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from waterplug import Kind
 from waterplug import formats as kit
 
@@ -11,6 +13,10 @@ from .limit_cells import is_blank
 from .limit_columns import FLOWS, Column
 from .limit_headers import is_wordy
 
+_SUPPLY = re.compile(
+    r"(?i)(?:fw|fresh|mains|town|city|municipal|raw|river|bore ?(?:well|hole))"
+    r"(?: ?(?:water|supply))*"
+)
 _FIXED = (Kind.SOURCE, Kind.DEMAND)
 
 
@@ -44,6 +50,18 @@ class RowKinds:
         return bool(kind)
 
     def of(self, row: int, name: str, stated: str) -> Kind:
+        kind = self._as_given(row, name, stated)
+        if kind is Kind.SOURCE and self.block.has_no_flow_limit(row):
+            return Kind.FRESHWATER
+        if kind is Kind.SOURCE and name not in self.known and _SUPPLY.fullmatch(name):
+            message = f"{name} is read as a source, which must all go somewhere and is not counted "
+            message += (
+                "as freshwater; if it is a supply, give it the kind freshwater and a Max flow"
+            )
+            kit.notice(message, self.sheet.location(row, self.block.name))
+        return kind
+
+    def _as_given(self, row: int, name: str, stated: str) -> Kind:
         block, sheet = self.block, self.sheet
         has_amount = block.gives_flow(row) or self._has_load(row)
         supply = None if has_amount else kit.usual_kind(name) or _as_supply(name)

@@ -11,8 +11,7 @@ from waterplug import formats as kit
 from .headers import header_rows, titles_above, unit_mentioned
 from .kind_words import kind_mentioned
 from .limit_blocks import LimitsTable, blocks_under
-from .limit_columns import FLOWS, SHARES, TELLING, columns_of
-from .limit_costs import COSTS
+from .limit_columns import COSTS, FLOWS, SHARES, TELLING, columns_of
 from .limit_headers import is_wordy, joined, stacked
 from .transpose import transposed
 

@@ -11,15 +11,25 @@ from . import limit_cells as cells
 from .header_words import is_unmodelled, wording
 from .headers import DASHES, heading, is_remark, is_total, is_unit_of, refuse_overlong, squashed
 from .limit_blocks import LimitsTable
-from .limit_checks import checked_units, minimum_error, warn_unmodelled
-from .limit_columns import FLOWS, PER_CONTAMINANT, QUALITIES, SECTION_OF, SHARES, Column, columns_of
-from .limit_costs import COSTS, cost_in
+from .limit_checks import checked_units, minimum_error, refuse_impure_freshwater, warn_unmodelled
+from .limit_columns import (
+    COSTS,
+    FLOWS,
+    PER_CONTAMINANT,
+    QUALITIES,
+    SECTION_OF,
+    SHARES,
+    Column,
+    columns_of,
+)
+from .limit_costs import cost_in
 from .limit_kinds import RowKinds
 from .limit_nodes import SOLE_CONTAMINANT, NodeData
 from .reader import TableReader, amount, share
 
 # The columns that say how to read the others.
 _LABELS = ("kind", "contaminant", "unit", "units", "parameter", "value")
+_BOTH_SIDES = {Kind.SOURCE, Kind.DEMAND}
 _OTHER_KINDS = ("network", "component", "reject")
 
 
@@ -29,6 +39,9 @@ def read_limits_tables(reader: TableReader, blocks: list[LimitsTable]) -> None:
         with reader.gathering():
             _LimitsReader(reader, nodes, block).read()
     nodes.finish()
+    if not any(each.get("concentration") for each in nodes.data.get("freshwater", {}).values()):
+        for sheet in dict.fromkeys(block.sheet.in_file(0, 0)[0] for block in blocks):
+            refuse_impure_freshwater(sheet)
 
 
 def _with_sources(blocks: list[LimitsTable]) -> list[LimitsTable]:
@@ -81,10 +94,20 @@ class _LimitsReader:
             self.node = None
             return
         is_void = name in DASHES or block.is_half  # the shorter of two lists, or no such half
-        if (is_void and all(map(cells.is_blank, values))) or (is_bare and not (name or kind)):
+        is_nil = all(
+            cells.is_blank(v) or (block.is_half and (v == "0" or cells.says_nothing(v)))
+            for v in values
+        )
+        if (is_void and is_nil) or (is_bare and not (name or kind)):
             return
         if not kind and (is_bare or name) and is_remark(sheet.rows[row]):
             return
+        if (
+            self.node
+            and not name
+            and {block.kind_in(row), self.nodes.kinds[self.node]} == _BOTH_SIDES
+        ):
+            name = self.node  # a process's outlet, in the row below its inlet
         if name or self._is_total(row, name, kind):
             self.skipping = True  # until the node is known to be sound
             if self._is_total(row, name, kind) or self._read_other(row, name, squashed(kind)):
@@ -282,6 +305,10 @@ class _LimitsReader:
         scale = self.reader.scale(unit, quantity, place, contaminant)
         if cells.says_nothing(text):
             return 0.0
+        if cells.says_not_available(text):
+            message = f"'{text}' is not a number"
+            hint = "give the figure if it is unknown; an empty cell is no limit, or a content of 0"
+            raise sheet.error(*cell, message, hint)
         return amount(sheet, *cell, scale, unit, around.suffix, around.prefix)
 
     def _contaminant_of(self, row: int, column: Column, node: str) -> str:

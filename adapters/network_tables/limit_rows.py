@@ -10,7 +10,7 @@ from waterplug import formats as kit
 
 from .cost_cells import TERMS
 from .cost_units import Basis, unit_text
-from .header_words import is_unmodelled
+from .header_words import is_unmodelled, wording
 from .headers import heading
 from .limit_columns import COST_TERMS, HEADERS, PER_CONTAMINANT, QUANTITY_OF
 
@@ -52,7 +52,8 @@ def limit_rows(network: Network) -> list[list[kit.Value]]:
 
 def _needs_own_unit(network: Network, name: str) -> bool:
     """Without one, a name such as 'TDS (g/L)' or 'pH' would not be read back as it is."""
-    return name in network.units.contaminants or bool(heading(name).unit) or is_unmodelled(name)
+    is_odd = heading(name).unit or name.startswith("#") or is_unmodelled(wording(name).name)
+    return name in network.units.contaminants or bool(is_odd)
 
 
 def _is_equipment(node: Node) -> bool:

@@ -24,8 +24,8 @@ def near_miss(file: InputFile, holds: tuple[str, ...]) -> Finding | None:
     misses = [miss for sheet in shown_sheets(file) for miss in _misses(sheet)]
     for table in file.parsed(classify).costs:
         message, hint = (
-            "it has only pipes or settings",
-            "put them below the limits, or on a sheet beside them",
+            "it has only pipes or settings, and no Flow column",
+            "they go below the limits, or on a sheet beside them; connections have a Flow",
         )
         misses.append(
             (
@@ -49,7 +49,11 @@ def _misses(sheet: kit.Sheet) -> Iterator[Miss]:
         if not is_wordy(texts := sheet.rows[row][:_WIDEST]):
             continue
         roles = ConnectionList(sheet, row, row + 1, list(map(heading, texts))).at
-        if len(missing := [role.title() for role in NEEDED if role not in roles]) == 1:
+        missing = [role.title() for role in NEEDED if role not in roles]
+        # A Source or a Sink with its Flow is more likely a table of limits.
+        if missing == ["Flow"] or (
+            len(missing) == 1 and {"from", "to"} & {*map(kit.folded, texts)}
+        ):
             hint = "head its columns From, To and Flow (t/h), or another unit"
             yield 3, "lists", miss(row, f"it has no {missing[0]} column", hint)
         columns = columns_of(stacked(sheet, row, texts)[0])

@@ -31,7 +31,7 @@ _COLUMNS = re.compile(
     r"|(?P<built>(?:already|is)?built|existing|exists|installed)"
 )
 _HEADERS = {"length": "Length", "max_flow": "Max flow", "built": "Built"}
-_FIRST_CELLS = re.compile(r"(?i)(?:from|to|source|origin|src|upstream|supplier)\b.{0,12}")
+_FROM = re.compile(r"(?i)(?:from|source|origin|src|upstream|supplier)\b.{0,12}")
 _OF_DISTANCES = re.compile(r"(?i)\b(?:distance|length)s?\b")
 _CORNER = re.compile(r"(?i)(?:pipe )?(?:distance|length)s?\b.{0,24}")
 
@@ -64,7 +64,7 @@ def _is_of_pipes(header: Heading) -> bool:
 def find_pipes(sheet: kit.Sheet) -> list[PipeList | DistanceMatrix]:
     """A list with a Flow column is of connections, and a matrix must say that it has distances."""
     tables: dict[int, PipeList | DistanceMatrix] = {}
-    for row, _ in sheet.labels_like(_FIRST_CELLS):
+    for row in (n for n, cells in enumerate(sheet.rows) if any(map(_FROM.fullmatch, cells[:10]))):
         joined = with_units_row(sheet, sheet.rows[row], row + 1)
         headings = list(map(heading, joined or sheet.rows[row]))
         at = ConnectionList(sheet, row, row + 1, headings).at

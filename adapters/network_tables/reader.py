@@ -45,7 +45,8 @@ class TableReader:
     def warn_unread(self, message: str, location: Location, hint: str) -> None:
         """A limit that the network will lack, which every check is to repeat."""
         finding = Finding("unread-limit", message, location, hint, severity="warning")
-        self.document.findings.append(finding)
+        if all(other.message != message for other in self.document.findings):
+            self.document.findings.append(finding)
 
     def scale(
         self, unit: str | None, quantity: kit.Quantity, location: Location, contaminant: str = ""

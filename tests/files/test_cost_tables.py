@@ -258,6 +258,13 @@ def test_distances_pipes_and_prices_on_their_own_sheets(load):
     assert network.connections == ()
 
 
+def test_a_group_title_gives_its_unit(load):
+    network = load(
+        "a.csv", "Name,Kind,Load,Position (km),\n,,,X,Y\nP,operation,1,2,3\nW,freshwater\n"
+    )
+    assert network.by_name["P"].position == (2000, 3000)
+
+
 def test_costs_that_are_not_read_are_named(load, caplog):
     flows = [[*FLOWS[0], "Cost (€)"], [*FLOWS[1], 9]]
     load("a.xlsx", {"Limits": LIMITS, "Flows": flows, "Shop": [["Item", "Price"], ["Valve", 9]]})

@@ -149,6 +149,10 @@ LAYOUTS = {
     "Effluents\nUnit,Sent to,Flow (t/h),COD (ppm)\nCondensate,ETP,15,20\nRinse,ETP,20,100\n",
     "a shorter list":
         f"Sink,F (t/h),C (ppm),,Source,F (t/h),C (ppm)\n{BESIDE}-,-,-,,Freshwater,?,0\n",
+    "endings": f"{HEAD}\nBoiler in,10,0\nBoiler out,15,20\nTower in,30,50\nTower out,20,100\n",
+    "an outlet below its inlet": "Process,Stream,Flow (t/h),COD (ppm)\nBoiler,Inlet,10,0\n"
+    ",Outlet,15,20\nTower,Inlet,30,50\n,Outlet,20,100\n",
+    "an unlimited source": f"Sinks\n{HEAD}\n{SINKS}Sources\n{HEAD}\n{SOURCES}Well,unlimited,5\n",
     "sheets": {"Sink data": rows(f"{HEAD}\n{SINKS}"), "Source data": rows(f"{HEAD}\n{SOURCES}")},
     "one sheet of no kind": {
         "Requirements": rows(f"Area,Flow (t/h),Max COD (ppm)\n{SINKS}"),
@@ -226,6 +230,9 @@ POND = "Name,Kind,Flow (t/h),COD (mg/L),{}\nPond,demand,12,100,{}\nFiltrate,sour
         (TOWER.format("Hardness (mg/L)", "Hardness (°dH)"), "in °dH here, and in mg/L elsewhere"),
         (TOWER.format("Max Boron (mg/L)", "Boron"), "unknown column 'Boron'"),
         (TOWER.format("Hardness (gpg)", "Hardness (gpg)"), "'gpg' is no known unit"),
+        (f"Sinks\n{HEAD}\n{SINKS}Note: fresh water has 20 ppm\n", "5:1: .*freshwater's quality"),
+        (f"Mains water (mg/L),120\nSinks\n{HEAD}\n{SINKS}", "1:1: .*freshwater's quality"),
+        (POND.format("Silica (mg/L)", "NA"), "an empty cell is no limit"),
         (POND.format("Min DO (mg/L)", 5), "'Min DO' is a minimum"),
         (POND.format("Alkalinity minimum", 5), "'Alkalinity minimum' is a minimum"),
         (POND.format("DO (mg/L)", ">5"), "'DO >5' is a minimum"),
@@ -251,6 +258,16 @@ def test_a_hint_gives_a_header_that_works(refusal, load):
     assert load("a.csv", text.format(better)).nodes[0].load == {"C": 3}
 
 
+def test_streams_with_no_ends_may_be_limits_with_no_kinds(refusal, caplog):
+    assert "topology" in refusal("a.csv", f"Stream,Flow (t/h),COD (ppm)\n{SINKS}")
+    assert "if this is a table of limits, nothing says which kind" in caplog.text
+
+
+def test_a_supply_among_the_sources_gets_a_notice(load, caplog):
+    load("a.csv", f"Sources\n{HEAD}\nBorewell,99,5\nNote: freshwater has 0 ppm\n")
+    assert "a.csv:3:1: notice: Borewell is read as a source" in caplog.text
+
+
 def test_a_sankey_list(load):
     network = load("a.csv", "source,target,value\nWell,Rinse,20\nRinse,ETP,20\n")
     assert network.flows == {("Well", "Rinse"): 20, ("Rinse", "ETP"): 20}
@@ -261,6 +278,7 @@ def test_a_sankey_list(load):
     [
         ("KLD", 1 / 24), ("MLD", 1000 / 24), ("ML/d", 1000 / 24), ("Ml/day", 1000 / 24),
         ("MGD", 157.7255), ("MT/hr", 1), ("m3/week", 1 / 168), ("kL/month", 1 / 730),
+        ("10³ m³/d", 1000 / 24), ("million gal/d", 157.7255),
         ("m³/a", 1 / 8760), ("ML per year", 1000 / 8760), ("kgal/yr", 3.785412 / 8760),
     ],
 )  # fmt: skip

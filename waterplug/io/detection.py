@@ -54,14 +54,22 @@ def format_of(file: InputFile) -> Format:
     return surest[0]
 
 
-def _unknown_layout(file: InputFile) -> Finding:
-    """Why no format fits, by the one that comes nearest."""
-    message = "this is in no layout that waterplug knows" if file.data else "the file is empty"
+def nearest_miss(file: InputFile) -> tuple[str, Finding] | None:
+    """The name of a format that the file is nearly in, and what it lacks."""
     for format in installed().formats.values():
         with suppress(PluginError), blamed_on("format", format.name):
             if isinstance(format, _Explaining) and (miss := format.near_miss(file)):
-                message += f"; nearest is {format.name}, but {miss.message}"
-                return Finding("unknown-format", message, miss.location or file.at(), miss.hint)
+                return format.name, miss
+    return None
+
+
+def _unknown_layout(file: InputFile) -> Finding:
+    """Why no format fits, by the one that comes nearest."""
+    message = "this is in no layout that waterplug knows" if file.data else "the file is empty"
+    if nearest := nearest_miss(file):
+        name, miss = nearest
+        message += f"; nearest is {name}, but {miss.message}"
+        return Finding("unknown-format", message, miss.location or file.at(), miss.hint)
     hint = (
         "a YAML or JSON network starts with 'waterplug: 1', a connection list has From, To and "
         "Flow columns, and a limits table has Name, Kind, Flow (t/h) and Max inlet (ppm), say; "

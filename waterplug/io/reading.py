@@ -14,7 +14,7 @@ from waterplug.formats.input_file import InputFile
 from waterplug.formats.origin import Origin, origin_of
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.assembly import assemble, validate
-from waterplug.io.detection import format_named, format_of
+from waterplug.io.detection import format_named, format_of, nearest_miss
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
 from waterplug.model.network import Network
@@ -103,7 +103,13 @@ def read_document(file: InputFile, format: Format, context: ReadContext) -> Docu
     try:
         with blamed_on("format", format.name):
             document = format.read(file, context)
-    except InputError:
+    except InputError as error:
+        # Streams with no From and To look much like sources and demands with no kinds.
+        lacks_ends = not context.topology and any(f.rule == "topology" for f in error.findings)
+        if lacks_ends and (nearest := nearest_miss(file)) and nearest[0] == "limits-table":
+            notice(
+                f"if this is a table of limits, {nearest[1].message}; {nearest[1].hint}", file.at()
+            )
         if file.decoded.is_guess and looks_garbled(file.text):
             notice("the file's encoding is not UTF-8, which may be the cause", file.at())
         raise

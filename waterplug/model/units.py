@@ -77,6 +77,9 @@ _PROPERTIES = {
     "Pt-Co": _spellings({"pt-co ptco pt/co pcu hazen": 1.0}),
     "CFU/100 mL": _spellings({"cfu/100ml mpn/100ml": 1.0, "cfu/ml": 100.0, "cfu/l": 0.1}),
 }  # fmt: skip
+_MULTIPLE = re.compile(
+    r"(?:[x×] ?)?(?:(10\^3|10³|1,?000|['’]?000|thousand)|10\^6|10⁶|million) (\D.*)"
+)
 _BASIS = re.compile(r"(?i)(.+?)[\s,(]+(?:as\s+([A-Za-z][\w-]*)|(CaCO3))\)?")
 _EXAMPLES = {
     "flow": "t/h, kg/s, kg/h, t/d, m3/h, L/min, gpm, MGD, KLD, ML/d or m3/year",
@@ -103,6 +106,9 @@ def is_volumetric(unit: str) -> bool:
 @lru_cache(maxsize=256)
 def size_of(unit: str, quantity: Quantity) -> float | None:
     """How many t/h, ppm or kg/h one ``unit`` is, or None if it is no unit of ``quantity``."""
+    if quantity == "flow" and (many := _MULTIPLE.fullmatch(unit)):
+        size = size_of(many[2], quantity)
+        return size and size * (1e3 if many[1] else 1e6)
     text = _plain(unit)
     top, _, bottom = text.partition("/")
     water = _TONNES | _CUBIC_METRES
