@@ -76,7 +76,7 @@ def _read_pipes(reader: TableReader, found: FoundTables, has_limits: bool) -> No
                 table.read(reader)
         elif any(table.names):
             unread.append(table.sheet.location(table.header))
-    for place in unread:
+    for place in () if reader.findings else unread:
         kit.notice("this table is not read, since it names none of the nodes in the limits", place)
     for other in () if has_limits else found.costs:
         message = "this table is not read, since settings and pipes belong with the limits"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import takewhile
 from typing import Any
 
 from waterplug import Network
@@ -19,6 +20,7 @@ from .reader import TableReader, amount, share
 _VALUE = re.compile("(?i)values?")
 _OF_SETTINGS = re.compile("(?i)econom|cost|setting|financ")
 _LONGEST_UNIT = 12
+_MOST_SETTINGS = 20
 _PIPE = "(?:pipes?|piping|pipework)"
 # By section and key: the label, its spellings, and the units that it may have.
 _PLAIN = {
@@ -94,7 +96,8 @@ def find_economics(sheet: kit.Sheet) -> list[EconomicsTable]:
     """Labels beside their values: under a header with Value, or else standing apart."""
     for row, column in sheet.labels_like(_VALUE):
         left = next(n for n, text in enumerate(sheet.rows[row]) if text)
-        if left < column and any(_keys_of(_label_at(sheet, row + n, left)) for n in range(1, 12)):
+        below = takewhile(lambda n: sheet.rows[n], range(row + 1, sheet.height)[:_MOST_SETTINGS])
+        if left < column and any(_keys_of(_label_at(sheet, n, left)) for n in below):
             keys = [squashed(text) for text in sheet.rows[row]]
             units_at = next((n for n, key in enumerate(keys) if key in ("unit", "units")), -1)
             rows = range(row + 1, sheet.height)

@@ -111,7 +111,7 @@ def with_units_row(sheet: kit.Sheet, texts: list[str], row: int) -> list[str] | 
         return None  # these are headers too, such as 'TDS, mg/L'
     units += [""] * (len(texts) - len(units))
     return [
-        f"{text} ({unit})" if unit and unit not in (*DASHES, text) else text
+        f"{text} ({unit})" if unit and unit not in (*DASHES, text, heading(text).unit) else text
         for text, unit in zip(texts, units, strict=False)
     ]
 

@@ -174,14 +174,15 @@ def _check_ignored(
 
 def _header_hint(column: Column) -> str:
     """Ignoring a column is the last resort, since it may be the one that matters."""
-    measures, unit = column.heading.measures, column.heading.unit
-    heads = [f"Load ({unit})"] * measures("load") + [
-        f"Flow ({unit})",
-        f"Max flow ({unit})",
-    ] * measures("flow")
-    if not heads:
-        unit = unit if measures("concentration") else "mg/L"
-        heads = [f"Max inlet COD ({unit})", f"Concentration COD ({unit})"]
+    label, unit = column.heading
+    size = kit.size_of(unit or "", "flow")
+    if not size:
+        unit = unit if column.heading.measures("concentration") else "mg/L"
+        name = wording(label).name or "COD"
+        heads = [f"Max inlet {name} ({unit})", f"Concentration {name} ({unit})"]
+    else:  # water is not measured in g/h, nor contaminants in t/h
+        heads = [f"Load ({unit})"] if column.heading.measures("load") and size < 1 / 24 else []
+        heads += [f"Flow ({unit})", f"Water loss ({unit})"] if size >= 1e-3 or not heads else []
     choices = " or ".join(f"'{head}'" for head in heads)
     otherwise = "only if it is no limit, start its header with # to have it ignored"
     return f"head it {choices}, say; {otherwise}"
