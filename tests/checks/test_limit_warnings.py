@@ -61,6 +61,7 @@ def test_ph_stays_in_sight(tmp_path, monkeypatch):
     run("check", "a.csv", "--strict", "--ignore", "unread-limit")
     for name in ("b.yaml", "c.csv", "d.xlsx"):
         assert f"the limits of {name} lack it" in run("convert", "a.csv", name).stderr
+    assert "lack it" in run("design", "a.limits.csv", "-o", "f.yaml").stderr
     assert "lack it" not in run("convert", "a.limits.csv", "e.limits.csv").stderr
 
     (tmp_path / "a.limits.csv").write_text(POND.replace("pH", "# pH"))

@@ -113,7 +113,8 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
 def _notice_left_out(network: Network, written: Network | None, path: Path) -> None:
     """A limit that was never read, such as pH, is only in a copy of the table that had it."""
     kept = {finding.message for finding in unread_limits(written)} if written else set()
-    for finding in unread_limits(network):
+    origin = origin_of(network)  # a result has no findings of its own
+    for finding in unread_limits(origin.network if origin else network):
         if finding.message not in kept:
             notice(f"{finding.message}; the limits of {path.name} lack it", finding.location)
 
