@@ -1,9 +1,9 @@
-"""The paper's method, the search and SCIP side by side, as a Markdown table. For Linux and macOS.
+"""The search beside its peers: the tables and the plot of docs/benchmark.md. For Linux and macOS.
 
-    python tests/benchmarks/compare.py [--search-seconds 10] [--scip-seconds 30] [FILE ...]
+    python tests/benchmarks/compare.py connections | costs  [--keep FILE]
 
-Each run is a process of its own. SCIP gets the model of the exact method, with the input as its
-warm start. Runs that use one core go two at a time; the search runs alone.
+Each run is a process of its own. Those on one core go two at a time, and the search runs alone.
+--keep saves each run in FILE as it ends, and skips those that are there already.
 """
 
 import argparse
@@ -16,72 +16,151 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-NETWORKS = Path(__file__).with_name("networks")
+from quality_plot import write_quality_plot
+
+HERE = Path(__file__).parent
+ROOT = HERE.parent.parent
+SEARCH_SECONDS = (0.1, 0.3, 1, 3, 10)
+# MINLPLib's best known values. Its waternd1 adds 0.001 to each flow before the power.
+PUBLISHED = {
+    "meyer04": 1086187.137,
+    "meyer10": 1086187.137,
+    "wastewater02": 130.7025443,
+    "wastewater05": 229.7008394,
+    "wastewater12": 1201.038462,
+    "wastewater14": 513.0008681,
+    "waternd1": 606763.1675,
+    "watertreatnd": 348337.0417,
+}
 
 
 class Run(NamedTuple):
-    before: int
-    after: int
+    figure: float | None
     proven: bool
     seconds: float
     megabytes: float
 
     def __str__(self):
-        return f"{self.after}{'*' * self.proven} | {self.seconds:.1f} s, {self.megabytes:.0f} MB"
+        return "none" if self.figure is None else shown(self.figure) + "\\*" * self.proven
 
 
-def measure(path, extra, method, seconds):
+def shown(figure):
+    return f"{figure:,.0f}" if figure >= 1e4 or figure % 1 == 0 else f"{figure:,.2f}"
+
+
+def measure(path, method, seconds, share):
     began = time.monotonic()
     import waterplug
-    from waterplug.registry import installed
 
-    if method == "exact":
-        for name in set(installed().strategies) - {"exact"}:
-            del installed().strategies[name]
-    result = waterplug.simplify(
-        waterplug.read(path), extra_freshwater=extra, method=method, time_limit=seconds
-    )
-    peaks = (
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    megabytes = sum(peaks) / (2**20 if sys.platform == "darwin" else 2**10)
-    counts = len(result.before.connections), len(result.after.connections)
-    return Run(
-        *counts, bool(result.proof and result.proof.optimal), time.monotonic() - began, megabytes
-    )
+    network, least_flow = waterplug.read(ROOT / path), 0.2 * ("meyer" in path)
+    if method == "input":
+        found = len(network.connections), False
+    elif method in ("scip", "milp"):
+        import peers
 
-
-def in_own_process(*case):
-    command = [sys.executable, __file__, "--one", json.dumps(case)]
-    return Run(*json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
+        if network.has_costs:
+            found = peers.least_cost_by_scip(network, least_flow, seconds)
+        else:
+            found = getattr(peers, f"fewest_by_{method}")(network, share, seconds)
+    elif network.has_costs:
+        after = waterplug.design(network, min_flow=least_flow, time_limit=seconds).after
+        found = waterplug.Costs(after).annual_cost, False
+    else:
+        options = {"method": method, "extra_freshwater": f"{share:%}", "time_limit": seconds}
+        found = len(waterplug.simplify(network, **options).after.connections), False
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return Run(found[0], bool(found[1]), time.monotonic() - began, megabytes)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", default=sorted(map(str, NETWORKS.glob("*.yaml"))))
-    parser.add_argument("--search-seconds", type=float, default=10)
-    parser.add_argument("--scip-seconds", type=float, default=30)
-    parser.add_argument("--one", help=argparse.SUPPRESS)
-    options = parser.parse_args()
-    if options.one:
-        print(json.dumps(measure(*json.loads(options.one))))
-        return
+class Runner:
+    def __init__(self, keep):
+        self.keep = keep
+        self.kept = json.loads(keep.read_text()) if keep and keep.exists() else {}
 
-    cases = [(path, extra) for path in options.files for extra in ("0%", "2%")]
-    with ThreadPoolExecutor(2) as pool:
-        paper = list(pool.map(lambda case: in_own_process(*case, "paper", None), cases))
-        scip = list(
-            pool.map(lambda case: in_own_process(*case, "exact", options.scip_seconds), cases)
+    def one(self, *case):
+        if (key := json.dumps(case)) not in self.kept:
+            command = [sys.executable, __file__, "one", "--case", key]
+            self.kept[key] = json.loads(
+                subprocess.run(command, capture_output=True, check=True).stdout
+            )
+            if self.keep:
+                self.keep.write_text(json.dumps(dict(self.kept)))
+        return Run(*self.kept[key])
+
+    def column(self, cases, method, seconds=None):
+        with ThreadPoolExecutor(1 if method == "search" else 2) as pool:
+            return list(pool.map(lambda case: self.one(case[0], method, seconds, case[1]), cases))
+
+
+def print_table(headings, rows):
+    print("|", " | ".join(headings), "|\n|---|" + "--:|" * (len(headings) - 1))
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|")
+    print()
+
+
+def paths_in(*patterns):
+    return [str(path.relative_to(ROOT)) for each in patterns for path in sorted(ROOT.glob(each))]
+
+
+def connections(runner):
+    cases = [
+        (path, share)
+        for path in paths_in("tests/benchmarks/networks/*.yaml")
+        for share in (0, 0.02)
+    ]
+    peers = {
+        "Input": runner.column(cases, "input"),
+        "SCIP, 30 s": runner.column(cases, "scip", 30),
+        "MILP, 30 s": runner.column(cases, "milp", 30),
+        "Paper": runner.column(cases, "paper"),
+    }
+    search = {f"Search, {each} s": runner.column(cases, "search", each) for each in SEARCH_SECONDS}
+    totals = {name: sum(run.figure for run in runs) for name, runs in (peers | search).items()}
+    summary = [
+        (
+            name,
+            shown(totals[name]),
+            f"{sum(run.seconds for run in runs):.0f} s",
+            f"{max(run.megabytes for run in runs):.0f} MB",
         )
-    search = [in_own_process(*case, "search", options.search_seconds) for case in cases]
-    print("| Network | Allowance | Input | Paper | took | SCIP | took | Search | took |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")
-    for (path, extra), *runs in zip(cases, paper, scip, search, strict=True):
-        print(f"| {Path(path).stem} | {extra} | {runs[0].before} |", *(f"{run} |" for run in runs))
-    totals = (f"**{sum(run.after for run in runs):,}** | |" for runs in (paper, scip, search))
-    print(f"| **All** | | **{sum(run.before for run in paper):,}** |", *totals)
+        for name, runs in (peers | search).items()
+    ]
+    print_table(["", "Connections", "Time for all", "Most memory"], summary)
+    columns = peers | {name: search[name] for name in ("Search, 1 s", "Search, 10 s")}
+    rows = (
+        (Path(cases[n][0]).stem, *(f"{runs[n]} / {runs[n + 1]}" for runs in columns.values()))
+        for n in range(0, len(cases), 2)
+    )
+    print_table(["Network", *columns], rows)
+    curve = dict(zip(SEARCH_SECONDS, map(totals.get, search), strict=True))
+    write_quality_plot(
+        curve, {name: totals[name] for name in peers}, ROOT / "docs/images/quality.svg"
+    )
+
+
+def costs(runner):
+    cases = [
+        (path, 0) for path in paths_in("tests/benchmarks/costs/*.yaml", "samples/bottling.yaml")
+    ]
+    columns = {
+        "SCIP, 40 s": runner.column(cases, "scip", 40),
+        "Search, 2 s": runner.column(cases, "search", 2),
+        "Search, 20 s": runner.column(cases, "search", 20),
+    }
+    names = [Path(path).stem for path, _ in cases]
+    best = [shown(PUBLISHED[name]) if name in PUBLISHED else "" for name in names]
+    print_table(["Problem", "MINLPLib", *columns], zip(names, best, *columns.values(), strict=True))
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["connections", "costs", "one"])
+    parser.add_argument("--keep", type=Path)
+    parser.add_argument("--case", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.what == "one":
+        print(json.dumps(measure(*json.loads(options.case))))
+    else:
+        {"connections": connections, "costs": costs}[options.what](Runner(options.keep))

@@ -9,7 +9,9 @@ from support import random_network
 
 import waterplug
 from waterplug import Kind, Units
+from waterplug.evolve.exact.bounds import dirtiest_outlets
 from waterplug.evolve.sizing import limiting_flow
+from waterplug.model.arrays import Flows, Limits
 
 pytestmark = pytest.mark.usefixtures("little_effort")
 
@@ -155,3 +157,9 @@ def test_a_network_costs_the_same_in_any_units(seed, tmp_path):
         waterplug.write(replace(whole_model(seed), units=units), tmp_path / "in.yaml")
         costs.append(annual_cost(waterplug.read(tmp_path / "in.yaml")))
     assert costs[1] == pytest.approx(costs[0], rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_exact_methods_bounds_hold_for_a_feasible_network(seed):
+    limits, flows = Limits.of(network := whole_model(seed)), Flows.of(network)
+    assert (limits.concentrations(flows) <= dirtiest_outlets(limits) * (1 + 1e-9)).all()

@@ -36,6 +36,7 @@ from waterplug.model.errors import (
     WaterplugError,
 )
 from waterplug.model.findings import Finding, Location
+from waterplug.model.limit_warnings import unbound_limits, unprotected_nodes
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
 
@@ -172,7 +173,11 @@ def _findings_in(network: Network, settings: Settings) -> list[Finding]:
     file = origin.file.at() if origin else None
     if _holds_only_limits(network):
         notice("this holds limits and no connections, so there are no flows to check", file)
-        return rule_selection.ranked(rule_selection.reader_findings(network, settings), settings)
+        loose = (*unbound_limits(network), *unprotected_nodes(network))
+        found = [each for each in loose if rule_selection.is_chosen(each.rule, settings)]
+        return rule_selection.ranked(
+            rule_selection.reader_findings(network, settings) + found, settings
+        )
     selected = (*(settings.select or ()), *settings.extend_select)
     for rule, attribute in rule_selection.SWITCHES.items():
         if rule in selected and getattr(settings, attribute) is None:

@@ -64,8 +64,14 @@ class Pipeline:
 
     def _exhaust(self, strategies: list[Strategy], network: Network) -> list[Step]:
         """Take the preferred move of the earliest stage that has one, again and again."""
+        work, time_share = _BESIDE_THOROUGH if self._thorough else _ALONE
+        with self._job.effort.shortened(time_share):
+            return self._descend(strategies, network, self._job.effort.allot(work, 1.0))
+
+    def _descend(
+        self, strategies: list[Strategy], network: Network, spent: Callable[[], float]
+    ) -> list[Step]:
         effort, steps = self._job.effort, list[Step]()
-        spent = effort.allot(*(_BESIDE_THOROUGH if self._thorough else _ALONE))
         # Moves that failed are passed over until no other is left; then all are tried again.
         self._failed.clear()
         while spent() < 1:

@@ -17,15 +17,17 @@ from waterplug.evolve.request import Request
 from waterplug.evolve.sizing import limits_in_force
 from waterplug.evolve.superstructure import connected_pairs, problem_of
 from waterplug.model.arrays import Mask
+from waterplug.model.balance import Balance
 from waterplug.model.changes import changes_between
 from waterplug.model.costs import Costs
 from waterplug.model.errors import InfeasibleError, InputError
-from waterplug.model.feasibility import faults
+from waterplug.model.feasibility import faults, judge
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.result import Step
+from waterplug.model.tariff import Tariff
 from waterplug.model.wording import arrow, counted, percent
 
 
@@ -45,7 +47,10 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
         raise InputError("the network has no connections; 'waterplug design' makes one from limits")
     if unread := network.reading_faults(request.tolerance):
         raise InputError(*unread)
-    found = faults(network, request.tolerance)
+    # One balance serves every tolerance, which counts in a large plant.
+    balance = Balance(network)
+    inexact = judge(balance, EXACT)
+    found = [fault.finding for fault in judge(balance, request.tolerance)] if inexact else []
     if found and not request.repair:
         raise InfeasibleError(
             *found, "the network breaks its limits; --repair looks for a feasible one nearby"
@@ -53,7 +58,7 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
     _refuse_small_locks(network, request)
 
     steps = []
-    exact = made_exact(network, request, effort)
+    exact = made_exact(network, request, effort) if inexact else network
     if exact is not network:
         cost = _what_changed(network, exact)
         if found or exact.flows.keys() != network.flows.keys():
@@ -81,8 +86,10 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
 
 def _existing(network: Network, request: Request) -> Mask:
     """In a retrofit, a pipe that is built is not new even if it is dry."""
-    built = (pipe.pair for pipe in network.pipes if pipe.built and request.new is not None)
-    return connected_pairs(network.with_flows(dict.fromkeys([*network.flows, *built], 1.0)))
+    existing = connected_pairs(network)
+    if request.new is not None:
+        existing[Tariff.of(network).built_pipes[:2]] = True
+    return existing
 
 
 def _refuse_small_locks(network: Network, request: Request) -> None:

@@ -31,8 +31,6 @@ _TIE_BREAK = Prices(within=0.5, beyond=0.5)
 
 def made_exact(network: Network, request: Request, effort: Effort) -> Network:
     """The network with the least change of its flows that meets every written limit."""
-    if not faults(network, EXACT):
-        return network
     request = replace(request, margin=0.0, least_flow=0.0)
     for stretch in (0.0, request.tolerance):
         if found := _feasible(
@@ -55,16 +53,17 @@ def meeting(
 
 def refusal(network: Network, request: Request, effort: Effort, failure: str) -> InfeasibleError:
     """Says what stands in the way, and which limits the closest network misses."""
+    when = "the interruption" if effort.interrupted else "the time limit; allow more time"
+    if effort.stopped:
+        return InfeasibleError(f"{failure} before {when}")
     unsized = with_margin(network, request.margin)
     limited = limits_in_force(network, request.margin)
     misses = _closest_misses(limited, unsized, request, effort)
-    obstacle = _obstacle(limited, unsized, request, effort)
-    if effort.stopped and not obstacle:
-        when = "the interruption" if effort.interrupted else "the time limit; allow more time"
-        return InfeasibleError(f"{failure} before {when}")
-    why = obstacle or (
+    why = _obstacle(limited, unsized, request, effort) or (
         "; the closest one misses the limits above"
         if misses
+        else "; the run ended before the cause was found"
+        if effort.stopped
         else ": the water cannot balance on the connections that are allowed"
     )
     return InfeasibleError(*misses, failure + why)

@@ -18,6 +18,7 @@ from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import EQUIPMENT
+from waterplug.model.limit_warnings import unread_limits
 from waterplug.model.network import Connection, Network
 from waterplug.model.notices import notice
 from waterplug.model.result import Proof, Result, Step
@@ -32,7 +33,7 @@ def finished(flows: Flows, original: Network, job: Job) -> Network:
     network = original.with_flows(rounded(flows.onto(job.network), original, job).flows)
     if found := faults(network):
         raise InfeasibleError(*found, "the result did not pass its final check, and is withheld")
-    return replace(network, findings=())
+    return replace(network, findings=tuple(unread_limits(original)))
 
 
 def refuse_endless_flows(flows: Flows, job: Job) -> None:

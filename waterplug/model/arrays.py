@@ -23,6 +23,7 @@ Row = TypeVar("Row")
 # Above this many nodes, sweeping along the connections beats a dense solve.
 _DENSE_UP_TO = 250
 _MOST_SWEEPS = 2000
+_QUICK_STEPS = 100
 
 
 def row_numbers(network: Network) -> dict[str, int]:
@@ -208,6 +209,12 @@ class Limits:
         passes_all = sum_by(self.owner, retained * carries, count) > 1 - 1e-12
         tails, heads, _ = flows.where(carries[flows.tails])
         tails = self.owner[tails]
+        # Nearly every node soon leads out, which is quicker to see than the loops are to find.
+        for _ in range(_QUICK_STEPS):
+            leading_out = tails[passes_all[tails] & ~passes_all[heads]]
+            if not len(leading_out):
+                break
+            passes_all[leading_out] = False
         inner = passes_all[tails] & passes_all[heads]
         groups = recycles(list(zip(tails[inner].tolist(), heads[inner].tolist(), strict=True)))
         label = np.full(count, -1)

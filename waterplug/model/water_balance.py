@@ -35,6 +35,8 @@ def water_balance_faults(balance: Balance, tolerance: float) -> Iterator[Fault]:
         (network.owners[tail].name, head, flow) for (tail, head), flow in network.flows.items()
     ]
     inner = [(tail, head, flow) for tail, head, flow in flows if tail in gaps and head in gaps]
+    if not could_hide_a_gap(list(gaps), min(network.flows.values(), default=0.0)):
+        return
     for group, circulating in nested_recycles(inner, could_hide_a_gap):
         entering = sum(balance.inflow[name] for name in group) - circulating
         expected = entering - sum(network.by_name[name].water_loss for name in group)

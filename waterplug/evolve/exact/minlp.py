@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from waterplug.evolve.effort import Effort
+from waterplug.evolve.exact.bounds import dirtiest_outlets
 from waterplug.evolve.objective import AnnualCost, Objective
 from waterplug.model.arrays import Flows, sum_by
 from waterplug.model.recycles import components
@@ -122,7 +123,7 @@ class Superstructure:
         scale = problem.concentration_scale
         self._quality: Any = (limits.supplied / scale).astype(object)
         added = limits.load / np.maximum(self._gives * problem.flow_scale, 1e-300)[:, None]
-        most = limits.max_out / scale * (1 + _SLACK)
+        most = dirtiest_outlets(limits) / scale * (1 + _SLACK)
         least = np.minimum((limits.supplied + added) / scale, most)
         present = np.clip(limits.concentrations(self._start) / scale, least, most)
         for at in map(tuple, np.argwhere(np.broadcast_to(limits.is_fed[:, None], most.shape))):

@@ -20,6 +20,8 @@ class LoopBreakage(Strategy):
     def propose(self, network: Network, context: Context) -> Iterator[Move]:
         routes = Routes(network)
         for doomed in removable(network):
+            if context.stopped:
+                return
             for loop in routes.loops(doomed):
                 less, more = loop[::2], loop[1::2]
                 yield Move(

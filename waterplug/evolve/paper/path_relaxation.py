@@ -26,6 +26,8 @@ class PathRelaxation(Strategy):
     def propose(self, network: Network, context: Context) -> Iterator[Move]:
         show, routes = network.units.show, Routes(network)
         for doomed in removable(network):
+            if context.stopped:
+                return
             for path in routes.paths(doomed):
                 more, less = path[::2], path[1::2]
                 flows = shifted(network, more, less, doomed.flow)
