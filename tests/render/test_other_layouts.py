@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from support import SAMPLES, random_network, run
 
+from waterplug import read
 from waterplug.model.errors import UsageError
 from waterplug.render.drawing import draw
 
@@ -28,6 +29,18 @@ def places(svg):
 def moved(network, **positions):
     nodes = (replace(n, position=positions.get(n.name, n.position)) for n in network.nodes)
     return replace(network, nodes=tuple(nodes))
+
+
+def test_a_loops_label_is_clear_of_the_shapes_on_a_site_plan():
+    pairs = [
+        ("Pre-rinse", "Bioreactor"), ("Bioreactor", "Sewer"), ("Bioreactor", "Cooling tower"),
+        ("Borehole", "RO"), ("RO", "Boiler"), ("RO", "Final rinse"), ("RO reject", "Sewer"),
+        ("Mains", "Product"), ("Cooling tower", "Sewer"),
+    ]  # fmt: skip
+    flows = dict.fromkeys(pairs, 5) | {("RO reject", "RO"): 2.213}
+    svg = draw(read(SAMPLES / "bottling.yaml").with_flows(flows), layout="site").svg
+    x, y = map(float, re.search(r'<text x="(\S+)" y="(\S+)"[^>]*>2.213 reject<', svg).groups())
+    assert all(abs(x - a) > 42 or abs(y - 4 - b) > 15 for a, b in places(svg).values())
 
 
 def test_a_site_plan_is_to_scale_with_y_upwards(priced):

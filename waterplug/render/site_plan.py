@@ -15,7 +15,7 @@ import numpy as np
 from waterplug.model.errors import UsageError
 from waterplug.model.wording import figure, listed
 from waterplug.render import flowsheet, sizes, style
-from waterplug.render.diagram import Box, Diagram
+from waterplug.render.diagram import Arrow, Box, Diagram
 from waterplug.render.flowsheet import PaintedDiagram
 from waterplug.render.link import Link
 from waterplug.render.picture import (
@@ -39,7 +39,7 @@ _BOWS = (0, 24, -24, 48, -48, 72, -72)  # how far a line may bend from the strai
 _STEP = 7.0  # between the points of a line
 _CELL = 4.0  # of the grid that records what is taken
 _BORDER = 400.0  # round the nodes, where lines and text may go
-_ON_TEXT, _ON_LINE = 20, 1  # how bad it is to cover each
+_ON_SHAPE, _ON_TEXT, _ON_LINE = 200, 20, 1  # how bad it is to meet each; a shape hides a label
 _HAZE = "#ffffffd8"  # behind a name, so that a line under it shows but does not strike it out
 
 
@@ -119,11 +119,14 @@ def _picture(diagram: Diagram, places: Mapping[str, Point], scale: float) -> Pic
     places = {name: places[name] for name in diagram.boxes}
     ground, lines = _Ground(places.values()), _lines(diagram, places)
     for place in places.values():
-        ground.take(place, (_SHAPE[0] + 4, _SHAPE[1] + 4), _ON_TEXT)
+        ground.take(place, (_SHAPE[0] + 4, _SHAPE[1] + 4), _ON_SHAPE)
     for points in lines.values():
         for point in points:
             ground.take(point, (4, 4), _ON_LINE)
         ground.take(points[-1], (10, 10), _ON_TEXT // 2)  # its arrowhead
+    # A loop is too short to offer a choice, so its label is placed before the names are.
+    loops = [pipe for link, pipe in diagram.pipes.items() if link.tail == link.head]
+    labels = [mark for pipe in loops for mark in _label(pipe, lines[pipe.link], ground)]
     nodes = [_node(box, places[name], ground) for name, box in diagram.boxes.items()]
 
     pipes = sorted(diagram.pipes.values(), key=lambda pipe: -pipe.width)
@@ -133,18 +136,22 @@ def _picture(diagram: Diagram, places: Mapping[str, Point], scale: float) -> Pic
         corners = [*shaft[:: 1 + len(shaft) // 20], neck, tip]  # enough to look smooth
         marks.append(flowsheet.connection(pipe, flowsheet.line(corners, pipe), diagram.flow_unit))
     for pipe in sorted(pipes, key=lambda pipe: len(lines[pipe.link])):  # short lines choose first
-        points = lines[pipe.link]
-        along = sorted(points, key=lambda point: math.dist(point, points[len(points) // 2]))
-        size = sizes.of_label(pipe)
-        beside = [spot for point in along[:3] for spot in _round(point, (0, 0), size, gap=2)]
-        marks += flowsheet.label(ground.place([*along, *beside], size), pipe)
+        if pipe not in loops:
+            labels += _label(pipe, lines[pipe.link], ground)
 
     xs, ys = zip(*ground.corners or [(0.0, 0.0)], strict=True)
     width, height = max(xs) - min(xs), max(ys) - min(ys)
     bar = Group(list(_scale_bar(scale)), (0, height + 22))
     return Picture(
-        max(width, 240), height + 28, [Group([*marks, *nodes], (-min(xs), -min(ys))), bar]
+        max(width, 240), height + 28, [Group([*marks, *labels, *nodes], (-min(xs), -min(ys))), bar]
     )
+
+
+def _label(pipe: Arrow, points: list[Point], ground: _Ground) -> Iterator[Mark]:
+    along = sorted(points, key=lambda point: math.dist(point, points[len(points) // 2]))
+    size = sizes.of_label(pipe)
+    beside = [spot for point in along[:3] for spot in _round(point, (0, 0), size, gap=2)]
+    return flowsheet.label(ground.place([*along, *beside], size), pipe)
 
 
 def _lines(diagram: Diagram, places: Mapping[str, Point]) -> dict[Link, list[Point]]:
