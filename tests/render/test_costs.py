@@ -18,7 +18,7 @@ from support import run
 
 import waterplug
 from waterplug.model.errors import UsageError
-from waterplug.model.result import Result, Tradeoff
+from waterplug.model.result import Proof, Result, Tradeoff
 from waterplug.model.units import Units
 from waterplug.render.bill import write_bill
 from waterplug.render.plot import write_plot
@@ -141,15 +141,44 @@ def test_a_report_has_the_cost_before_and_after_and_the_bill(priced, bypassed, t
         "Annual cost 27,730 EUR/year from 30,100, −7.9%",
         "Discharge EUR/year 10,000 2,000 −80%",
         "Capital EUR 1,000 7,300",
-        "RO reject Sewer no 100 2 1,000 0 Total 250 2,300 0",
+        "RO reject Sewer no 100 2 1,000 Total 250 2,300",
+        "Filter 10 0 0 RO 10 5,000 5,000 Total 5,000 5,000",
         "EC in (mS/cm) 0.11 0.2 45%",
-        "with 3 connections needs 10 t/h (0%) and costs 30,100 EUR/year (+8.5%)",
+        "with 3 connections needs 10 t/h of freshwater (0%) and costs 30,100 EUR/year (+8.5%)",
         "not proven to be the cheapest",
         "extra cost 500 EUR/year recycle no",
     ):
         assert expected in text
     assert "Freshwater was allowed" not in text
     assert "costs are not modelled" not in text
+
+
+@pytest.mark.parametrize(
+    ("bound", "expected"),
+    [
+        (27730, "is proven to be the cheapest: no network costs less than 27,730 EUR/year."),
+        (22184, "costs less than 22,184 EUR/year, a gap of 20%."),
+    ],
+)
+def test_a_design_gives_its_cost_bound_and_its_pipes_once(bound, expected, priced, tmp_path):
+    limits, proof = replace(priced, connections=()), Proof(4, False, bound)
+    design = Result(limits, priced, (), math.inf, {"objective": "cost"}, None, proof, cost_limit=1)
+    text = page_text(design, tmp_path)
+    assert expected in text
+    assert "no network for this cost can have fewer than 4" in text
+    assert "Bill of pipes" in text
+    assert not re.search("Connections to build|was allowed", text)
+
+
+def test_a_plant_with_no_supply_has_no_freshwater_to_report(tmp_path):
+    (tmp_path / "effluent.yaml").write_text(
+        "waterplug: 1\ncontaminants: [COD]\nsources: {Drain: {flow: 1}}\n"
+        "discharges: {Sewer: {price: 1}}\nconnections: [{from: Drain, to: Sewer, flow: 1}]\n"
+    )
+    plant = waterplug.read(tmp_path / "effluent.yaml")
+    text = page_text(Result(plant, plant, (), math.inf), tmp_path)
+    assert "Annual cost per year 8,760 8,760" in text
+    assert not re.search("(?i)freshwater|Water per year|Bill of", text)
 
 
 def test_a_tradeoff_in_cost_shows_cost(priced, bypassed, tmp_path):

@@ -65,6 +65,8 @@ def test_a_report_stands_alone_with_its_nodes_in_the_same_places(result, page_of
     [
         ({"proof": Proof(7, True)}, "is proven to have the fewest"),
         ({"proof": Proof(6, False)}, "can have fewer than 6"),
+        ({"lower_bound": 7}, "is proven to have the fewest connections."),
+        ({"lower_bound": 5}, "no network can have fewer than 5"),
         ({"interrupted": True}, "stopped early"),
         ({"settings": {"time_limit": 10}}, "can end differently"),
         ({"settings": {"margin": 0.1}}, "every load and source concentration 10% higher"),
@@ -77,10 +79,18 @@ def test_a_report_says_how_far_to_trust_it(changes, expected, result, page_of):
 
 def test_a_report_gives_the_cost_of_one_more_removal(result, table8, table9, page_of):
     text = words(page_of(replace(result, after=table8, one_fewer=table9)))
-    assert "with 7 connections needs 108.33 t/h (+2.5%)" in text
+    assert "with 7 connections needs 108.33 t/h of freshwater (+2.5%)" in text
     assert "no network with fewer" not in text
     text = words(page_of(result))
     assert "This run found no network with fewer connections; ‘waterplug tradeoff’" in text
+
+
+def test_a_report_names_the_bargain(result, table7, table8, table9, page_of):
+    page = page_of(replace(result, after=table7, one_fewer=table8, bargain=table9))
+    assert "A bargain: one with 7 connections needs 108.33 t/h of freshwater (+2.6%)" in words(page)
+    assert "nothing changes" in page
+    assert page.count("<svg") == 1
+    assert "bargain" not in page_of(replace(result, after=table8, one_fewer=table9, bargain=table9))
 
 
 def test_settings_have_their_units(result, page_of):
@@ -119,7 +129,8 @@ def test_a_step_too_wide_for_a_matrix_lists_its_connections(page_of):
 
 def test_a_large_network_gets_a_grid_of_margins_and_larger_paper(page_of):
     network = random_network(0, operations=14)
-    page = page_of(Result(network, network, (), network.freshwater))
+    after = network.with_flows({pair: 1.01 * flow for pair, flow in network.flows.items()})
+    page = page_of(Result(network, after, (), network.freshwater))
     assert '<table class="list grid">' in page
     assert len(re.findall(r'<figure class="flowsheet a[123]-', page)) == 2
     pictures = (780, 300), (1200, 600), (1200, 1700), (9000, 5000)

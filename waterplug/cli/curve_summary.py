@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from waterplug.cli.text import INDENT, flow_text, title_lines, wrapped
+from waterplug.model.costs import Costs
 from waterplug.model.result import Tradeoff
 from waterplug.model.retrofit import Retrofit
-from waterplug.model.wording import aligned, arrow, counted, figure
+from waterplug.model.wording import aligned, arrow, counted
 from waterplug.render.money import annual_cost, money, per, yearly
+from waterplug.render.savings import saving_columns, saving_remarks, savings
+
+_GLUE = "\0"
 
 
 def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
@@ -45,38 +48,28 @@ def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
 
 
 def retrofit_lines(found: Retrofit) -> Iterator[str]:
-    network, data = found.before, found.to_dict()
-    currency = f" ({network.economics.currency})" * bool(network.economics.currency)
-    heading = ["New", f"Freshwater ({network.units.flow})", "Saved"]
-    if network.has_costs:
-        heading += [f"Capital{currency}", f"Saving ({per(network, 'year')})", "Payback (years)"]
-
-    def figures(point: dict[str, Any]) -> list[str]:
-        share = point["freshwater_saved"] / network.freshwater if network.freshwater else None
-        water = [
-            str(point["new"]),
-            flow_text(point["freshwater"], network),
-            f"{share:z.1%}" if share is not None else "",
-        ]
-        if not network.has_costs:
-            return water
-        payback = figure(point["payback"], 2) if point["payback"] else ""
-        return [*water, money(point["capital"]), money(round(point["yearly_saving"], 2)), payback]
-
+    network, rows = found.before, savings(found)
+    columns = saving_columns(network, rows)
+    figures = zip(*columns.values(), strict=True)
+    header, *lines = aligned(">" * len(columns), [list(columns), *figures])
+    works = [
+        [*(f"build {name}" for name in row.treatments), *map(arrow, row.pipes)] or [row.remark]
+        for row in rows
+    ]
+    # The names stand beside the figures if they have room there, and else under them.
+    is_beside = not network.has_costs
     yield from title_lines(network)
-    header, *rows = aligned(">" * len(heading), [heading, *map(figures, data["points"])])
-    yield header
-    for row, point in zip(rows, data["points"], strict=True):
-        yield row
-        works = [*(f"build {name}" for name in point["treatments"]), *map(arrow, point["pipes"])]
-        if works:
-            yield wrapped(", ".join(works), 2 * INDENT, 2 * INDENT)
+    yield f"{header}  To build" if is_beside else header
+    for line, names in zip(lines, works, strict=True):
+        # No line ends inside a name.
+        text = ", ".join(name.replace(" ", _GLUE) for name in names)
+        if is_beside:
+            text = wrapped(text, f"{line}  ", " " * (len(header) + 2))
+        else:
+            text = f"{line}\n{wrapped(text, 2 * INDENT, 2 * INDENT)}"
+        yield text.replace(_GLUE, " ")
     yield ""
-    water = network.units.show(network.freshwater, digits=6)
-    yield f"The plant takes {water} of freshwater." + (
-        f" It costs {yearly(data['before']['operating_cost'], network)} to run."
-        if network.has_costs
-        else ""
-    )
-    if (best := data["points"][-1]["new"]) < (most := found.settings["new"]):
-        yield f"Up to {counted(most, 'new connection')} were tried, and {best} saved the most."
+    water = network.units.show(network.freshwater, digits=5)
+    running = yearly(Costs(network).operating_cost, network) if network.has_costs else ""
+    yield f"The plant takes {water} of freshwater." + f" It costs {running} to run." * bool(running)
+    yield from saving_remarks(found, rows)

@@ -165,12 +165,12 @@ class Outputs(NamedTuple):
             plant = as_built(outcome.before) if isinstance(outcome, Retrofit) else network
             write_bill(plant.with_flows(network.flows), self.bill)
             written.append(self.bill)
-        if self.plot and isinstance(outcome, Tradeoff):
+        if self.plot and not isinstance(outcome, Result):
             from waterplug.render.plot import write_plot
 
             write_plot(outcome, self.plot)
             written.append(self.plot)
-        if self.report and not isinstance(outcome, Retrofit):
+        if self.report:
             from waterplug.render.report import write_report
 
             words = ["waterplug", *click.get_current_context().meta["arguments"]]

@@ -13,7 +13,8 @@ from waterplug.model.errors import UsageError
 from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.findings import suggest
 from waterplug.model.kinds import Kind
-from waterplug.model.network import Network, Node
+from waterplug.model.network import Network, Node, Pair
+from waterplug.model.retrofit import as_built
 from waterplug.model.units import Units
 from waterplug.model.wording import counted, figure, listed
 from waterplug.render.link import Link
@@ -28,7 +29,7 @@ from waterplug.render.measurements import (
 )
 from waterplug.render.money import annual_cost, money, yearly
 from waterplug.render.picture import Point
-from waterplug.render.style import CHANGE_COLOURS, RED, Water, line_width
+from waterplug.render.style import CHANGE_COLOURS, FADED, RED, THINNEST, Water, line_width
 
 _MOST_FIXED_OUTLETS = 3
 
@@ -51,6 +52,7 @@ class Box:
     faults: tuple[int, ...] = ()
     faded: bool = False
     position: Point | None = None
+    marked: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class Arrow:
     def colour(self) -> str:
         if self.broken:
             return RED
+        if not self.flow:
+            return FADED
         return CHANGE_COLOURS[self.change] if self.change else self.water.colour
 
 
@@ -106,13 +110,18 @@ def wastewater(network: Network) -> float:
     return sum(flow for (_, head), flow in network.flows.items() if head in discharges)
 
 
+def has_supply(network: Network) -> bool:
+    """A network that only treats effluent has none, and no freshwater to speak of."""
+    return bool(network.of_kind(Kind.FRESHWATER))
+
+
 def totals_of(network: Network) -> list[str]:
     """Without limits, nothing says that what comes in is fresh, or that what goes out is waste."""
     show = network.units.show
     coming, going = ("freshwater", "wastewater") if network.has_limits else ("feeds", "products")
     totals = [
         counted(len(network.connections), "connection"),
-        f"{coming} {show(network.freshwater, digits=5)}",
+        *([f"{coming} {show(network.freshwater, digits=5)}"] if has_supply(network) else []),
         f"{going} {show(wastewater(network), digits=5)}",
         f"throughput {show(network.throughput, digits=5)}",
     ]
@@ -247,9 +256,12 @@ def changes_diagram(old: Network, new: Network, concentrations: bool = False) ->
         f"{len(old.flows):,} → {counted(len(new.flows), 'connection')}",
         f"{changes.count('remove')} removed, {changes.count('add')} new, "
         f"{changes.count('re-rate')} re-rated",
-        f"{'freshwater' if new.has_limits else 'feeds'} "
-        f"{number(old.freshwater, units, digits=5)} → {units.show(new.freshwater, digits=5)}",
     ]
+    if has_supply(old) or has_supply(new):
+        totals.append(
+            f"{'freshwater' if new.has_limits else 'feeds'} "
+            f"{number(old.freshwater, units, digits=5)} → {units.show(new.freshwater, digits=5)}"
+        )
     if old.has_costs and new.has_costs and old.economics.currency == new.economics.currency:
         totals.append(f"cost {money(annual_cost(old))} → {yearly(annual_cost(new), new)}")
     reached = {name for link in pipes for name in link.ends}
@@ -276,6 +288,34 @@ def before_and_after(old: Network, new: Network, concentrations: bool = False) -
         }
         diagrams.append(replace(diagram, pipes=pipes))
     return diagrams
+
+
+def retrofit_diagram(
+    old: Network,
+    new: Network,
+    pipes: Collection[Pair],
+    treatments: Collection[str],
+    largest: float = 0.0,
+) -> Diagram:
+    """``new``, with the ``pipes`` and ``treatments`` to build, and the pipes that it leaves dry."""
+    diagram = diagram_of(new, largest=largest)
+    arrows = {
+        link: replace(pipe, label=f"{pipe.label} new", marked="new") if link.pair in pipes else pipe
+        for link, pipe in diagram.pipes.items()
+    }
+    for link, pipe in diagram_of(old).pipes.items():
+        dry = replace(pipe, flow=0, width=THINNEST, label="dry", marked="left dry", broken=False)
+        arrows.setdefault(link, dry)
+    boxes = {
+        name: replace(box, details=(*box.details, "new"), marked="new")
+        if name in treatments
+        else box
+        for name, box in diagram.boxes.items()
+    }
+    reached = {name for link in arrows for name in link.ends}
+    unused = tuple(name for name in diagram.unused if name not in reached)
+    totals = " · ".join(totals_of(as_built(old).with_flows(new.flows)))
+    return replace(diagram, totals=totals, boxes=boxes, pipes=arrows, unused=unused)
 
 
 def focused(diagrams: list[Diagram], names: Collection[str]) -> list[Diagram]:

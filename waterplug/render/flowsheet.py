@@ -99,6 +99,7 @@ def node(box: Box, marks: Iterable[Mark], centre: Point) -> Group:
 
 def shape(box: Box, outline: list[Point]) -> Stroke:
     colour, fill = (style.FADED, WHITE) if box.faded else style.LOOKS[box.kind][:2]
+    fill = style.MARKERS.get(box.marked, fill)
     return Stroke(outline, *((style.RED, 2.5) if box.faults else (colour, 1.2)), fill, radius=2)
 
 

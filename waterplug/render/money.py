@@ -22,6 +22,12 @@ def per(network: Network, measure: str) -> str:
     return f"{currency}/{measure}" if currency else f"per {measure}"
 
 
+def in_currency(heading: str, network: Network) -> str:
+    """``Capital (EUR)``, or the heading alone where no currency is named."""
+    currency = network.economics.currency
+    return f"{heading} ({currency})" if currency else heading
+
+
 def yearly(amount: float, network: Network) -> str:
     return f"{money(amount)} {per(network, 'year')}"
 

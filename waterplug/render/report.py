@@ -1,10 +1,11 @@
-"""One self-contained HTML page on a result or a trade-off."""
+"""One self-contained HTML page on a result, a trade-off or a retrofit."""
 
 from __future__ import annotations
 
 import base64
 import gzip
 import hashlib
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,21 +14,32 @@ from markupsafe import Markup
 from waterplug.io.atomic import write_files
 from waterplug.io.reading import files_behind
 from waterplug.model.amounts import margin_from
+from waterplug.model.costs import Costs
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
-from waterplug.render.diagram import Diagram, before_and_after, diagram_of, largest_flow
+from waterplug.model.retrofit import Retrofit, as_built
+from waterplug.model.wording import counted
+from waterplug.render.diagram import (
+    Diagram,
+    before_and_after,
+    diagram_of,
+    largest_flow,
+    retrofit_diagram,
+)
 from waterplug.render.limit_topics import warnings_of
 from waterplug.render.matrix import step_matrix
+from waterplug.render.measurements import NO_VALUE
 from waterplug.render.outlook import outlook
 from waterplug.render.page import flowsheet_page
 from waterplug.render.panels import flowsheet_panels
 from waterplug.render.paper_sizes import Paper, paper_for
-from waterplug.render.plot import TradeoffMeasure, plot
+from waterplug.render.plot import SavingMeasure, TradeoffMeasure, plot, saving_plot
 from waterplug.render.report_tables import change_list, cost_tables, margin_table, setting_texts
+from waterplug.render.savings import Saving, payback, saving_columns, saving_remarks, savings
 from waterplug.render.svg import to_svg
 from waterplug.render.templates import html_page
 
-_MOST_UNPACKED = 1_000_000  # characters of trade-off points; past this they are compressed
+_MOST_UNPACKED = 1_000_000  # characters of points; past this they are compressed
 _WIDEST = 1200  # points; in a window of 1,300 px, or across A4, a wider picture's text is too small
 
 
@@ -44,14 +56,16 @@ class Figure(NamedTuple):
 
 
 def write_report(
-    outcome: Result | Tradeoff, path: str | Path, *, command: str | None = None
+    outcome: Result | Tradeoff | Retrofit, path: str | Path, *, command: str | None = None
 ) -> None:
-    """Write a page that works offline and prints well, on what simplify, design or tradeoff found.
+    """Write a page that works offline and prints well, on a result, a trade-off or a retrofit.
 
     ``command`` is the command line that repeats the run; without it, the page shows a Python call.
     """
     if isinstance(outcome, Tradeoff):
         function, template, values = "tradeoff", "tradeoff.html", _tradeoff_values(outcome)
+    elif isinstance(outcome, Retrofit):
+        function, template, values = "retrofit", "retrofit.html", _retrofit_values(outcome)
     else:
         function = "simplify" if outcome.before.connections else "design"
         template, values = "result.html", _result_values(outcome)
@@ -67,6 +81,7 @@ def write_report(
         ],
         warnings=warnings_of(outcome.before),
         settings=setting_texts(outcome.settings, outcome.before),
+        has_load_margin=margin_from(outcome.settings.get("margin", 0)) > 0,
         **values,
     )
     write_files({Path(path): page.encode(errors="replace")})
@@ -84,15 +99,17 @@ def _figures(diagrams: list[Diagram], titles: list[str]) -> list[Figure]:
 
 def _result_values(result: Result) -> dict[str, Any]:
     before, after = result.before, result.after
-    if before.connections:
+    if not result.changes:
+        titles, diagrams = ["The network"], [diagram_of(after)]
+    elif before.connections:
         titles, diagrams = ["Before", "After"], before_and_after(before, after)
     else:
         titles, diagrams = ["The design"], [diagram_of(after)]
     return {
         "after": after,
+        "is_unchanged": not result.changes,
         "outlook": outlook(result),
         "figures": _figures(diagrams, titles),
-        "has_load_margin": margin_from(result.settings.get("margin", 0)) > 0,
         "changes": change_list(before, after),
         "costs": cost_tables(before, after),
         "margins": margin_table(after),
@@ -115,13 +132,54 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
             margins=margin_table(point),
         )
 
-    pages = list(map(panel, points, _figures(diagrams, [""] * len(points))))
-    bulky = sum(map(len, pages)) > _MOST_UNPACKED
+    titles = [f"With {counted(len(point.connections), 'connection')}" for point in points]
+    pages = list(map(panel, points, _figures(diagrams, titles)))
     simpler = (n for n, point in enumerate(points) if len(point.flows) < len(before.flows))
-    opening = next(simpler, 0)
     return {
         "plot": Markup(to_svg(plot(tradeoff))),
         "measure": TradeoffMeasure.of(tradeoff),
+        **_choices(pages, next(simpler, 0)),
+    }
+
+
+def _retrofit_values(retrofit: Retrofit) -> dict[str, Any]:
+    before, plant, rows = retrofit.before, as_built(retrofit.before), savings(retrofit)
+    largest = largest_flow(*retrofit.points)
+
+    def panel(row: Saving) -> str:
+        point, priced = row.network, plant.with_flows(row.network.flows)
+        diagram = retrofit_diagram(before, point, row.pipes, row.treatments, largest)
+        return html_page(
+            "point.html",
+            point,
+            figure=_figures([diagram], [f"With {counted(len(row.pipes), 'new connection')}"])[0],
+            changes=change_list(before, point)._replace(keeps_pipes=True),
+            costs=cost_tables(plant, priced, only_new=True),
+            margins=margin_table(point),
+        )
+
+    columns = saving_columns(before, rows)
+    if before.has_costs:
+        steps = (payback(b.capital - a.capital, b.yearly - a.yearly) for a, b in pairwise(rows))
+        columns["Step’s payback (years)"] = [NO_VALUE, *steps]
+    builds = [row for row in rows if row.pipes] or rows
+    return {
+        "plot": Markup(to_svg(saving_plot(retrofit))),
+        "measure": SavingMeasure.of(retrofit),
+        "operating_cost": Costs(before).operating_cost,
+        "headlines": [builds[0], *builds[1:][-1:]],
+        "payback": payback,
+        "rows": rows,
+        "columns": columns,
+        "remarks": list(saving_remarks(retrofit, rows)),
+        **_choices(list(map(panel, rows)), len(rows) - 1),
+    }
+
+
+def _choices(pages: list[str], opening: int) -> dict[str, Any]:
+    """A panel for each point, of which the reader sees one at a time."""
+    bulky = sum(map(len, pages)) > _MOST_UNPACKED
+    return {
         "opening": opening,
         "panels": list(map(Markup, pages)),
         "packed": {n: _packed(html) for n, html in enumerate(pages) if bulky and n != opening},

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from waterplug.formats.numbers import format_number, parse_number
+from waterplug.formats.tables.sheet import Value
 from waterplug.io.stream_changes import StreamChange, stream_changes
 from waterplug.model.balance import Balance
 from waterplug.model.changes import Change, changes_between
@@ -15,7 +16,7 @@ from waterplug.model.costs import Costs
 from waterplug.model.network import Network, Node, Pair
 from waterplug.model.units import tidy
 from waterplug.model.wording import figure
-from waterplug.render.bill import bill_rows
+from waterplug.render.bill import bill_rows, treatment_rows
 from waterplug.render.measurements import Measurement, limits_of, number
 from waterplug.render.money import cost_rows, per
 
@@ -26,12 +27,14 @@ class ChangeList(NamedTuple):
     """``slight`` counts the re-rated connections left out, whose flows print the same.
 
     ``streams`` has the same changes by stream name, if the network came from a stream table.
+    ``keeps_pipes`` says that a connection that goes is left dry, and not taken out.
     """
 
     rows: list[Change]
     slight: int
     streams: list[StreamChange]
     built: set[Pair]
+    keeps_pipes: bool = False
 
     @property
     def batches(self) -> Iterator[tuple[str, list[Change]]]:
@@ -51,11 +54,20 @@ class CostRow(NamedTuple):
     is_total: bool = False
 
 
+class BillTable(NamedTuple):
+    """``rows`` start with a heading and end with a total. The first ``names`` columns are text."""
+
+    title: str
+    rows: list[list[str]]
+    names: int
+
+
 class CostTables(NamedTuple):
-    """The breakdown of cost, and the bill of pipes with its heading and its total."""
+    """The breakdown of cost, and the bills of treatments and pipes."""
 
     rows: list[CostRow]
-    bill: list[list[str]]
+    treatments: BillTable | None
+    pipes: BillTable | None
 
 
 def change_list(before: Network, after: Network) -> ChangeList:
@@ -65,7 +77,7 @@ def change_list(before: Network, after: Network) -> ChangeList:
     return ChangeList(rows, len(changes) - len(rows), stream_changes(before, after), built)
 
 
-def cost_tables(before: Network, after: Network) -> CostTables | None:
+def cost_tables(before: Network, after: Network, only_new: bool = False) -> CostTables | None:
     if not after.has_costs:
         return None
     networks = [before, after] if before.connections else [after]
@@ -78,11 +90,29 @@ def cost_tables(before: Network, after: Network) -> CostTables | None:
         CostRow("Operating cost", unit, [each.operating_cost for each in costs]),
         CostRow("Capital", after.economics.currency, [each.capital for each in costs]),
     ]
-    bill = [
-        [figure(cell) if isinstance(cell, float) else str(cell or "") for cell in row]
-        for row in bill_rows(after)
-    ]
-    return CostTables(rows, bill)
+    which = "new " if only_new else ""
+    return CostTables(
+        [row for row in rows if row.is_total or any(row.amounts)],
+        _bill(f"Bill of {which}treatments", treatment_rows(after, only_new)),
+        _bill(f"Bill of {which}pipes", bill_rows(after, only_new)),
+    )
+
+
+def _bill(title: str, rows: list[list[Value]]) -> BillTable | None:
+    """Less the columns that say nothing, and None if it adds up to nothing."""
+    if not any(rows[-1][1:]):
+        return None
+    columns, names = [], 0
+    for heading, *cells in zip(*rows, strict=True):
+        is_whole = isinstance(cells[-1], float) and cells[-1] >= 1000  # like its total
+        texts = [
+            (f"{cell:,.0f}" if is_whole else figure(cell)) if isinstance(cell, float) else cell
+            for cell in cells
+        ]
+        if any(cells) and not (heading == "Built" and "yes" not in cells):
+            columns.append([str(text or "") for text in (heading, *texts)])
+            names += not any(isinstance(cell, float) for cell in cells)
+    return BillTable(title, list(map(list, zip(*columns, strict=True))), names)
 
 
 def margin_table(network: Network) -> list[tuple[Node, dict[str, Measurement]]]:

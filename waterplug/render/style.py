@@ -19,7 +19,8 @@ GREEN = "#00805c"
 OCHRE = "#a86a00"
 RED = "#c8300b"
 PURPLE = "#9c3f86"
-MARKERS = {"removed": "#ffc4b8", "new": "#fbe65c"}  # behind a line; they differ in lightness too
+# Behind a line. Those that are seen together differ in lightness too.
+MARKERS = {"removed": "#ffc4b8", "new": "#fbe65c", "left dry": "#eceff2"}
 
 NAME_SIZE = 12.0
 SMALL_SIZE = 11.0  # nothing is smaller but the number of a note

@@ -10,7 +10,7 @@ import jinja2
 
 from waterplug.model.network import Network
 from waterplug.model.wording import counted
-from waterplug.render.diagram import title_of, wastewater
+from waterplug.render.diagram import has_supply, title_of, wastewater
 from waterplug.render.matrix import Cell, MatrixTable, key_to_matrix, matching_matrix
 from waterplug.render.measurements import number
 from waterplug.render.money import annual_cost, money, per, yearly
@@ -34,6 +34,7 @@ def _environment() -> jinja2.Environment:
         annual_cost=annual_cost,
         change_from=change_from,
         counted=counted,
+        has_supply=has_supply,
         key_to_matrix=key_to_matrix,
         matrix_parts=_matrix_parts,
         money=money,
