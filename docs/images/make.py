@@ -5,15 +5,17 @@ from pathlib import Path
 import waterplug
 from waterplug.model.wording import counted
 from waterplug.render import style
-from waterplug.render.diagram import before_and_after
+from waterplug.render.diagram import before_and_after, retrofit_diagram
 from waterplug.render.flowsheet import arrow
-from waterplug.render.page import card, heading, keys_in_rows, line_keys
+from waterplug.render.page import card, flowsheet_page, heading, keys_in_rows, line_keys
 from waterplug.render.panels import flowsheet_panels
 from waterplug.render.picture import Group, Picture, Text, stacked
 from waterplug.render.plot import change_from, write_plot
+from waterplug.render.savings import savings
 from waterplug.render.svg import to_svg
 
 HERE = Path(__file__).parent
+SAMPLES = HERE.parents[1] / "samples"
 GAP = 90.0
 
 
@@ -41,10 +43,19 @@ def headline(before, after):
     return card(stacked([Picture(width, left.height, marks), keys], 14), title)
 
 
-refinery = waterplug.read(HERE.parents[1] / "samples" / "example2.yaml")
+refinery = waterplug.read(SAMPLES / "example2.yaml")
 simpler = waterplug.simplify(refinery, extra_freshwater="3%").after
 waterplug.draw(refinery, HERE / "concentrations.svg", concentrations=True, direction="down")
 waterplug.draw(simpler, HERE / "changes.svg", against=refinery)
 waterplug.draw(simpler, HERE / "before-after.svg", against=refinery, separate=True)
 write_plot(waterplug.tradeoff(refinery), HERE / "tradeoff.svg")
 (HERE / "headline.svg").write_text(to_svg(headline(refinery, simpler)), encoding="utf-8")
+
+cheapest = waterplug.design(waterplug.read(SAMPLES / "bottling.yaml")).after
+write_plot(waterplug.tradeoff(cheapest), HERE / "cost-tradeoff.svg")
+
+dairy = waterplug.retrofit(waterplug.read(SAMPLES / "dairy.csv"), new=3)
+best = savings(dairy)[-1]
+diagram = retrofit_diagram(dairy.before, best.network, best.pipes, best.treatments)
+page = flowsheet_page(flowsheet_panels([diagram])[0], "With 3 new connections")
+(HERE / "retrofit.svg").write_text(to_svg(page), encoding="utf-8")
