@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
     from waterplug.api import design as design
     from waterplug.api import retrofit as retrofit
     from waterplug.api import simplify as simplify
+    from waterplug.api import target as target
     from waterplug.api import tradeoff as tradeoff
     from waterplug.checks.checker import check as check
     from waterplug.formats.document import Document as Document
@@ -51,6 +52,7 @@ if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
     from waterplug.model.result import Step as Step
     from waterplug.model.result import Tradeoff as Tradeoff
     from waterplug.model.retrofit import Retrofit as Retrofit
+    from waterplug.model.target import Target as Target
     from waterplug.model.units import Units as Units
     from waterplug.render.drawing import draw as draw
     from waterplug.render.report import write_report as write_report
@@ -64,7 +66,7 @@ if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
 _HOMES = {
     "rule": "Rule RuleContext",
     "checks.checker": "check",
-    "api": "design retrofit simplify tradeoff",
+    "api": "design retrofit simplify target tradeoff",
     "strategy": "Context Move Strategy",
     "hookspecs": "hookimpl",
     "formats.document": "Document",
@@ -85,6 +87,7 @@ _HOMES = {
     "model.network": "Connection Network Node",
     "model.result": "Proof Result Step Tradeoff",
     "model.retrofit": "Retrofit",
+    "model.target": "Target",
     "model.units": "Units",
     "render.drawing": "draw",
     "render.report": "write_report",
@@ -109,4 +112,9 @@ if not TYPE_CHECKING:  # hidden, so that type checkers still catch a misspelt na
         raise AttributeError(f"module 'waterplug' has no attribute '{name}'")
 
 
-Displayable.painter = lambda thing: import_module("waterplug.render.notebook").mime_bundle(thing)
+def _mime_bundle(thing: Any) -> Any:
+    home = "composite_curves" if type(thing).__name__ == "Target" else "notebook"
+    return import_module(f"waterplug.render.{home}").mime_bundle(thing)
+
+
+Displayable.painter = _mime_bundle

@@ -1,4 +1,4 @@
-"""The public functions that evolve a network. Each validates it, and hands it to ``evolve``."""
+"""The public functions that work on a network. Each validates it, and hands it on."""
 
 from __future__ import annotations
 
@@ -19,6 +19,9 @@ from waterplug.model.network import Network
 from waterplug.model.notices import warn
 from waterplug.model.result import Result, Tradeoff
 from waterplug.model.retrofit import Retrofit
+from waterplug.model.target import Target
+from waterplug.pinch.analysis import target as run_target
+from waterplug.pinch.analysis import with_freshwater_bound
 
 DEFAULT_NEW = 10
 
@@ -125,7 +128,7 @@ def design(
     ``simplify``. Raises ``InfeasibleError``, naming the nodes at fault, if no network is found.
     """
     settings = _settings(locals(), _valid(limits), "cost", "freshwater", "connections")
-    return run_design(limits, settings, progress)
+    return with_freshwater_bound(run_design(limits, settings, progress))
 
 
 def retrofit(
@@ -151,6 +154,25 @@ def retrofit(
     if new is None:
         raise UsageError("new must be a number of connections")
     return run_retrofit(network, settings, progress)
+
+
+def target(
+    network: Network,
+    *,
+    obstacles: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Target:
+    """Water pinch analysis, a lower bound on freshwater, and the limits that stand in the way.
+
+    Connections are ignored, and a supply and a discharge are implied as in ``design``.
+    ``obstacles`` is how many limits to name: by default 5 for up to 15 inlets or with a
+    ``time_limit``, and otherwise none. Only that search heeds the last three arguments, which are
+    those of ``simplify``. Raises ``InfeasibleError`` if it proves that no network meets the limits.
+    """
+    settings = {"obstacles": obstacles, "time_limit": time_limit, "seed": seed}
+    return run_target(_valid(network), settings, progress)
 
 
 def _settings(arguments: dict[str, Any], network: Network, *objectives: str) -> dict[str, Any]:

@@ -20,6 +20,7 @@ COMMANDS = (
     "tradeoff",
     "design",
     "retrofit",
+    "target",
     "check",
     "draw",
     "show",

@@ -90,8 +90,8 @@ class Result(Displayable):
     ``freshwater_limit`` in t/h and ``cost_limit`` are the most that the result was allowed; where
     there was no such limit they are infinite and None. ``one_fewer`` is the best network found with
     fewer connections still, whatever the allowance, and ``bargain`` one with several fewer for
-    little more. No network has fewer than ``lower_bound``. ``settings`` holds the keyword
-    arguments that repeat the run.
+    little more. No network has fewer than ``lower_bound``, and for a design none takes less
+    than ``freshwater_bound`` t/h. ``settings`` holds the keyword arguments that repeat the run.
     """
 
     before: Network = field(repr=False)
@@ -106,6 +106,7 @@ class Result(Displayable):
     cost_limit: float | None = None
     lower_bound: int = 0
     bargain: Network | None = field(default=None, repr=False)
+    freshwater_bound: float | None = None
 
     @property
     def target(self) -> int:
@@ -131,6 +132,7 @@ class Result(Displayable):
             "after": totals(self.after),
             "target": self.target,
             "lower_bound": self.lower_bound,
+            **({} if self.before.connections else {"freshwater_bound": self.freshwater_bound}),
             "freshwater_limit": self.freshwater_limit
             if math.isfinite(self.freshwater_limit)
             else None,

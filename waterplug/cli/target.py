@@ -1,0 +1,57 @@
+"""``waterplug target``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from waterplug.api import target
+from waterplug.cli import evolve_options
+from waterplug.cli import options as shared
+from waterplug.cli.target_summary import target_lines
+from waterplug.model.notices import notice
+from waterplug.pinch.analysis import SMALL_PLANT, USUAL_OBSTACLES
+
+
+@click.command("target")
+@shared.files_argument
+@click.option(
+    "--obstacles", metavar="N", type=int,
+    help="Name the N limits whose easing by 10% saves most.  [default: "
+    f"{USUAL_OBSTACLES} with up to {SMALL_PLANT} inlets or with a time limit, or else 0]",
+)  # fmt: skip
+@click.option("--cascade", is_flag=True, help="Print every cascade table, however long.")
+@click.option("--plot", type=shared.FILE, help="Write the composite curves as .svg, .png or .pdf.")
+@shared.json_option
+@click.option(
+    "--time-limit", metavar="SECONDS", type=float,
+    help="Seek the obstacles by the clock. Without it, the same input gives the same result.",
+)  # fmt: skip
+@click.option("--seed", type=int, default=0, help="Another number gives another search.")
+@shared.reading_options
+def command(
+    files: tuple[Path, ...], cascade: bool, plot: Path | None, as_json: bool, **options: Any
+) -> None:
+    """Find the least freshwater, and what stands in the way.
+
+    Water pinch analysis of each contaminant, and a lower bound for all of them together. It goes by
+    the limits alone.
+    """
+    network = shared.read_network(files, options)
+    if plot:
+        from waterplug.render.export import PICTURE_FORMATS, format_to_draw
+
+        format_to_draw(plot, PICTURE_FORMATS)
+        shared.protect_inputs(plot, *shared.inputs_of(network))
+    with evolve_options.commentary(network) as progress:
+        found = target(network, progress=progress, **options)
+    shared.echo_json_or_text(as_json, found.to_dict(), target_lines(found, network, cascade))
+    if found.interrupted:
+        notice("interrupted; these are the savings confirmed so far")
+    if plot:
+        from waterplug.render.composite_curves import write_composite_curves
+
+        write_composite_curves(found, plot)
+        click.echo(f"wrote {plot}", err=True)

@@ -1,0 +1,126 @@
+"""What water pinch analysis finds: the targets, the cascades and the limits in the way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from waterplug.model.display import Displayable
+from waterplug.model.network import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Constraint = Literal["pinch", "pure-water", "discharge", "water-balance", "nothing"]
+
+
+class CascadeLevel(NamedTuple):
+    """A row of the water cascade: the flows in t/h at a concentration in ppm.
+
+    An infinite concentration stands for water of any quality. ``load`` in kg/h is picked up at
+    this very level, by operations with no bound on their flow. ``net_flow`` passes on to the next
+    level, and ``surplus`` is the load in kg/h that the cleaner water could still take up.
+    """
+
+    concentration: float
+    freshwater: float
+    sources: float
+    demands: float
+    wastewater: float
+    load: float
+    net_flow: float
+    surplus: float
+
+
+@dataclass(frozen=True)
+class ContaminantTarget:
+    """The least freshwater and wastewater in t/h, if this were the only contaminant.
+
+    ``pinch`` holds the pinch concentrations in ppm, and is empty in a threshold problem.
+    ``set_by`` says what keeps the freshwater from being less. ``treatments`` names those that are
+    counted at their best, so that a real network may need more.
+    """
+
+    name: str
+    freshwater: float
+    wastewater: float
+    pinch: tuple[float, ...]
+    set_by: Constraint
+    treatments: tuple[str, ...]
+    cascade: tuple[CascadeLevel, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [
+            level._asdict() | ({"concentration": None} if math.isinf(level.concentration) else {})
+            for level in self.cascade
+        ]
+        lists = {"pinch": list(self.pinch), "treatments": list(self.treatments), "cascade": rows}
+        return vars(self) | lists
+
+
+class EasedLimit(NamedTuple):
+    """A node's ``key``, such as ``max_in``, as written and as eased: in ppm, or else in t/h."""
+
+    key: str
+    contaminant: str | None
+    written: float
+    eased: float
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """With a node's ``limits`` eased, ``network`` takes ``saving`` t/h less freshwater."""
+
+    node: str
+    limits: tuple[EasedLimit, ...]
+    saving: float
+    network: Network = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "node": self.node,
+            "limits": [limit._asdict() for limit in self.limits],
+            "saving": self.saving,
+            "freshwater": self.network.freshwater,
+        }
+
+
+@dataclass(frozen=True)
+class Target(Displayable):
+    """No network that meets the ``limits`` takes less than ``freshwater`` t/h.
+
+    ``contaminants`` holds the pinch analysis of each contaminant alone. ``best`` is the network of
+    least freshwater that was found, or None if none was sought or found. Savings count from it:
+    those of ``obstacles``, which are limits eased by 10%, and those of ``zero_limits``, which are
+    raised from 0 to a trial value. Both have the greatest saving first.
+    """
+
+    limits: Network = field(repr=False)
+    freshwater: float
+    contaminants: tuple[ContaminantTarget, ...]
+    best: Network | None = field(default=None, repr=False)
+    obstacles: tuple[Obstacle, ...] = ()
+    zero_limits: tuple[Obstacle, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    interrupted: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints, in t/h, ppm and kg/h."""
+        return {
+            "freshwater": self.freshwater,
+            "contaminants": [each.to_dict() for each in self.contaminants],
+            "best_freshwater": self.best and self.best.freshwater,
+            "obstacles": [each.to_dict() for each in self.obstacles],
+            "zero_limits": [each.to_dict() for each in self.zero_limits],
+            "interrupted": self.interrupted,
+            "settings": dict(self.settings),
+        }
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The water cascades: a row for each contaminant and level, in t/h, ppm and kg/h."""
+        import pandas as pd
+
+        rows = [(each.name, *level) for each in self.contaminants for level in each.cascade]
+        return pd.DataFrame(rows, columns=["contaminant", *CascadeLevel._fields])
