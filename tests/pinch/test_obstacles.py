@@ -8,6 +8,7 @@ from judge import assert_feasible
 from support import ROOT, SAMPLES
 
 import waterplug
+from waterplug import Kind, Network, Node
 
 NETWORKS = ROOT / "tests" / "benchmarks" / "networks"
 WANG_SMITH = NETWORKS / "wang_smith_1994.yaml"
@@ -55,6 +56,14 @@ def test_easing_keeps_the_load_that_a_limiting_flow_implies(plant, little_effort
     text = "operations: {Wash: {limiting_flow: 80, max_in: {C: 50}, max_out: {C: 100}}}"
     (found,) = waterplug.target(plant(text)).obstacles
     assert found.saving == pytest.approx(40 - 4000 / 110)
+
+
+def test_limits_that_bind_together_are_eased_together(little_effort):
+    limits = {"load": {"A": 1, "B": 2}, "max_out": {"A": 100, "B": 200}}
+    network = Network(("A", "B"), (Node("Wash", Kind.OPERATION, **limits),))
+    (found,) = waterplug.target(network).obstacles
+    assert [limit.eased for limit in found.limits] == [110, 220]
+    assert found.saving == pytest.approx(10 - 10 / 1.1)
 
 
 def test_a_run_repeats(little_effort):

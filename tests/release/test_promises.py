@@ -115,6 +115,7 @@ def surface():
     for command, *flags in [
         ("simplify", *paper),
         ("tradeoff", *paper),
+        ("retrofit", "--new", "1", "--json"),
         ("show", "--json"),
         ("streams", "--json"),
         ("check", "--format", "json"),
@@ -122,6 +123,9 @@ def surface():
         yield from keys(
             f"json {command} ", json.loads(run(command, SAMPLES / "example2.yaml", *flags).stdout)
         )
+    # This one has obstacles of both sorts.
+    limits = HERE.parent / "benchmarks" / "networks" / "sorin_bedard_1999.yaml"
+    yield from keys("json target ", json.loads(run("target", limits, "--json").stdout))
 
 
 def test_the_public_surface_is_the_pinned_one():

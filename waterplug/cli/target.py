@@ -27,7 +27,7 @@ from waterplug.pinch.analysis import SMALL_PLANT, USUAL_OBSTACLES
 @shared.json_option
 @click.option(
     "--time-limit", metavar="SECONDS", type=float,
-    help="Seek the obstacles by the clock. Without it, the same input gives the same result.",
+    help="Stop seeking obstacles after this long.",
 )  # fmt: skip
 @click.option("--seed", type=int, default=0, help="Another number gives another search.")
 @shared.reading_options

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from waterplug.cli.text import flow_text, title_lines, wrapped
+from waterplug.model.feasibility import INPUT_TOLERANCE
 from waterplug.model.network import Network
 from waterplug.model.target import ContaminantTarget, EasedLimit, Obstacle, Target
 from waterplug.model.wording import aligned, figure, listed, percent
@@ -60,7 +61,9 @@ def _verdict(found: Target, network: Network) -> Iterator[str]:
     else:
         yield "The lower bound on freshwater is 0."
     if network.connections:
-        yield f"The input takes {show(network.freshwater)}."
+        is_short = network.freshwater < bound * (1 - INPUT_TOLERANCE)
+        why = ", so it misses a limit: 'waterplug check' says which" * is_short
+        yield f"The input takes {show(network.freshwater)}{why}."
     if best and best.freshwater <= bound * (1 + 1e-5) + 1e-9:
         yield "A network was found that reaches the bound."
         return
@@ -109,16 +112,20 @@ def _obstacle_lines(found: Target) -> Iterator[str]:
     best = found.best
     if not found.settings["obstacles"]:
         yield "--obstacles 5 names the limits whose easing saves most."
+    elif best is None and (found.interrupted or found.timed_out):
+        yield "No network was found in the time allowed, so no savings were measured."
     elif best is None:
         yield "No network was found to measure savings from; 'waterplug design' says why."
     elif not best.freshwater:
         yield "Nothing stands in the way: the plant can run with no freshwater."
     else:
         if found.obstacles:
-            yield "What stands in the way, with each limit eased by 10% on its own"
+            yield "What stands in the way, with one node's limits at a time eased by 10%"
             yield from _savings_table(found.obstacles, best)
         else:
-            yield "No limit was found whose easing by 10% saves freshwater on its own."
+            yield "No limit was found whose easing by 10% saves freshwater."
+        if found.timed_out:
+            yield "The time ran out before every promising limit was tried."
         if found.zero_limits:
             yield from ("", "Limits of 0, raised to a trial value: is a trace really too much?")
             yield from _savings_table(found.zero_limits, best)
@@ -136,6 +143,6 @@ def _savings_table(obstacles: Sequence[Obstacle], best: Network) -> Iterator[str
     for each in obstacles:
         first, *others = map(cells, each.limits)
         saving = figure(best.units.from_model(each.saving, "flow"))
-        rows.append((each.node, *first, saving, percent(each.saving / best.freshwater)))
+        rows.append((each.node, *first, saving, percent(each.saving / each.base.freshwater)))
         rows += [("", *other, "", "") for other in others]
     return aligned("<<>>>>", rows)

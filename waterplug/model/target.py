@@ -71,12 +71,18 @@ class EasedLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class Obstacle:
-    """With a node's ``limits`` eased, ``network`` takes ``saving`` t/h less freshwater."""
+    """With a node's ``limits`` eased, ``network`` takes less freshwater than ``base``, which meets
+    them as written. Both are verified."""
 
     node: str
     limits: tuple[EasedLimit, ...]
-    saving: float
+    base: Network = field(repr=False)
     network: Network = field(repr=False)
+
+    @property
+    def saving(self) -> float:
+        """In t/h."""
+        return self.base.freshwater - self.network.freshwater
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -92,9 +98,9 @@ class Target(Displayable):
     """No network that meets the ``limits`` takes less than ``freshwater`` t/h.
 
     ``contaminants`` holds the pinch analysis of each contaminant alone. ``best`` is the network of
-    least freshwater that was found, or None if none was sought or found. Savings count from it:
-    those of ``obstacles``, which are limits eased by 10%, and those of ``zero_limits``, which are
-    raised from 0 to a trial value. Both have the greatest saving first.
+    least freshwater that was found, or None if none was sought or found. ``obstacles`` are limits
+    eased by 10%, and ``zero_limits`` are raised from 0 to a trial value. Both have the greatest
+    saving first.
     """
 
     limits: Network = field(repr=False)
@@ -105,6 +111,7 @@ class Target(Displayable):
     zero_limits: tuple[Obstacle, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     interrupted: bool = False
+    timed_out: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints, in t/h, ppm and kg/h."""
@@ -115,6 +122,7 @@ class Target(Displayable):
             "obstacles": [each.to_dict() for each in self.obstacles],
             "zero_limits": [each.to_dict() for each in self.zero_limits],
             "interrupted": self.interrupted,
+            "timed_out": self.timed_out,
             "settings": dict(self.settings),
         }
 

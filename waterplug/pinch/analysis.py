@@ -79,4 +79,5 @@ def _with_obstacles(
         obstacles=tuple(each for each in found if each.limits[0].written)[:count],
         zero_limits=tuple(each for each in found if not each.limits[0].written)[:count],
         interrupted=effort.interrupted,
+        timed_out=effort.stopped and not effort.interrupted,
     )

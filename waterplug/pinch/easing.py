@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -17,9 +18,12 @@ from waterplug.model.balance import Balance
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network, Node
 from waterplug.model.target import EasedLimit
+from waterplug.model.units import tidy
 
 EASING = 0.1
-_BINDING = 1e-4
+_BINDING = 1e-3
+
+ShadowPrices = dict[tuple[str, str, str | None], float]
 
 
 class Easing(NamedTuple):
@@ -43,18 +47,29 @@ class Easing(NamedTuple):
         return replace(network, nodes=tuple(node if n is old else n for n in network.nodes))
 
 
-def binding_limits(best: Network, prices: dict[tuple[str, str, str | None], float]) -> list[Easing]:
-    """The limits that ``best`` is at, each eased by a tenth, with the most promising first."""
-    balance, found = Balance(best), []
+def binding_limits(best: Network, prices: ShadowPrices) -> list[Easing]:
+    """The limits that ``best`` is at, each eased by a tenth, with the most promising first.
+
+    Where several contaminants bind at one inlet or outlet, easing one may do nothing, so they are
+    also eased together.
+    """
+    balance, groups = Balance(best), defaultdict(list)
     for node in best.nodes:
-        flow = balance.through(node.name)
-        for key, name, limit, value in _limits_of(node, balance) if flow else ():
+        for key, name, limit, value in _limits_of(node, balance):
             if limit and abs(value / limit - 1) < _BINDING:
                 factor = 1 - EASING if key in ("flow", "min_flow") else 1 + EASING
-                eased = EasedLimit(key, name, limit, float(f"{limit * factor:.12g}"))
-                promise = round(prices.get((node.name, key, name), 0.0), 6) * flow
-                found.append((promise, flow, Easing(node.name, (eased,))))
-    return [each[2] for each in sorted(found, key=lambda each: each[:2], reverse=True)]
+                groups[node.name, key].append(EasedLimit(key, name, limit, tidy(limit * factor)))
+    easings = [
+        Easing(name, limits)
+        for (name, _), group in groups.items()
+        for limits in dict.fromkeys([tuple(group), *zip(group)])
+    ]
+
+    def promise(easing: Easing) -> tuple[float, float]:
+        price = sum(prices.get((easing.node, *limit[:2]), 0.0) for limit in easing.limits)
+        return round(price, 6) * (flow := balance.through(easing.node)), flow
+
+    return sorted(easings, key=promise, reverse=True)
 
 
 def _limits_of(node: Node, balance: Balance) -> Iterator[tuple[str, str | None, float, float]]:
@@ -94,9 +109,7 @@ def _trial_value(balance: Balance, name: str) -> float:
     return float(f"{EASING * min(used, default=0.0):.2g}")
 
 
-def shadow_prices(
-    network: Network, problem: Problem, flows: Flows, effort: Effort
-) -> dict[tuple[str, str, str | None], float]:
+def shadow_prices(network: Network, problem: Problem, flows: Flows, effort: Effort) -> ShadowPrices:
     """By node, key and contaminant: the share of the node's flow that doubling the limit would
     save, to first order. They are the duals of the balances, linearised about ``flows``."""
     problem = problem.as_used(flows)
@@ -115,7 +128,7 @@ def shadow_prices(
     of_column, of_row = (np.abs([*duals, 0.0]) for duals in (solution.col_dual, solution.row_dual))
     outlet_rows = np.full(structure.limited.shape, -1)
     outlet_rows[structure.limited] = structure.limit_rows
-    prices: dict[tuple[str, str, str | None], float] = {}
+    prices: ShadowPrices = {}
     for i, node in enumerate(network.nodes):
         for k, name in enumerate(network.contaminants):
             prices[node.name, "max_in", name] = of_column[structure.room_column[i, k]]

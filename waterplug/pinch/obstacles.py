@@ -2,7 +2,8 @@
 
 A search can stumble on a better network that owes nothing to the eased limit. So whatever an
 easing finds is also taken back to the written limits and solved there. If that beats the best
-network, it takes its place, and every easing is solved again from it.
+network, it takes its place, and in a small plant every easing is solved again from it. A large
+plant would improve a little without end, so there each saving counts from the best of its time.
 """
 
 from __future__ import annotations
@@ -10,12 +11,9 @@ from __future__ import annotations
 from contextlib import closing
 from dataclasses import replace
 
-import numpy as np
-
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.first_network import first_network
 from waterplug.evolve.lp.model import Prices
-from waterplug.evolve.lp.multistart import candidates
 from waterplug.evolve.lp.slp import solve_slp
 from waterplug.evolve.objective import Freshwater
 from waterplug.evolve.problem import Problem
@@ -23,7 +21,7 @@ from waterplug.evolve.request import Request
 from waterplug.evolve.search.annealing import Annealer
 from waterplug.evolve.sizing import limits_in_force
 from waterplug.evolve.superstructure import problem_of
-from waterplug.model.arrays import Flows, joined
+from waterplug.model.arrays import Flows, joined, row_numbers
 from waterplug.model.economics import Cost
 from waterplug.model.feasibility import faults
 from waterplug.model.network import Network
@@ -32,12 +30,13 @@ from waterplug.pinch.easing import Easing, binding_limits, shadow_prices, zero_l
 
 # A saving below this share of the freshwater is not told from noise.
 _LEAST_SAVING = 2e-4
-# How many limits are solved for, for each that is asked for; and in how many passes at most.
-_TRIALS_PER_OBSTACLE, _PASSES = 2, 3
+_TRIALS_PER_OBSTACLE, _MOST_PASSES = 4, 3
+# One limit stands for several that were eased together if it saves this share of what they do.
+_MOST_OF = 0.9
 # The search's usual work is multiplied by these: for the written limits, and for each easing.
-_BASE_LENGTH, _TRIAL_LENGTH = 0.5, 0.03
-# Beyond this many inlets, so short a search adds nothing to sequential linear programming.
-_MOST_ANNEALED = 16
+_BASE_LENGTH, _TRIAL_LENGTH = 0.3, 0.02
+# Up to this many inlets, each easing gets a search of its own. Up to that, any connection may open.
+_MOST_SEARCHED, _MOST_FULLY_OPEN = 16, 32
 
 
 class ObstacleSearch:
@@ -47,66 +46,67 @@ class ObstacleSearch:
         self._limits, self._bound, self._request, self._effort = limits, bound, request, effort
         self._sized = limits_in_force(limits, 0.0)
         self._problem = self._problem_of(self._sized)
-        self._eased: dict[Easing, Network] = {}
+        self._is_small = self._problem.size <= _MOST_SEARCHED
+        self._found: dict[Easing, Obstacle] = {}
         self.best: Network | None = None
 
     def run(self, count: int) -> None:
         """Look for this many obstacles, and as many among the limits of 0."""
         problem, effort = self._problem, self._effort
-        with effort.shortened(0.5):
-            first = first_network(problem, effort, self._request.seed)
+        first = first_network(problem, effort, self._request.seed)
         if first is None:
             return
         self._offer(first)
-        for improve in (self._descended, self._searched, self._descended):
-            if self.best and not self._is_optimal(self.best):
+        for improve in (self._searched, self._descended):
+            if self.best and not self._is_optimal(self.best) and not effort.stopped:
                 with effort.shortened(0.2):
                     self._offer(improve(problem, Flows.of(self.best)))
-        for _ in range(_PASSES):
+        for _ in range(_MOST_PASSES if self._is_small else 1):
             if not (base := self.best) or not base.freshwater or effort.stopped:
                 return
-            start = self._with_candidates(problem, Flows.of(base))
-            prices = shadow_prices(base, problem, start, effort)
-            easings = [
-                *binding_limits(base, prices)[: _TRIALS_PER_OBSTACLE * count + 2],
-                *zero_limits(base)[:count],
-            ]
+            easings = self._screened(base, count)
             for number, easing in enumerate(easings):
                 if not effort.stopped:
-                    with effort.shortened(min(2 / (len(easings) - number), 1)):
-                        self._try(easing)
+                    self._try(easing)
                     best = self.best
                     effort.report((number + 1) / len(easings), len(best.flows), best.freshwater)
-            if self.best.freshwater > base.freshwater * (1 - _LEAST_SAVING):
+            if not _saves(self.best, base):
                 return
 
     def obstacles(self) -> list[Obstacle]:
         """Those with a saving, the greatest first."""
-        least = self.best.freshwater if self.best else 0.0
-        found = [
-            Obstacle(*easing, least - network.freshwater, network)
-            for easing, network in self._eased.items()
-            if network.freshwater < least * (1 - _LEAST_SAVING)
-        ]
-        return sorted(found, key=lambda each: -round(each.saving / least, 6))
+        found = list(self._found.values())
+        if self._is_small and self.best:
+            found = [replace(each, base=self.best) for each in found]
+        found = [each for each in found if _saves(each.network, each.base)]
+        # One row for each kind of limit at a node.
+        found.sort(key=lambda each: each.saving * (_MOST_OF if len(each.limits) > 1 else 1))
+        rows = {(each.node, each.limits[0].key, not each.limits[0].written): each for each in found}
+        return sorted(rows.values(), key=lambda each: (-float(f"{each.saving:.5g}"), each.node))
+
+    def _screened(self, base: Network, count: int) -> list[Easing]:
+        """Shadow prices hold only for a small change, so more are tried than are asked for."""
+        start = self._with_candidates(self._problem, Flows.of(base))
+        binding = binding_limits(base, shadow_prices(base, self._problem, start, self._effort))
+        binding, zeros = binding[: _TRIALS_PER_OBSTACLE * count], zero_limits(base)
+        return [*binding[:count], *zeros[:count], *binding[count:]]
 
     def _try(self, easing: Easing) -> None:
         assert self.best is not None
-        written = easing.applied_to(self._limits)
+        written, row = easing.applied_to(self._limits), row_numbers(self._limits)[easing.node]
         problem = self._problem_of(self._no_smaller(limits_in_force(written, 0.0), easing.node))
-        with self._effort.shortened(0.5):
-            flows = self._improved(problem, Flows.of(self.best))
+        flows = self._improved(problem, Flows.of(self.best), row)
         network = flows.onto(written)
-        to_beat = self._eased.get(easing, self.best).freshwater
-        to_beat = min(to_beat, self.best.freshwater * (1 - _LEAST_SAVING))
-        if network.freshwater >= to_beat or faults(network):
+        if not _saves(network, self.best) or faults(network):
             return
         if not self._is_optimal(self.best):
-            self._offer(self._improved(self._problem, flows))
-            if self._effort.interrupted:  # the written limits did not get their turn
+            self._offer(self._improved(self._problem, flows, row))
+            if self._effort.stopped:  # the written limits did not get their turn
                 return
-        if faults(flows.onto(self._limits)):
-            self._eased[easing] = network
+        known = self._found.get(easing)
+        is_new = known is None or network.freshwater < known.network.freshwater
+        if is_new and faults(flows.onto(self._limits)):
+            self._found[easing] = Obstacle(*easing, self.best, network)
 
     def _no_smaller(self, sized: Network, name: str) -> Network:
         """An eased outlet limit lowers the limiting flow, which must not shrink the equipment."""
@@ -129,33 +129,46 @@ class ObstacleSearch:
         if is_better and self._problem.holds(flows) and not faults(network):
             self.best = network
 
-    def _improved(self, problem: Problem, start: Flows) -> Flows:
-        flows = self._descended(problem, start)
-        if problem.size <= _MOST_ANNEALED and problem.holds(flows):
+    def _improved(self, problem: Problem, start: Flows, row: int) -> Flows:
+        flows = self._descended(problem, start, row)
+        if self._is_small and problem.holds(flows):
             return self._searched(problem, flows, _TRIAL_LENGTH)
         return flows
 
-    def _with_candidates(self, problem: Problem, flows: Flows) -> Flows:
-        return joined(flows, candidates(problem, flows, np.random.default_rng(self._request.seed)))
+    def _with_candidates(self, problem: Problem, flows: Flows, row: int | None = None) -> Flows:
+        """With the connections that may open. In a large plant, those of one node and the hubs."""
+        closed = problem.closed(flows)
+        if problem.size > _MOST_FULLY_OPEN:
+            ends = problem.is_hub | (problem.limits.owner == row)
+            closed = closed.where(ends[closed.tails] | ends[closed.heads])
+        return joined(flows, closed)
 
-    def _descended(self, problem: Problem, start: Flows) -> Flows:
+    def _descended(self, problem: Problem, start: Flows, row: int | None = None) -> Flows:
         """The nearest local optimum. The start need not meet the limits."""
-        every = self._with_candidates(problem, start)
-        found = solve_slp(problem, every, self._effort, Prices(), radius=0.1, precision=1e-5)
+        every = self._with_candidates(problem, start, row)
+        precision = _LEAST_SAVING / 20 * problem.freshwater(start) / problem.flow_scale
+        found = solve_slp(problem, every, self._effort, Prices(), radius=0.1, precision=precision)
         return _least(problem, start, *([found.flows] if found else []))
 
     def _searched(self, problem: Problem, start: Flows, length: float = _BASE_LENGTH) -> Flows:
-        # The search's own progress would start afresh for each limit.
-        effort, objective = self._effort, Freshwater(problem)
-        progress, effort.progress = effort.progress, None
-        annealer = Annealer(objective, start, effort, self._request.seed, length, 0.9, float)
+        # An effort of its own keeps this to counted work, and out of the progress line.
+        effort: Effort = Effort(progress=lambda *_: self._pass_on_stop(effort))
+        annealer = Annealer(
+            Freshwater(problem), start, effort, self._request.seed, length, 0.9, lambda least: least
+        )
         with closing(annealer.pair) as pair:
             annealer.minimise(1)
-            effort.progress = progress
             if (count := pair.fewest_within(0)) is None:
                 return start
             pair.polish(count, thoroughly=True)
             return _least(problem, start, pair.record(pair.fewest_within(0) or count))
+
+    def _pass_on_stop(self, effort: Effort) -> None:
+        effort.interrupted = self._effort.stopped
+
+
+def _saves(network: Network, base: Network) -> bool:
+    return network.freshwater < base.freshwater * (1 - _LEAST_SAVING)
 
 
 def _least(problem: Problem, start: Flows, *others: Flows) -> Flows:
