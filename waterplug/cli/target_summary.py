@@ -19,8 +19,14 @@ def target_lines(found: Target, network: Network, every_cascade: bool) -> Iterat
     """``network`` is the input, with any connections that it has."""
     yield from title_lines(network)
     yield _paragraph(" ".join(_verdict(found, network)))
-    if not found.contaminants:
-        return
+    if found.contaminants:
+        yield from _contaminant_lines(found, every_cascade)
+    yield ""
+    yield from _obstacle_lines(found)
+
+
+def _contaminant_lines(found: Target, every_cascade: bool) -> Iterator[str]:
+    network = found.limits
     unit, show = network.units.flow, network.units.of
     rows = [
         (
@@ -43,8 +49,6 @@ def target_lines(found: Target, network: Network, every_cascade: bool) -> Iterat
         yield from _cascade_table(each, network)
     if not every_cascade and len(shown) < len(found.contaminants):
         yield from ("", "--cascade prints every contaminant's cascade table.")
-    yield ""
-    yield from _obstacle_lines(found)
 
 
 def _paragraph(text: str) -> str:

@@ -21,13 +21,12 @@ def unmet_limits(network: Network) -> InfeasibleError:
     """Lifts one restriction at a time, until the relaxation has a solution."""
     for lifted, what, place in islice(_liftings(network), _MOST_TRIALS):
         if (bound := freshwater_bound(lifted)) is not None:
-            hint = (
-                f"without that, the plant needs at least {network.units.show(bound)} of freshwater"
-            )
+            need = f"; the plant then needs at least {network.units.show(bound)} of freshwater"
+            hint = "ease or remove that" + need * bool(bound)
             return InfeasibleError(
                 Finding("impossible-limit", f"no network can meet {what}", place, hint)
             )
-    message = "no network can meet these limits, and no single one of them is at fault"
+    message = "no network can meet all of these limits together"
     hint = "add a cleaner or a larger supply, a treatment or a discharge"
     return InfeasibleError(Finding("impossible-limit", message, network.nodes[0].locate(), hint))
 
