@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import product
 
 from waterplug import Document, Edit, Finding, InputError, InputFile, Network, ReadContext
@@ -21,15 +22,40 @@ from .matrix_editing import edit_matrix
 from .near_misses import near_miss
 from .pipe_tables import pipe_key, pipe_rows
 from .reader import TableReader
+from .unusable_costs import without_costs
 
 
 def read_tables(
     file: InputFile, context: ReadContext, holds: tuple[str, ...], expected: str
 ) -> Document:
     """The document's ``state`` is the table that holds the connections, if any does."""
-    found, sheets = file.parsed(classify), shown_sheets(file)
     if hidden := hidden_sheets(file):
         kit.notice(hidden, file.at())
+
+    def read(found: FoundTables) -> Document:
+        def fallback(faults: Sequence[Finding]) -> Document | None:
+            fewer = without_costs(found, faults) if "limits" in holds else None
+            try:
+                return read(fewer) if fewer and fewer.limits else None
+            except InputError:
+                return None
+
+        try:
+            document = _document(file, found, context, holds, expected)
+        except InputError as error:
+            if lesser := fallback(error.findings):
+                return lesser
+            raise
+        document.fallback = fallback
+        return document
+
+    return read(file.parsed(classify))
+
+
+def _document(
+    file: InputFile, found: FoundTables, context: ReadContext, holds: tuple[str, ...], expected: str
+) -> Document:
+    sheets = shown_sheets(file)
     limits = found.limits if "limits" in holds else []
     flows = [table for kind in holds if kind != "limits" for table in getattr(found, kind)]
     sheets = [sheet for sheet in sheets if all(table.sheet is not sheet for table in found.costs)]
@@ -46,6 +72,7 @@ def read_tables(
         raise InputError(kit.read_book(file).fault or finding)
     reader = TableReader(context)
     if limits:
+        reader.document.findings += dict.fromkeys(found.warnings)
         for settings in found.economics:
             settings.read(reader)
         with reader.gathering():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from itertools import islice
 
-from waterplug import InputFile, Kind, Location
+from waterplug import Finding, InputFile, Kind, Location
 from waterplug import formats as kit
 
 from .connection_list import ConnectionList, find_list
@@ -19,11 +19,15 @@ from .matrix import MatchingMatrix, find_matrix
 from .pipe_tables import DistanceMatrix, PipeList, find_pipes
 
 FlowTable = ConnectionList | MatchingMatrix
+CostTable = EconomicsTable | PipeList | DistanceMatrix
 
 
 @dataclass
 class FoundTables:
-    """The tables of a file, by what they hold. ``unread`` may be limits, but cannot be read."""
+    """The tables of a file, by what they hold. ``unread`` may be limits, but cannot be read.
+
+    ``warnings`` name the costs that were left out, and ``skipped`` are the hidden sheets.
+    """
 
     lists: list[ConnectionList] = field(default_factory=list)
     matrices: list[MatchingMatrix] = field(default_factory=list)
@@ -32,9 +36,11 @@ class FoundTables:
     pipes: list[PipeList | DistanceMatrix] = field(default_factory=list)
     unread: list[Location] = field(default_factory=list)
     unread_costs: list[Location] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
+    skipped: list[kit.Sheet] = field(default_factory=list)
 
     @property
-    def costs(self) -> list[EconomicsTable | PipeList | DistanceMatrix]:
+    def costs(self) -> list[CostTable]:
         return [*self.economics, *self.pipes]
 
     @property
@@ -48,21 +54,35 @@ def shown_sheets(file: InputFile) -> list[kit.Sheet]:
 
 def hidden_sheets(file: InputFile) -> str | None:
     """What to tell of a workbook's hidden sheets, if any holds anything."""
-    hidden = (sheet for sheet in kit.read_book(file).sheets if sheet.is_hidden and sheet.height)
-    names = kit.listed(f"'{sheet.name}'" for sheet in hidden)
+    names = kit.listed(f"'{sheet.name}'" for sheet in file.parsed(classify).skipped)
     return f"hidden sheets are skipped: {names}" if names else None
 
 
 def classify(file: InputFile) -> FoundTables:
+    """A hidden sheet counts only where the network would lack its limits or its connections."""
+    found = _tables_in(file, shown_sheets(file))
+    hidden = [sheet for sheet in kit.read_book(file).sheets if sheet.is_hidden and sheet.height]
+    if found.flows and not found.limits:
+        found.limits = _tables_in(file, hidden).limits
+    elif found.limits and not found.flows:
+        named = _tables_in(file, [s for s in hidden if (s.name or "").casefold() == "connections"])
+        found.lists, found.matrices = named.lists, named.matrices
+    tables: list[LimitsTable | FlowTable] = [*found.limits, *found.flows]
+    used = [table.sheet.in_file(0, 0)[0] for table in tables]
+    found.skipped = [sheet for sheet in hidden if sheet not in used]
+    return found
+
+
+def _tables_in(file: InputFile, sheets: list[kit.Sheet]) -> FoundTables:
     found, rest, unknown = FoundTables(), [], []
     named_limits = file.path.stem.lower().endswith(".limits")
-    for sheet in shown_sheets(file):
+    for sheet in sheets:
         table = find_list(sheet)
         if table and table.is_complete:
             found.lists.append(table)
             continue
         economics, pipes = find_economics(sheet), find_pipes(sheet)
-        others: list[EconomicsTable | PipeList | DistanceMatrix] = [*economics, *pipes]
+        others: list[CostTable] = [*economics, *pipes]
         starts = [other.header for other in others]
         lenient = named_limits or "limit" in (sheet.name or "").lower()
         blocks = find_limits_tables(sheet, lenient, starts)
@@ -118,6 +138,8 @@ def _adds_to(tables: list[LimitsTable], block: LimitsTable) -> bool:
             {"flow"} if table.has_flow else set()
         )
 
+    if block.at.keys() == {"flow"} and any("load" in table.at for table in tables):
+        return False  # beside loads, these are meter readings or results
     names = {name for table in tables for name in table.names}
     is_new = subjects(block) <= {*COSTS} or not any(
         subjects(block) & subjects(table) for table in tables

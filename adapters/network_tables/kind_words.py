@@ -9,8 +9,8 @@ from waterplug import Kind
 
 _WORDS = {
     Kind.DEMAND: "sink demand user use usage consumer consumption requirement need inlet sk skj",
-    Kind.SOURCE: "source generation generated generator producer outlet reusable recoverable "
-    "sr sri",
+    Kind.SOURCE: "source generation generated generator produce producer outlet reusable "
+    "recoverable sr sri",
     Kind.FRESHWATER: "fresh freshwater external",
     Kind.TREATMENT: "treatment regenerator regeneration",
     Kind.DISCHARGE: "discharge",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,11 +14,12 @@ from waterplug import formats as kit
 from .headers import is_total
 from .kind_words import kind_mentioned, kind_named, kinds_by_tag
 from .limit_cells import is_blank, says_no_limit
-from .limit_columns import FLOWS, QUALITIES, SHARES, Column
+from .limit_columns import FLOWS, QUALITIES, SHARES, Column, ignored
 from .limit_headers import is_wordy
 
 _SAMPLE = 30
 _MOST_TITLES = 3
+_ROUNDING = 0.01
 _AMOUNTS = (*FLOWS, "fixed_flow", "limiting_flow")
 _SIDES = {"inlet_flow": Kind.DEMAND, "outlet_flow": Kind.SOURCE}
 
@@ -121,6 +123,7 @@ def blocks_under(
     parts, blocks = _side_by_side(columns), []
     for part in parts:
         block = LimitsTable(sheet, header, range(first, sheet.height), part, -1)
+        block = _without_derived_load(block)
         cells = _sample(block)
         block = replace(block, columns=_by_content(block, cells))
         span = slice(part[0].index, part[-1].index + 1) if len(parts) > 1 else slice(None)
@@ -177,10 +180,50 @@ def _by_content(block: LimitsTable, cells: dict[int, list[str]]) -> list[Column]
         elif "kind" not in block.at and len(texts) > 1 and not column.heading.label.startswith("#"):
             kinds = [kind_named(text) for text in own if not text[-1].isdigit()]
             is_group = len(set(kinds) - {None}) > 1 and kinds.count(None) <= len(own) / 4
-            if is_group and len(kinds) == len(own) and column.heading.key != "name":
+            if (
+                is_group
+                and not _all_have_loads(block)
+                and len(kinds) == len(own)
+                and column.heading.key != "name"
+            ):
                 columns[n] = replace(column, key="kind")
                 texts = []
     return list(columns.values())
+
+
+def _without_derived_load(block: LimitsTable) -> LimitsTable:
+    """A source's or a demand's load adds nothing where it is its flow times its concentration."""
+    flows = [column for column in block.known if column.key in FLOWS]
+    qualities = [column for column in block.known if column.key in QUALITIES]
+    loads = [c for c in block.columns if "load" in c.roles and c.heading.measures("load")]
+    is_fixed = any(column.kind in (Kind.SOURCE, Kind.DEMAND) for column in block.columns)
+    if not is_fixed or not len(flows) == len(qualities) == len(loads) == 1:
+        return block
+
+    def figure(row: int, column: Column, quantity: kit.Quantity) -> float:
+        spelled = kit.spelled_number(block.sheet.text(row, column.index))
+        size = kit.size_of(column.heading.unit or "", quantity)
+        return spelled[0] * size if spelled and size else math.nan
+
+    pairs = [
+        (figure(row, loads[0], "load"), figure(row, flows[0], "flow") * quality / 1000)
+        for row in block.rows
+        if not math.isnan(quality := figure(row, qualities[0], "concentration"))
+    ]
+    if not pairs or not all(math.isclose(*pair, rel_tol=_ROUNDING) for pair in pairs):
+        return block
+    columns = [ignored(column) if column is loads[0] else column for column in block.columns]
+    return replace(block, columns=columns)
+
+
+def _all_have_loads(block: LimitsTable) -> bool:
+    """Then all are operations, whatever a column such as Area or Water source says."""
+    loads = [column.index for column in block.known if column.key == "load"]
+    rows = (row for row in block.rows[:_SAMPLE] if len(block.sheet.rows[row]) > 1)
+    has_limits = {"max_in", "max_out"} <= block.at.keys()
+    return has_limits and all(
+        any(block.sheet.text(row, n)[:1].isdigit() for n in loads) for row in rows
+    )
 
 
 def _name_column(

@@ -8,11 +8,11 @@ from waterplug import Finding, InputError, Location, Units
 from waterplug import formats as kit
 
 from .cost_units import currency_around, is_about_money
-from .header_words import is_unmodelled, wording
+from .header_words import is_common_contaminant, is_unmodelled, wording
 from .headers import DASHES, is_remark, refuse_overlong, titles_above, unit_mentioned
 from .limit_blocks import LimitsTable
 from .limit_cells import is_figure
-from .limit_columns import FLOWS, HEADERS, PER_CONTAMINANT, SHARES, Column
+from .limit_columns import COSTS, FLOWS, HEADERS, PER_CONTAMINANT, SHARES, Column
 from .limit_nodes import NodeData
 from .reader import TableReader
 
@@ -20,6 +20,8 @@ _IMPURE = re.compile(
     r"(?i)\b(?:fresh ?|mains |raw |make-?up )water\b[^;]{0,60}?"
     r"(?:(?<![\w.])([\d.,]+) ?(?:ppm|mg/l)\b|\b(?:ppm|mg/l)[)\]:= ]+([\d.,]+)$)"
 )
+_OFTEN_WANTED = re.compile(r"(?i)\b(?:d\.?o|o2|oxygen|chlorine)\b")
+_COST_HEADERS = [HEADERS[key] for key in (*COSTS, "one_of", "recovery", "rejection")]
 _PAIR = re.compile(r"\d\s*[,;]\s*-?\d")
 _OWN_UNITS = {
     **dict.fromkeys(SHARES, (None, "fraction", "share", "ratio", "0-1", *DASHES, "%")),
@@ -136,18 +138,16 @@ def _check_ignored(
     place, name = sheet.location(block.header, column.index), wording(label).name
     if is_unmodelled(name):
         return warn_unmodelled(reader, label, place) if cells else None
-    if "min" in column.roles and has_numbers and not column.heading.measures("flow"):
+    is_quality = column.heading.measures("concentration") or is_common_contaminant(name)
+    if "min" in column.roles and has_numbers and (is_quality or _OFTEN_WANTED.search(name)):
         raise minimum_error(label, place)
     meant = column.likely_meant if cells and not column.key else None
+    if hint := _cost_hint(column, meant, cells, has_numbers):
+        hint += "; if it is not for waterplug, start its header with #"
+        return reader.warn_unread(f"the column '{label}' is not read", place, hint)
+    meant = None if meant in _COST_HEADERS else meant
     if meant and (has_numbers or meant not in [HEADERS.get(c.key or "") for c in block.known]):
         raise block.error(column, f"unknown column '{label}'", f"did you mean '{meant}'?")
-    if has_numbers and is_about_money(column.heading):
-        hint = "the columns of money are Price, Load price, Fixed cost, Scale cost and Operating "
-        hint += "cost; start this header with # to have it ignored"
-        raise block.error(column, f"unknown column '{label}'", hint)
-    if column.heading.key in ("position", "coordinates") and any(map(_PAIR.search, cells)):
-        hint = "give it two columns, 'X (m)' and 'Y (m)'"
-        raise block.error(column, f"the column '{label}' has two figures in a cell", hint)
     if column.heading.key in ("setting", "settings", "from") and cells:
         hint = "put settings and pipes below the limits, or on sheets of their own"
         kit.notice(f"the column '{label}' is ignored; {hint}", place)
@@ -158,12 +158,21 @@ def _check_ignored(
         return None
     is_after_names = column.index > block.name
     may_be_quality = block.has_flow and not any(c.key in PER_CONTAMINANT for c in block.known)
-    if column.has_our_unit or (
+    is_like_others = column.has_our_unit and (
+        column.has_plain_unit or not any(other.has_plain_unit for other in block.known)
+    )
+    if is_like_others or (
         is_after_names and (not label or (may_be_quality and not block.has_quality))
     ):
         message = f"unknown column '{label}'" if label else "this column has no header"
         raise block.error(column, message, _header_hint(column))
-    if "max" in column.roles:
+    if is_quality or column.has_our_unit:
+        nodes.ignored.append((label, place))
+        reader.warn_unread(f"the column '{label}' is not read", place, _header_hint(column))
+    elif "min" in column.roles and name and not label.endswith(("min", "(min)")):
+        hint = "check it by hand in the result; a # before its name ends this warning"
+        reader.warn_unread(f"the minimum '{label}' is not read", place, hint)
+    elif "max" in column.roles:
         hint = f"give it a unit that mixes linearly, as in 'Max {name} (mg/L)', or check it by hand"
         reader.warn_unread(f"the limit '{label}' is not read", place, hint)
     elif is_after_names:
@@ -172,10 +181,25 @@ def _check_ignored(
     return None
 
 
+def _cost_hint(
+    column: Column, meant: str | None, cells: list[str], has_numbers: bool
+) -> str | None:
+    """How to head an unknown column that seems to be about costs."""
+    if meant in _COST_HEADERS and (has_numbers or {"yes", "no"} & {*map(kit.folded, cells)}):
+        return None if column.has_plain_unit else f"did you mean '{meant}'?"
+    if has_numbers and is_about_money(column.heading) and not column.has_plain_unit:
+        return "money goes under Price, Load price, Fixed cost, Scale cost or Operating cost"
+    if column.heading.key in ("position", "coordinates") and any(map(_PAIR.search, cells)):
+        return "give it two columns, 'X (m)' and 'Y (m)'"
+    return None
+
+
 def _header_hint(column: Column) -> str:
     """Ignoring a column is the last resort, since it may be the one that matters."""
     label, unit = column.heading
     size = kit.size_of(unit or "", "flow")
+    if {"max", "load"} <= column.roles:
+        return "divide it by the flow to give a Max inlet, then start this header with #"
     if not size:
         unit = unit if column.heading.measures("concentration") else "mg/L"
         name = wording(label).name or "COD"
@@ -188,8 +212,11 @@ def _header_hint(column: Column) -> str:
     return f"head it {choices}, say; {otherwise}"
 
 
-def refuse_impure_freshwater(sheet: kit.Sheet) -> None:
-    """A title or a note may give the freshwater's quality, where the nodes leave it pure."""
+def check_freshwater_notes(reader: TableReader, sheet: kit.Sheet, names: list[str]) -> None:
+    """A title or a note may give the freshwater's quality, where the nodes leave it pure.
+
+    That is an error unless the note is of some other contaminant than those with these ``names``.
+    """
     for row, cells in enumerate(sheet.rows):
         text = " ".join(cell for cell in cells if cell)
         if len(cells) - cells.count("") > 3 or text.startswith("#"):
@@ -198,7 +225,11 @@ def refuse_impure_freshwater(sheet: kit.Sheet) -> None:
             message = "this gives the freshwater's quality, but only the table's rows are read"
             hint = "add a row named Freshwater with that concentration and no flow; or, if it is "
             hint += "pure, start this note with #"
-            raise sheet.error(row, 0, message, hint, "schema")
+            words = re.findall(r"\w+", text)
+            is_ours = any(re.search(rf"(?i)\b{re.escape(name)}\b", text) for name in names)
+            if is_ours or not any(map(is_common_contaminant, {*words} - {"mg", "ca"})):
+                raise sheet.error(row, 0, message, hint, "schema")
+            reader.warn_unread(message, sheet.location(row), hint)
 
 
 def warn_unmodelled(reader: TableReader, label: str, place: Location) -> None:

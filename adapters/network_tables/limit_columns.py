@@ -87,6 +87,7 @@ _NAME = re.compile(r"(?:(?:water|process)?(?:node|unit|equipment|stream)s?)?(?:n
 _NOTE = re.compile(r"(?i)#|(?:notes?|comments?|remarks?|description)\b")
 _NUMBERING = re.compile(r"(?:s|sl|sr|serial|ref|item)?(?:no|nr|number)?|[ijn]|id|index|ref")
 _MASS_FRACTION = re.compile(r"(?i)\(?\b(?:mass|weight|wt\.?) fraction\b\)?")
+_LONG_PERIOD = re.compile(r"(?i)(?:/|per )(?:a|y|yr|year|annum|mo|month|wk|week)$")
 _SEPARATORS = " ,.:;_/"
 
 
@@ -116,6 +117,14 @@ class Column:
         return any(map(self.heading.measures, QUANTITIES))
 
     @property
+    def has_plain_unit(self) -> bool:
+        """Unlike t/year or NTU, such a unit is hardly found in a column that is no limit."""
+        unit = self.heading.unit or ""
+        if basis := kit.concentration_basis(unit):
+            return basis[0] == "ppm"
+        return self.has_our_unit and not _LONG_PERIOD.search(unit)
+
+    @property
     def is_note(self) -> bool:
         return bool(_NOTE.match(self.heading.label))
 
@@ -140,11 +149,23 @@ class Column:
         return None
 
 
+def ignored(column: Column) -> Column:
+    """The column as if its header started with #."""
+    return Column(column.index, Heading(f"# {column.heading.label}", None))
+
+
 def columns_of(texts: list[str]) -> list[Column]:
     """What each header means. A table is long, with a Contaminant column, or else wide."""
     columns = [_whole(index, _heading(text)) for index, text in enumerate(texts)]
+    if any(c.key == "contaminant" and not c.heading.key.startswith("parameter") for c in columns):
+        columns = [replace(c, key=None) if c.heading.key == "parameter" else c for c in columns]
     is_long = any(column.key == "contaminant" for column in columns)
     worded = [column if column.key or column.is_note else _split(column) for column in columns]
+    exact = [column for column in columns if column.key]
+    worded = [
+        before if not before.key and _is_aside(column, exact) else column
+        for before, column in zip(columns, worded, strict=True)
+    ]
     if is_long:
         return _long([a if b.contaminant else b for a, b in zip(columns, worded, strict=True)])
     if {"inlet_flow", "outlet_flow"} & {column.key for column in worded} == {"inlet_flow"}:
@@ -165,6 +186,23 @@ def columns_of(texts: list[str]) -> list[Column]:
         else column
         for column in named
     ]
+
+
+def _is_aside(column: Column, exact: list[Column]) -> bool:
+    """Beside Load and Max inlet, a header such as Quantity or Salt is about something else."""
+    if column.has_plain_unit or column.heading.measures("flow") or not column.key:
+        return False
+    keys = {other.key for other in exact}
+    if column.contaminant:
+        is_vague = column.key == "bare" or column.has_our_unit
+        return is_vague and any(c.key in QUALITIES and c.has_plain_unit for c in exact)
+    if column.roles - {"flow", "load", "concentration"} or re.search(
+        "flow|load|conc", column.heading.key
+    ):
+        return False
+    return bool(
+        keys & {*(QUALITIES if column.key in QUALITIES else ("flow", "limiting_flow", "load"))}
+    )
 
 
 def _long(columns: list[Column]) -> list[Column]:
@@ -264,7 +302,7 @@ def _flow_key(header: Heading, roles: frozenset[str], name: str) -> str | None:
     is_load = roles & {"load", "contaminant", "concentration"} or (
         "mass" in roles and "flow" not in roles
     )
-    if not is_flow or is_load or not re.fullmatch(r"(?i)([fqwg]([ _,]?[dsij])?|total)?", name):
+    if not is_flow or is_load or not re.fullmatch(r"(?i)([fqwg]([ _,]?[dsijkpu])?|total)?", name):
         return None
     keys = {"loss": "water_loss", "limiting": "limiting_flow", "min": "min_flow", "max": "max_flow"}
     keys |= {"out": "outlet_flow", "in": "inlet_flow"}

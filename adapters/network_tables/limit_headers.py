@@ -6,11 +6,12 @@ from waterplug import formats as kit
 
 from .header_words import qualifiers, wording
 from .headers import DASHES, heading, with_units_row
+from .limit_cells import is_figure
 from .limit_columns import COSTS, PER_CONTAMINANT, columns_of
 
 
 def is_wordy(cells: list[str]) -> bool:
-    return any(cells) and not any(cell[:1].isdigit() and kit.spelled_number(cell) for cell in cells)
+    return any(cells) and not any(cell[:1].isdigit() and is_figure(cell) for cell in cells)
 
 
 def stacked(sheet: kit.Sheet, row: int, texts: list[str]) -> tuple[list[str], int]:

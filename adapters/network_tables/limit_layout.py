@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import chain
 
 from waterplug import Kind
 from waterplug import formats as kit
@@ -16,6 +17,8 @@ from .limit_headers import is_wordy, joined, stacked
 from .transpose import transposed
 
 _WIDEST = 3000
+# A table whose rows are these is a log of readings.
+_OF_TIME = ("date", "time", "day", "week", "month", "quarter", "year", "period")
 
 
 def find_limits_tables(
@@ -27,7 +30,11 @@ def find_limits_tables(
     of something else start.
     """
     if (turned := transposed(sheet)) and not _upright_blocks(sheet, False, others):
-        return _upright_blocks(turned, lenient, ()) or _upright_blocks(sheet, lenient, others)
+        first, *more = turned
+        if blocks := _upright_blocks(first, lenient, ()):
+            further = [_upright_blocks(table, True, ()) for table in more]
+            if all(further):
+                return [*blocks, *chain.from_iterable(further)]
     return _upright_blocks(sheet, lenient, others)
 
 
@@ -114,6 +121,8 @@ def _holds_limits(blocks: list[LimitsTable], lenient: bool) -> bool:
     keys = {column.key for column in columns}
     measured = [column for column in columns if column.key and column.has_our_unit]
     first = blocks[0]
+    if any(c.index == first.name and c.heading.key in _OF_TIME for c in first.columns):
+        return False
     if lenient and "name" in keys:
         return bool(measured or keys & {*TELLING, "kind", *FLOWS, *COSTS, *SHARES})
     if lenient and first.name >= 0 and keys & {*COSTS}:

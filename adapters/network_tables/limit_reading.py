@@ -11,7 +11,7 @@ from . import limit_cells as cells
 from .header_words import is_unmodelled, wording
 from .headers import DASHES, heading, is_remark, is_total, is_unit_of, refuse_overlong, squashed
 from .limit_blocks import LimitsTable
-from .limit_checks import checked_units, minimum_error, refuse_impure_freshwater, warn_unmodelled
+from .limit_checks import check_freshwater_notes, checked_units, minimum_error, warn_unmodelled
 from .limit_columns import (
     COSTS,
     FLOWS,
@@ -41,7 +41,7 @@ def read_limits_tables(reader: TableReader, blocks: list[LimitsTable]) -> None:
     nodes.finish()
     if not any(each.get("concentration") for each in nodes.data.get("freshwater", {}).values()):
         for sheet in dict.fromkeys(block.sheet.in_file(0, 0)[0] for block in blocks):
-            refuse_impure_freshwater(sheet)
+            check_freshwater_notes(reader, sheet, list(nodes.mentions))
 
 
 def _with_sources(blocks: list[LimitsTable]) -> list[LimitsTable]:

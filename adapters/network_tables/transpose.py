@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from waterplug import formats as kit
 
 from .headers import squashed, titles_above
@@ -12,10 +14,10 @@ _MOST_ROWS = 3000
 _CORNERS = ("", "unit", "units", "uom", "contaminant", "component", "parameter", "quantity")
 
 
-def transposed(sheet: kit.Sheet) -> kit.Sheet | None:
-    """The transposed sheet, if labels such as Load and Max inlet run down its left side."""
+def transposed(sheet: kit.Sheet) -> list[kit.Sheet]:
+    """The sheet's tables transposed, if labels such as Load run down its left side."""
     if sheet.height > _MOST_ROWS:
-        return None
+        return []
     top = next((n for n, row in enumerate(sheet.rows) if len(row) - row.count("") > 1), 0)
     body = sheet.rows[top:]
     left = min((next(n for n, text in enumerate(row) if text) for row in body if row), default=0)
@@ -27,15 +29,28 @@ def transposed(sheet: kit.Sheet) -> kit.Sheet | None:
     sides = (" ".join(filter(None, row[left:first])) for row in numeric)
     keys = {columns_of([side])[0].key for side in sides}
     if len(keys & {*TELLING}) < 2 and not (keys & {*FLOWS} and keys & {*QUALITIES}):
-        return None
+        return []
 
-    result = sheet.transposed(top)
+    corner, tables = sheet.text(top, left), []
+    titles = {top: titles_above(sheet, top)}
+    titles |= {row: [sheet.text(row - 1, left)] for row in _titled_headers(sheet, top, left)}
+    for start, end in pairwise([*titles, sheet.height + 1]):
+        tables.append(table := sheet.transposed(start, end - 1))
+        for column in labels:
+            table.rows[column + 1][:1] = [corner if columns_of([corner])[0].kind else "Name"]
+        table.rows[0] = [" ".join(titles[start])] if titles[start] else []
+    return tables
+
+
+def _titled_headers(sheet: kit.Sheet, top: int, left: int) -> list[int]:
+    """The rows that start a table of other nodes, with the same corner and a title of its own."""
     corner = sheet.text(top, left)
-    for column in labels:
-        result.rows[column + 1][:1] = [corner if columns_of([corner])[0].kind else "Name"]
-    if titles := titles_above(sheet, top):
-        result.rows[0] = [" ".join(titles)]
-    return result
+    return [
+        row
+        for row in range(top + 2, sheet.height)
+        if corner and sheet.text(row, left) == corner and sheet.rows[row] != sheet.rows[top]
+        if len(sheet.rows[row - 1]) == left + 1
+    ]
 
 
 def _is_corner(sheet: kit.Sheet, top: int, column: int) -> bool:

@@ -180,22 +180,10 @@ def test_settings(load, settings, is_above):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (table("Price (cents/m3)", 1), "1:5: error unit: 'cents/m3' is no known unit of Price"),
-        (table("Price (€/year)", 1), "1:5: error unit: '€/year'"),
-        (table("Price (€)", 1), "1:5: error unit: '€'"),
-        (table("Prise (€/m3)", 1), "unknown column 'Prise'.*did you mean 'Price'"),
-        (table("Standing charge", 1), "unknown column 'Standing charge'"),
-        (table("Cost", 1), "may be by the tonne, or be capital"),
         (table("Price", -1), "2:5: error schema: freshwater.A.price must be at least 0"),
-        (table("Price (€/m3)", "$1"), "2:5: error unit: this is in \\$, and other sums are in €"),
-        (table("Fixed cost", 1), "2:5: .*'Fixed cost' is for treatment nodes"),
-        (table("Fixed cost", 1, "treatment"), "2:5: .*nothing says how much of it is paid"),
+        (table("Price (€)", 1, below=FACTOR), "1:5: error unit: '€'"),
         (table("Scale cost (€)", 1, "treatment", FACTOR), "the flows here are in m3/d"),
         (table("Recovery", 75, "treatment"), "2:5: .*write a share"),
-        (table("Optional", "maybe", "treatment"), "2:5: .*must be yes, no or empty"),
-        (table("One of", 1, "treatment"), "2:5: .*alone in the group '1'"),
-        (table("X (m)", 1), "2:5: .*an X but no Y"),
-        (table("Position", '"1, 2"'), "two columns, 'X \\(m\\)'"),
         (table("Price", 1, below=FACTOR + "Intrest,0.1\n"), "7:1: .*did you mean 'Interest'"),
         (table("Price", 1, below=FACTOR + "Water price,2\n"), "unknown setting 'Water price'"),
         (table("Price", 1, below=FACTOR + "Hours (h/d),16\n"), "'h/d' is no unit of Hours"),
@@ -213,6 +201,31 @@ def test_settings(load, settings, is_above):
 )
 def test_bad_costs_are_refused_where_they_stand(refusal, text, cause):
     assert re.search(cause, refusal("a.csv", text), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table("Price (cents/m3)", 1), "1:5: .*'cents/m3' is no known unit of Price"),
+        (table("Price (€/year)", 1), "1:5: .*'€/year'"),
+        (table("Prise (€/m3)", 1), "'Prise' is not read.*did you mean 'Price'"),
+        (table("Standing charge", 1), "'Standing charge' is not read"),
+        (table("Cost", 1), "may be by the tonne, or be capital"),
+        (table("Price (€/m3)", "$1"), "2:5: .*this is in \\$, and other sums are in €"),
+        (table("Fixed cost", 1), "2:5: .*'Fixed cost' is for treatment nodes"),
+        (table("Fixed cost", 1, "treatment"), "2:5: .*nothing says how much of it is paid"),
+        (table("Optional", "maybe", "treatment"), "2:5: .*must be yes, no or empty"),
+        (table("One of", 1, "treatment"), "2:5: .*alone in the group '1'"),
+        (table("X (m)", 1), "2:5: .*an X but no Y"),
+        (table("Position", '"1, 2"'), "two columns, 'X \\(m\\)'"),
+    ],
+)
+def test_a_cost_that_cannot_be_used_is_a_warning(load, text, cause):
+    network = load("a.csv", text)
+    (warning,) = network.findings
+    assert warning.rule == "unread-limit"
+    assert re.search(cause, str(warning), re.DOTALL)
+    assert not network.has_costs
 
 
 LIMITS = [["Name", "Kind", "Load (kg/h)"], ["Well", "freshwater"], ["P", "operation", 1]]

@@ -350,3 +350,25 @@ def test_the_summary_follows_a_limits_file(load, save, example1):
         "  EC in µS/cm; flows in t/h",
     ]
     assert limits_summary(example1) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Area,Role,Flow,COD\nBoiler,Needs,10 t/h,max 50 mg/L\nRinse,Produces,20 t/h,100 mg/L\n",
+        "Water users\nParameter,Unit,Boiler\nFlow,t/h,10\nCOD,mg/L,<50\n\n"
+        "Effluents\nParameter,Unit,Rinse\nFlow,t/h,20\nCOD,mg/L,100\n",
+        "Sink,Flow (t/h),Max conc (ppm),Max load (kg/h),Source,Flow (t/h),Conc (ppm),Load (kg/h)\n"
+        "Boiler,10,50,0.5,Rinse,20,100,2\n",
+        'Name,Kind,Flow (kg/h),COD (ppb)\nBoiler,demand,"10,000","50,000"\n'
+        'Rinse,source,"20,000","100,000"\nFW,freshwater,,0\nSewer,discharge,,\nTap,source,0,20\n',
+    ],
+)
+def test_a_boiler_that_can_take_half_its_water_from_a_rinse(load, text):
+    result = waterplug.design(load("a.csv", text), time_limit=0.05)
+    assert result.after.freshwater == pytest.approx(5)
+
+
+def test_a_load_that_is_a_limit_of_its_own_is_refused(refusal):
+    text = "Sink,Flow (t/h),Max conc (ppm),Max load (kg/h)\nBoiler,10,50,0.2\n"
+    assert "divide it by the flow" in refusal("a.csv", text)

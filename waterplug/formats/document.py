@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +32,8 @@ class Document:
     were inferred from the flows. ``exact_names`` turns off the matching of names in any letter
     case. ``state`` is the adapter's own, for use when it edits the file.
     ``header_names`` are the contaminants whose names were picked out of a table's headers.
+    ``fallback``, given the document's faults, reads the file again without the parts that it can
+    spare, or gives None.
     """
 
     data: dict[str, Any] = field(default_factory=dict)
@@ -40,6 +43,9 @@ class Document:
     exact_names: bool = False
     state: Any = None
     header_names: set[str] = field(default_factory=set)
+    fallback: Callable[[Sequence[Finding]], Document | None] | None = field(
+        default=None, init=False, repr=False, compare=False
+    )
 
     @property
     def has_nodes(self) -> bool:

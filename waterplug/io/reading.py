@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,8 +19,8 @@ from waterplug.io.assembly import assemble, validate
 from waterplug.io.detection import format_named, format_of, nearest_miss
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
-from waterplug.model.network import Network
-from waterplug.model.notices import notice
+from waterplug.model.network import Network, Pair
+from waterplug.model.notices import LOGGER, notice
 from waterplug.model.wording import listed
 from waterplug.registry import blamed_on
 
@@ -89,11 +91,44 @@ def read_file(
     file: InputFile, format: Format, context: ReadContext, own_limits: bool = True
 ) -> Network:
     """``own_limits`` lets the nodes in the file, if it has any, stand before the context's."""
-    document = read_document(file, format, context)
-    self_contained = own_limits and document.has_nodes and not document.guessed
-    network, pairs = assemble(document, None if self_contained else context.limits)
+    with _each_notice_once():
+        document = read_document(file, format, context)
+        self_contained = own_limits and document.has_nodes and not document.guessed
+        limits = None if self_contained else context.limits
+        document, network, pairs = _assembled(document, lambda each: assemble(each, limits))
     origin = Origin(file, format, context, document, network, pairs, self_contained)
     return replace(network, origin=origin)
+
+
+def _assembled(
+    document: Document, build: Callable[[Document], tuple[Network, list[Pair]]]
+) -> tuple[Document, Network, list[Pair]]:
+    """The document or the first of its fallbacks that is sound. Otherwise its own error."""
+    try:
+        return document, *build(document)
+    except InputError as error:
+        if document.fallback and (lesser := document.fallback(error.findings)):
+            lesser.locations.setdefault((), document.locations[()])
+            with suppress(InputError):
+                return _assembled(lesser, build)
+        raise
+
+
+@contextmanager
+def _each_notice_once() -> Iterator[None]:
+    """A fallback reads the same cells again."""
+    told: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        count = len(told)
+        told.add(record.getMessage())
+        return len(told) > count
+
+    LOGGER.addFilter(is_new)
+    try:
+        yield
+    finally:
+        LOGGER.removeFilter(is_new)
 
 
 def read_document(file: InputFile, format: Format, context: ReadContext) -> Document:
@@ -105,7 +140,7 @@ def read_document(file: InputFile, format: Format, context: ReadContext) -> Docu
             document = format.read(file, context)
     except InputError as error:
         # Streams with no From and To look much like sources and demands with no kinds.
-        lacks_ends = not context.topology and any(f.rule == "topology" for f in error.findings)
+        lacks_ends = not context.topology and _lacks_ends(file, format, error)
         if lacks_ends and (nearest := nearest_miss(file)) and nearest[0] == "limits-table":
             notice(
                 f"if this is a table of limits, {nearest[1].message}; {nearest[1].hint}", file.at()
@@ -120,6 +155,14 @@ def read_document(file: InputFile, format: Format, context: ReadContext) -> Docu
         file.check_encoding(_texts(document.data))
     _notice_hidden_rows(file, document)
     return document
+
+
+def _lacks_ends(file: InputFile, format: Format, error: InputError) -> bool:
+    rules = {finding.rule for finding in error.findings}
+    if "unit" in rules and format.name == "stream-list":  # it stopped before it looked for them
+        rows = (row for sheet in read_book(file).sheets for row in sheet.rows)
+        return not any(cell.casefold().startswith("from") for row in rows for cell in row)
+    return "topology" in rules
 
 
 def _notice_hidden_rows(file: InputFile, document: Document) -> None:
@@ -152,12 +195,16 @@ def read_limits(path: PathLike) -> Network:
         format = format_named(
             {".yaml": "yaml", ".yml": "yaml", ".json": "json"}.get(suffix, "limits-table")
         )
-    document = read_document(file, format, context)
-    if document.guessed or not document.has_nodes:
-        hint = "a limits file lists operations and other nodes; 'waterplug init' starts one"
-        raise InputError(Finding("schema", "this holds no limits", file.at(), hint))
-    document.data.pop("connections", None)
-    network, _ = assemble(document)
+
+    def build(document: Document) -> tuple[Network, list[Pair]]:
+        if document.guessed or not document.has_nodes:
+            hint = "a limits file lists operations and other nodes; 'waterplug init' starts one"
+            raise InputError(Finding("schema", "this holds no limits", file.at(), hint))
+        document.data.pop("connections", None)
+        return assemble(document)
+
+    with _each_notice_once():
+        document, network, _ = _assembled(read_document(file, format, context), build)
     return replace(network, origin=Origin(file, format, context, document, network, [], True))
 
 

@@ -18,6 +18,7 @@ from waterplug.model.errors import InputError
 from waterplug.model.findings import Finding
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
+from waterplug.model.wording import listed
 
 
 class StreamFormat(Format):
@@ -87,7 +88,9 @@ class PanelFormat(StreamFormat):
         """The cells of a new file, by sheet name."""
 
     def recognise(self, file: InputFile) -> float:
-        return max(map(self.sureness, self.sheets_in(file)), default=0.0)
+        # Whatever a shown sheet holds stands before a hidden table.
+        sheets = self.sheets_in(file)
+        return max((self.sureness(s) * (0.1 if s.is_hidden else 1) for s in sheets), default=0.0)
 
     def sheets_in(self, file: InputFile) -> Sequence[Sheet]:
         """The sheets to look in. Override it for text that is not CSV."""
@@ -119,7 +122,14 @@ class PanelFormat(StreamFormat):
         return edit_panels(file, panels, masses, reading.table, streams, self.open_end)
 
     def _panels_in(self, file: InputFile) -> list[Panel]:
-        if panels := self.panels(self.sheets_in(file)):
+        """A hidden table gives way to a shown one. A hidden sheet of compositions still counts."""
+        sheets = sorted(self.sheets_in(file), key=lambda sheet: sheet.is_hidden)
+        spare = [sheet for sheet in sheets if sheet.is_hidden and self.sureness(sheet)]
+        if spare and any(self.sureness(sheet) for sheet in sheets if not sheet.is_hidden):
+            sheets = [sheet for sheet in sheets if sheet not in spare]
+            names = listed(f"'{sheet.name}'" for sheet in spare)
+            notice(f"hidden sheets are skipped: {names}", file.at())
+        if panels := self.panels(sheets):
             return panels
         fault = Finding("unknown-format", f"no table here is in the {self.name} layout", file.at())
         raise InputError(read_book(file).fault or fault)

@@ -44,7 +44,6 @@ class Sheet:
     is_hidden: bool = field(default=False, init=False, repr=False)
     hidden_rows: list[int] = field(default_factory=list, init=False, repr=False)
     _column_marks: dict[int, set[str]] = field(default_factory=dict, init=False, repr=False)
-    _unpadded: dict[int, bool] = field(default_factory=dict, init=False, repr=False)
     _source: tuple[Sheet, int] | None = field(default=None, init=False, repr=False)
     _has_assumed: bool = field(default=False, init=False, repr=False)
 
@@ -102,13 +101,14 @@ class Sheet:
                 if pattern.fullmatch(text):
                     yield row, cells.index(text)
 
-    def transposed(self, top: int) -> Sheet:
-        """A copy whose rows are the columns from ``top`` down, below an empty row for titles."""
+    def transposed(self, top: int, end: int | None = None) -> Sheet:
+        """A copy whose rows are the columns from ``top`` to ``end``, below a row for titles."""
 
         def moved(cell: Cell) -> Cell:
             return cell[1] + 1, cell[0] - top
 
-        rows = ([self.text(n, k) for n in range(top, self.height)] for k in range(self.width))
+        span = range(self.height)[top:end]
+        rows = ([self.text(n, k) for n in span] for k in range(self.width))
         sheet = Sheet(self.file, self.name, [[], *map(trimmed, rows)], separator=self.separator)
         sheet.numbers = {moved(cell): number for cell, number in self.numbers.items()}
         sheet.percents = set(map(moved, self.percents))
@@ -145,14 +145,17 @@ class Sheet:
             self._column_marks[column] = decimal_marks(self.text(row, column) for row in rows)
         return self._column_marks[column]
 
-    def _is_unpadded(self, column: int) -> bool:
-        """Whether a column has both a plain whole number and a doubtful one that ends in 00."""
-        if column not in self._unpadded:
-            texts = [self.text(row, column) for row in range(self.height)]
-            self._unpadded[column] = any(
-                text.isdigit() and len(text) in (2, 3) for text in texts
-            ) and any(text.endswith("00") and doubtful_mark(text) for text in texts)
-        return self._unpadded[column]
+    @cached_property
+    def _grouping_marks(self) -> set[str | None]:
+        """The marks of doubtful numbers that end in 00, in a column with a plain whole number."""
+        columns = ([self.text(row, n) for row in range(self.height)] for n in range(self.width))
+        return {
+            doubtful_mark(text)
+            for texts in columns
+            if any(text.isdigit() and len(text) in (2, 3) for text in texts)
+            for text in texts
+            if text.endswith("00")
+        }
 
     def _doubtful_number(self, row: int, column: int, text: str, mark: str) -> float:
         """Other numbers settle what 1,234 means: those in its column, or else in the sheet."""
@@ -160,7 +163,7 @@ class Sheet:
         nearby = self._marks_in(column)
         marks = nearby or self._marks
         # A format that pads 26 to 26,000 would pad the 850 in the same column too.
-        if not marks and self.usual_mark not in (mark, None) and self._is_unpadded(column):
+        if not marks and self.usual_mark not in (mark, None) and mark in self._grouping_marks:
             if not self._has_assumed:
                 message = f"'{text}' is read as {as_grouped}; if it means {as_decimal}, write that"
                 notice(message, self.location(row, column))
