@@ -162,12 +162,12 @@ def _retrofit_values(retrofit: Retrofit) -> dict[str, Any]:
     if before.has_costs:
         steps = (payback(b.capital - a.capital, b.yearly - a.yearly) for a, b in pairwise(rows))
         columns["Step’s payback (years)"] = [NO_VALUE, *steps]
-    builds = [row for row in rows if row.pipes] or rows
+    gains = [row for row in rows if row.pipes or row.water or row.yearly] or rows
     return {
         "plot": Markup(to_svg(saving_plot(retrofit))),
         "measure": SavingMeasure.of(retrofit),
         "operating_cost": Costs(before).operating_cost,
-        "headlines": [builds[0], *builds[1:][-1:]],
+        "headlines": [gains[0], *gains[1:][-1:]],
         "payback": payback,
         "rows": rows,
         "columns": columns,
