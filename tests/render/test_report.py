@@ -67,6 +67,8 @@ def test_a_report_stands_alone_with_its_nodes_in_the_same_places(result, page_of
         ({"proof": Proof(6, False)}, "can have fewer than 6"),
         ({"lower_bound": 7}, "is proven to have the fewest connections."),
         ({"lower_bound": 5}, "no network can have fewer than 5"),
+        ({"freshwater_bound": 100}, "(8.3%) above its lower bound of 100 t/h."),
+        ({"freshwater_bound": 108.329}, "No network takes less freshwater."),
         ({"interrupted": True}, "stopped early"),
         ({"settings": {"time_limit": 10}}, "can end differently"),
         ({"settings": {"margin": 0.1}}, "every load and source concentration 10% higher"),

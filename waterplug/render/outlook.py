@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from waterplug.model.network import Network
 from waterplug.model.result import Result
 from waterplug.model.wording import counted, percent
+from waterplug.render.freshwater_gap import freshwater_gap
 from waterplug.render.money import annual_cost, yearly
 from waterplug.render.plot import change_from
 
@@ -17,7 +18,14 @@ _SLIGHT = 1e-6  # a smaller change is within the rounding of a result's flows
 
 def outlook(result: Result) -> list[str]:
     """A few short paragraphs."""
-    groups = (_allowances, _least_expense, _fewest_connections, _next_step, _bargain)
+    groups = (
+        _allowances,
+        _least_expense,
+        freshwater_gap,
+        _fewest_connections,
+        _next_step,
+        _bargain,
+    )
     return [text for group in groups if (text := " ".join(group(result)))]
 
 
@@ -80,7 +88,7 @@ def _least_expense(result: Result) -> Iterator[str]:
         )
     elif aim == "cost":
         yield "This result is the cheapest found; it is not proven to be the cheapest."
-    elif aim == "freshwater":
+    elif aim == "freshwater" and result.freshwater_bound is None:
         yield "This result has the least freshwater found; that is not proven to be the least."
 
 
