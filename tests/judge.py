@@ -147,6 +147,8 @@ def whole_model(seed, has_costs=True):
     def finished(node):
         if node.name.startswith("U"):  # room for a margin
             node = replace(node, max_flow=2 * inflow[node.name])
+        if node.name == "FW":
+            node = replace(node, max_flow=None)
         if not has_costs:
             return node
         node = replace(node, position=(chance.randrange(200), chance.randrange(200)))
