@@ -41,7 +41,14 @@ class BuildKernel(build_ext):
         target = Path(self.get_ext_fullpath(kernel.name))
         target.parent.mkdir(parents=True, exist_ok=True)
         # Zig would otherwise build for this very processor.
-        compiler = system_compiler() or [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]
+        compiler = system_compiler() or [
+            sys.executable,
+            "-m",
+            "ziglang",
+            "cc",
+            "-mcpu=baseline",
+            "-s",
+        ]
         extra = [] if sys.platform == "win32" else ["-fPIC", "-lm"]
         subprocess.run([*compiler, *FLAGS, *kernel.sources, *extra, "-o", target], check=True)
 
