@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # "X as X" tells a type checker that X is public
     from waterplug.hookspecs import hookimpl as hookimpl
     from waterplug.io.frames_and_graphs import from_dataframe as from_dataframe
     from waterplug.io.frames_and_graphs import from_networkx as from_networkx
+    from waterplug.io.frames_and_graphs import to_dataframes as to_dataframes
     from waterplug.io.reading import read as read
     from waterplug.io.writing import write as write
     from waterplug.model.balance import Balance as Balance
@@ -72,7 +73,7 @@ _HOMES = {
     "formats.document": "Document",
     "formats.input_file": "InputFile",
     "formats.format": "Edit Format ReadContext",
-    "io.frames_and_graphs": "from_dataframe from_networkx",
+    "io.frames_and_graphs": "from_dataframe from_networkx to_dataframes",
     "io.reading": "read",
     "io.writing": "write",
     "model.balance": "Balance",

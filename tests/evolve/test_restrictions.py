@@ -243,3 +243,10 @@ def test_time_that_runs_out_in_repair_is_said_so(washer):
     short = washer.with_flows({("FW", "Wash"): 16, ("Wash", "WW"): 16})
     with pytest.raises(InfeasibleError, match="before the time limit"):
         waterplug.simplify(short, repair=True, time_limit=1e-9)
+
+
+def test_a_tower_with_no_load_still_needs_its_blowdown():
+    """Five cycles of concentration: 8 t/h evaporate, and 2 leave."""
+    tower = Node("Tower", Kind.OPERATION, water_loss=8, max_out={"C": 500})
+    limits = Network(("C",), [Node("FW", Kind.FRESHWATER, {"C": 100}), tower])
+    assert waterplug.design(limits).after.flows == {("FW", "Tower"): 10, ("Tower", "WW"): 2}

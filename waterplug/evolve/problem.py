@@ -227,6 +227,10 @@ class Problem:
         excess = np.maximum(
             (inlet - limits.max_in) / inlet_size, (outlet - limits.max_out) / outlet_size
         )
+        # What an outlet retains has no way out if all its water evaporates.
+        is_dry = limits.is_fed & (sum_by(flows.tails, flows.rates, len(self)) <= 0)
+        left = limits.retained[is_dry] * inlet[limits.owner[is_dry]] / limits.yardstick
+        excess[is_dry] = np.maximum(excess[is_dry], np.minimum(left, 1.0))
         worst: Floats = excess.max(axis=1, initial=0.0)
         return worst
 

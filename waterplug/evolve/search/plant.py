@@ -111,12 +111,14 @@ class Plant:
 
 
 def _outlet_limits(problem: Problem) -> Floats:
-    """A load that no limit restrains still needs some water to be in."""
+    """What no limit restrains still needs some water to be in, or a purge could dwindle for ever."""
     limits = problem.limits
     is_loaded = limits.load > 0
     is_restrained = is_loaded & np.isfinite(np.minimum(limits.max_in, limits.max_out))
+    concentrates = (limits.retained > limits.share[:, None]) | (limits.water_loss > 0)[:, None]
+    unlimited = (is_loaded & ~is_restrained.any(axis=1, keepdims=True)) | concentrates
     pure = np.maximum(1e6, 1e3 * problem.concentration_scale)
-    return np.where(is_loaded & ~is_restrained.any(axis=1, keepdims=True), pure, limits.max_out)
+    return np.where(unlimited & np.isinf(limits.max_out), pure, limits.max_out)
 
 
 def _roles(problem: Problem) -> Any:
