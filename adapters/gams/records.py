@@ -84,6 +84,9 @@ class GamsTransfer(_RecordsFormat):
         table = file.parsed(_find_table)
         if not table or table.word == "val":
             return 0.0
+        headers = map(kit.split_header, table.sheet.rows[table.header][: table.fields["val"]])
+        if any(unit and kit.size_of(unit, "flow") for _, unit in headers):
+            return 0.0  # an index has no unit, so this is a table of flows
         if table.word == "level" and "marginal" in table.fields:
             return 0.95
         # Below a connection list, which may call its flows Value too, and above a matrix.

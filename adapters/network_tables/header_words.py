@@ -56,7 +56,7 @@ class Wording(NamedTuple):
 
 
 def _roles_of(word: str) -> frozenset[str] | None:
-    if word == "Sr":  # strontium
+    if word in ("As", "Be", "Sr"):  # elements
         return None
     key = re.sub("^([δ∆]m)[ijkp]$", r"\1", unicodedata.normalize("NFKC", word).casefold())
     if key not in _ROLES and len(key) > 1 and (symbol := _SYMBOL.fullmatch(key)):

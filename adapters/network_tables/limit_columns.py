@@ -87,6 +87,7 @@ _NAME = re.compile(r"(?:(?:water|process)?(?:node|unit|equipment|stream)s?)?(?:n
 _NOTE = re.compile(r"(?i)#|(?:notes?|comments?|remarks?|description)\b")
 _NUMBERING = re.compile(r"(?:s|sl|sr|serial|ref|item)?(?:no|nr|number)?|[ijn]|id|index|ref")
 _MASS_FRACTION = re.compile(r"(?i)\(?\b(?:mass|weight|wt\.?) fraction\b\)?")
+_QUANTITY_AND_NAME = re.compile(r"(?i)(load|max\.? (?:in|out)(?:let)?) (?!of |for )(\w.*)")
 _LONG_PERIOD = re.compile(r"(?i)(?:/|per )(?:a|y|yr|year|annum|mo|month|wk|week)$")
 _SEPARATORS = " ,.:;_/"
 
@@ -161,6 +162,7 @@ def columns_of(texts: list[str]) -> list[Column]:
         columns = [replace(c, key=None) if c.heading.key == "parameter" else c for c in columns]
     is_long = any(column.key == "contaminant" for column in columns)
     worded = [column if column.key or column.is_note else _split(column) for column in columns]
+    worded = _with_whole_names(worded)
     exact = [column for column in columns if column.key]
     worded = [
         before if not before.key and _is_aside(column, exact) else column
@@ -186,6 +188,23 @@ def columns_of(texts: list[str]) -> list[Column]:
         else column
         for column in named
     ]
+
+
+def _with_whole_names(columns: list[Column]) -> list[Column]:
+    """In 'Load Waste oil' and 'Max inlet Waste oil', no word of the name is a qualifier."""
+    sharing: dict[str, dict[int, str]] = defaultdict(dict)
+    for column in columns:
+        found = _QUANTITY_AND_NAME.fullmatch(column.heading.label)
+        if found and (key := _key_of(found[1])) and not column.is_note:
+            sharing[found[2]][column.index] = key
+    whole: dict[int, Column] = {}
+    for name, keys in sharing.items():
+        roles, core = wording(name)
+        is_shared = "load" in keys.values() and len(keys) > 1
+        is_alone = all(c.contaminant != core for c in columns if c.index not in keys)
+        if core and is_shared and is_alone and not roles & {"concentration", "contaminant"}:
+            whole |= {n: replace(columns[n], key=key, contaminant=name) for n, key in keys.items()}
+    return [whole.get(column.index, column) for column in columns]
 
 
 def _is_aside(column: Column, exact: list[Column]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 from waterplug import Kind
 from waterplug import formats as kit
@@ -76,6 +77,13 @@ class _LimitsReader:
         for row in self.block.rows:
             with self.reader.gathering():
                 self._read_row(row)
+
+    @cached_property
+    def _loaded(self) -> set[str]:
+        """The contaminants that have a load. Whatever their names, they are meant to mix."""
+        text, at = self.sheet.text, self.at
+        rows = (row for row in self.block.rows if text(row, at.get("load", -1))[:1].isdigit())
+        return {kit.folded(text(row, at["contaminant"])) for row in rows}
 
     def _text(self, row: int, key: str) -> str:
         text = self.sheet.label(row, self.at.get(key, -1))
@@ -154,6 +162,8 @@ class _LimitsReader:
             return True
         if text.startswith("#"):
             return False
+        if key == "contaminant" and kit.folded(text) in self._loaded:
+            return True
         if is_unmodelled(name):
             if name not in self.unmodelled:
                 warn_unmodelled(self.reader, text, place)

@@ -33,6 +33,7 @@ _COLUMNS = re.compile(
 _HEADERS = {"length": "Length", "max_flow": "Max flow", "built": "Built"}
 _FROM = re.compile(r"(?i)(?:from|source|origin|src|upstream|supplier)\b.{0,12}")
 _OF_DISTANCES = re.compile(r"(?i)\b(?:distance|length)s?\b")
+_REMARK_ON_FLOWS = re.compile(r"(?i)\bflows?\b|\b(?:is|are) (?!in\b|given\b)")
 _CORNER = re.compile(r"(?i)(?:pipe )?(?:distance|length)s?\b.{0,24}")
 
 
@@ -76,9 +77,7 @@ def find_pipes(sheet: kit.Sheet) -> list[PipeList | DistanceMatrix]:
         ):
             rows = range(row + 1 + bool(joined), sheet.height)
             tables[row] = PipeList(sheet, row, rows, headings, (at["from"], at["to"]))
-    corners = [
-        cell for cell in sheet.labels_like(_CORNER) if not any(sheet.rows[cell[0]][: cell[1]])
-    ]
+    corners = [cell for cell in sheet.labels_like(_CORNER) if _starts_table(sheet, *cell)]
     for row, left in [*corners, *_titled_corners(sheet)]:
         across = [text for text in sheet.rows[row][left + 1 :] if text]
         is_grid = across and not any(kit.is_unit(heading(text).unit or "") for text in across)
@@ -92,6 +91,13 @@ def find_pipes(sheet: kit.Sheet) -> list[PipeList | DistanceMatrix]:
     return list(tables.values())
 
 
+def _starts_table(sheet: kit.Sheet, row: int, column: int) -> bool:
+    """In a row of figures within a table, Length is a node's name."""
+    cells, above = sheet.rows[row], sheet.rows[row - 1] if row else []
+    is_apart = len(above) - above.count("") < 2
+    return not any(cells[:column]) and (is_apart or not any(map(kit.spelled_number, cells)))
+
+
 def _titled_corners(sheet: kit.Sheet) -> list[kit.Cell]:
     """The corner under each title of distances, or of the first table of a sheet so named."""
     titles = [-1] * bool(_OF_DISTANCES.search(sheet.name or ""))
@@ -99,7 +105,7 @@ def _titled_corners(sheet: kit.Sheet) -> list[kit.Cell]:
     for row, cells in enumerate(sheet.rows[:3000]):
         filled = [text for text in cells if text]
         is_title = len(filled) == 1 and _OF_DISTANCES.search(filled[0]) and filled[0][0] not in "#*"
-        if is_title:
+        if is_title and not _REMARK_ON_FLOWS.search(filled[0]):
             titles = [row]
         elif len(filled) > 1:
             below = next((row for row in sheet.rows[row + 1 : row + 3] if row), cells)

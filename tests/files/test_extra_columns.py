@@ -132,3 +132,24 @@ def test_a_hidden_stream_table_gives_way_to_a_shown_one(load, save, caplog):
 def test_streams_with_no_ends_may_be_limits(refusal, caplog):
     refusal("a.csv", "Stream,Flow,Conc\nA,10,20\nB,20,100\n")
     assert "if this is a table of limits" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["As", "Waste oil", "Feed protein", "Lower alcohols", "Odour"])
+def test_a_contaminant_with_a_load_keeps_its_whole_name(load, name):
+    wide = f"Operation,Load {name} (kg/h),Max outlet {name} (ppm)\nRinse,2,100\n"
+    long = f"Operation,Contaminant,Load (kg/h),Max outlet (ppm)\nRinse,{name},2,100\n"
+    for text in (wide, long):
+        assert load("a.csv", text).by_name["Rinse"].max_out == {name: 100}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Pipe lengths are on drawing 4\nFrom/To,A,WW\nFW,2,\nA,,2\n",
+        "Flow (t/h),A,WW,Value\nFW,2,,\nA,,2,\n",
+        "Flow (t/h),Length,WW\nFW,2,\nLength,,2\n",
+        "From,To,Flow (t/h),Level,Marginal\nFW,A,2,1,0\nA,WW,2,1,0\n",
+    ],
+)
+def test_flows_are_not_taken_for_distances_or_variables(load, text):
+    assert list(load("a.csv", text).flows.values()) == [2, 2]
