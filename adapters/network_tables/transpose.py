@@ -44,12 +44,12 @@ def transposed(sheet: kit.Sheet) -> list[kit.Sheet]:
 
 def _titled_headers(sheet: kit.Sheet, top: int, left: int) -> list[int]:
     """The rows that start a table of other nodes, with the same corner and a title of its own."""
-    corner = sheet.text(top, left)
+    corner, header = squashed(sheet.text(top, left)), [*map(squashed, sheet.rows[top])]
     return [
         row
         for row in range(top + 2, sheet.height)
-        if corner and sheet.text(row, left) == corner and sheet.rows[row] != sheet.rows[top]
-        if len(sheet.rows[row - 1]) == left + 1
+        if corner and squashed(sheet.text(row, left)) == corner
+        if len(sheet.rows[row - 1]) == left + 1 and [*map(squashed, sheet.rows[row])] != header
     ]
 
 

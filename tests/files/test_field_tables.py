@@ -357,7 +357,7 @@ def test_the_summary_follows_a_limits_file(load, save, example1):
     [
         "Area,Role,Flow,COD\nBoiler,Needs,10 t/h,max 50 mg/L\nRinse,Produces,20 t/h,100 mg/L\n",
         "Water users\nParameter,Unit,Boiler\nFlow,t/h,10\nCOD,mg/L,<50\n\n"
-        "Effluents\nParameter,Unit,Rinse\nFlow,t/h,20\nCOD,mg/L,100\n",
+        "Effluents\nPARAMETER,UNIT,Rinse\nFlow,t/h,20\nCOD,mg/L,100\n",
         "Sink,Flow (t/h),Max conc (ppm),Max load (kg/h),Source,Flow (t/h),Conc (ppm),Load (kg/h)\n"
         "Boiler,10,50,0.5,Rinse,20,100,2\n",
         'Name,Kind,Flow (kg/h),COD (ppb)\nBoiler,demand,"10,000","50,000"\n'
