@@ -113,9 +113,4 @@ if not TYPE_CHECKING:  # hidden, so that type checkers still catch a misspelt na
         raise AttributeError(f"module 'waterplug' has no attribute '{name}'")
 
 
-def _mime_bundle(thing: Any) -> Any:
-    home = "composite_curves" if type(thing).__name__ == "Target" else "notebook"
-    return import_module(f"waterplug.render.{home}").mime_bundle(thing)
-
-
-Displayable.painter = _mime_bundle
+Displayable.painter = lambda thing: import_module("waterplug.render.notebook").mime_bundle(thing)

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
 from waterplug.model.result import Result
 from waterplug.model.wording import counted, percent
+from waterplug.render.freshwater_gap import freshwater_gap
 from waterplug.render.money import annual_cost, yearly
 
 
 def outlook_lines(result: Result) -> Iterator[str]:
     count, fewer, bargain = len(result.after.connections), result.one_fewer, result.bargain
     yield ""
-    yield from _freshwater_gap(result)
+    yield from freshwater_gap(result)
     yield from _bounds(result)
     if fewer is None:
         if result.lower_bound < count:
@@ -26,20 +26,6 @@ def outlook_lines(result: Result) -> Iterator[str]:
     yield f"{removals} would cost {_price(fewer, result)}."
     if bargain and (most := count - len(bargain.connections)) > gone:
         yield f"A bargain: {most} removals would cost {_price(bargain, result)}."
-
-
-def _freshwater_gap(result: Result) -> Iterator[str]:
-    after, bound = result.after, result.freshwater_bound
-    if bound is None or not after.freshwater:
-        return
-    if after.freshwater <= bound * (1 + 1e-5):
-        yield "No network takes less freshwater."
-        return
-    show, gap = after.units.show, after.freshwater - bound
-    least = show(bound, digits=6)
-    share = f" ({percent(gap / bound)})" if bound else ""
-    weak = ", which treatment weakens" if after.of_kind(Kind.TREATMENT) else ""
-    yield f"Freshwater is {show(gap)}{share} above its lower bound of {least}{weak}."
 
 
 def _bounds(result: Result) -> Iterator[str]:

@@ -30,7 +30,7 @@ from waterplug.render.picture import (
     stacked,
 )
 from waterplug.render.pinch_wording import pinch_text
-from waterplug.render.plot import _PlotAxis
+from waterplug.render.plot import PlotAxis
 from waterplug.render.style import (
     BLUE,
     GREEN,
@@ -43,7 +43,6 @@ from waterplug.render.style import (
     SMALL_SIZE,
     WHITE,
 )
-from waterplug.render.svg import to_svg
 
 _WIDTH, _HEIGHT, _GAP = 400.0, 290.0, 20.0
 _LEFT, _RIGHT, _TOP, _FOOT = 56.0, _WIDTH - 24, 26.0, _HEIGHT - 38
@@ -58,20 +57,14 @@ def write_composite_curves(target: Target, path: str | Path) -> None:
     write_files({Path(path): encode(composite_page(target), format)})
 
 
-def mime_bundle(target: Target) -> dict[str, str]:
-    """For a notebook: the picture, and a few words for where pictures cannot be shown."""
-    words = f"{title_of(target.limits)}: {_bound_text(target)}"
-    return {"image/svg+xml": to_svg(composite_page(target)), "text/plain": words}
-
-
-def _bound_text(target: Target) -> str:
+def bound_text(target: Target) -> str:
     return f"at least {target.limits.units.show(target.freshwater)} of freshwater in all"
 
 
 def composite_page(target: Target) -> Picture:
     title, units = title_of(target.limits), target.limits.units
     rows = (_row(each, units.of(each.name)) for each in target.contaminants)
-    top = heading(title, f"Composite curves of each contaminant alone; {_bound_text(target)}")
+    top = heading(title, f"Composite curves of each contaminant alone; {bound_text(target)}")
     return card(stacked([top, *rows], 22), f"{title}: composite curves")
 
 
@@ -210,12 +203,12 @@ class _CompositeChart:
             yield Text((x, _FOOT + 13), figure(tick), SMALL_SIZE, GREY)
 
 
-def _axis(least: float, most: float, start: float, end: float) -> _PlotAxis:
+def _axis(least: float, most: float, start: float, end: float) -> PlotAxis:
     """Unlike a trade-off's, it holds 0 and may reach below it."""
     least, most = min(least, 0.0), max(most, 0.0)
     step = round_step((most - least) / 6 or 1)
     first, last = math.floor(least / step + 1e-6), math.ceil(most / step + 0.1)
-    return _PlotAxis([number * step for number in range(first, last + 1)], start, end)
+    return PlotAxis([number * step for number in range(first, last + 1)], start, end)
 
 
 def _clipped(

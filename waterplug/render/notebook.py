@@ -1,18 +1,23 @@
-"""How a network, a result, a trade-off and a retrofit show in a notebook."""
+"""How a network, a result, a trade-off, a retrofit and a target show in a notebook."""
 
 from __future__ import annotations
 
 from waterplug.model.network import Network
 from waterplug.model.result import Result, Tradeoff
 from waterplug.model.retrofit import Retrofit
+from waterplug.model.target import Target
+from waterplug.render.composite_curves import bound_text, composite_page
 from waterplug.render.diagram import title_of, totals_of
 from waterplug.render.drawing import draw
 from waterplug.render.plot import plot_page
 from waterplug.render.svg import to_svg
 
 
-def mime_bundle(thing: Network | Result | Tradeoff | Retrofit) -> dict[str, str]:
+def mime_bundle(thing: Network | Result | Tradeoff | Retrofit | Target) -> dict[str, str]:
     """A picture, and a few words for where pictures cannot be shown."""
+    if isinstance(thing, Target):
+        words = f"{title_of(thing.limits)}: {bound_text(thing)}"
+        return {"image/svg+xml": to_svg(composite_page(thing)), "text/plain": words}
     if isinstance(thing, Tradeoff | Retrofit):
         svg, networks = to_svg(plot_page(thing)), thing.points
     elif isinstance(thing, Network):

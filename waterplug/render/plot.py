@@ -95,7 +95,7 @@ class SavingMeasure:
 
 
 @dataclass(frozen=True)
-class _PlotAxis:
+class PlotAxis:
     """Round ticks, and where the first and the last lie on the page."""
 
     ticks: list[float]
@@ -103,7 +103,7 @@ class _PlotAxis:
     end: float
 
     @classmethod
-    def over(cls, values: list[float], least_step: float, start: float, end: float) -> _PlotAxis:
+    def over(cls, values: list[float], least_step: float, start: float, end: float) -> PlotAxis:
         step = round_step(max((max(values) - min(values)) / 7, least_step))
         first, last = math.floor(min(values) / step - 0.2), math.ceil(max(values) / step + 0.2)
         first = first if min(values) < -step / 100 else max(first, 0)
@@ -143,8 +143,8 @@ def plot(tradeoff: Tradeoff) -> Picture:
     networks = [*tradeoff.points, before]
     counts = [float(len(network.connections)) for network in networks]
     amounts = list(map(measure.amount, networks))
-    across = _PlotAxis.over(counts, 1, _LEFT, _RIGHT)
-    up = _PlotAxis.over(amounts, max(amounts) / 1000 or 1, _FOOT, _TOP)
+    across = PlotAxis.over(counts, 1, _LEFT, _RIGHT)
+    up = PlotAxis.over(amounts, max(amounts) / 1000 or 1, _FOOT, _TOP)
     places = [(across.at(x), up.at(y)) for x, y in zip(counts, amounts, strict=True)]
     curve = places[: len(tradeoff.points)]
     room = min((abs(a[0] - b[0]) for a, b in pairwise(curve)), default=_WIDTH)
@@ -170,9 +170,9 @@ def saving_plot(retrofit: Retrofit) -> Picture:
     nets = [row.net for row in rows] if measure.is_money and any(r.capital for r in rows) else []
     step = round_step(max(max(counts) / 12, 1))
     ticks = [step * number for number in range(max(math.ceil(max(counts) / step), 1) + 1)]
-    across = _PlotAxis(ticks, _LEFT, _RIGHT)
+    across = PlotAxis(ticks, _LEFT, _RIGHT)
     least_step = abs(measure.whole) / 1000 if 0 < abs(measure.whole) < math.inf else 1
-    up = _PlotAxis.over([0, *amounts, *nets], least_step, _FOOT, _TOP)
+    up = PlotAxis.over([0, *amounts, *nets], least_step, _FOOT, _TOP)
     curve = [(across.at(x), up.at(y)) for x, y in zip(counts, amounts, strict=True)]
     room = min((b[0] - a[0] for a, b in pairwise(curve)), default=_WIDTH)
 
@@ -216,7 +216,7 @@ def _diamond(centre: Point) -> Stroke:
 
 
 def _axes(
-    across: _PlotAxis, up: _PlotAxis, heading: str, foot: str = "Connections"
+    across: PlotAxis, up: PlotAxis, heading: str, foot: str = "Connections"
 ) -> Iterator[Mark]:
     digits = digits_to_tell_apart(*up.ticks[-2:]) + 1
     for tick in up.ticks:

@@ -111,7 +111,7 @@ class Plant:
 
 
 def _outlet_limits(problem: Problem) -> Floats:
-    """What no limit restrains still needs some water to be in, or a purge could dwindle for ever."""
+    """What no limit restrains still needs water to be in, or a purge could dwindle for ever."""
     limits = problem.limits
     is_loaded = limits.load > 0
     is_restrained = is_loaded & np.isfinite(np.minimum(limits.max_in, limits.max_out))

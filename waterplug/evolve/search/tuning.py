@@ -29,15 +29,15 @@ LEAST_ROUND_WORK, ROUND_WORK = 2e3, 2e4
 # From this many inlets, the chains share one network.
 SHARED_FROM = 40
 
-FEWEST_CONNECTIONS = Cooling(0.57, 0.125, 1.1, Shares(0.67, 0.18, 0.09, 0.06))
-FIRST_PRICE = 0.027
+FEWEST_CONNECTIONS = Cooling(0.85, 0.11, 1.05, Shares(0.8, 0.13, 0.035, 0.035))
+FIRST_PRICE = 0.017
 # The price changes by the factor e in the number of inlets over this much work.
-ADAPTATION = 0.0024
+ADAPTATION = 0.0018
 # The expense counts this many times more beyond the budget, and as many times less within it.
-KINK = 1.8
+KINK = 1.2
 SOFT_SHARE, LAST_RIGIDITY = 0.89, 18.0
-PATIENCE_PER_INLET, PATIENCE_SHARE = 3.7e3, 0.12
-STIFFENING, RELAXING = 5.8, 0.4
+PATIENCE_PER_INLET, PATIENCE_SHARE = 1.4e3, 0.12
+STIFFENING, RELAXING = 4.0, 0.42
 
 LEAST_EXPENSE = Cooling(0.1, 0.003, 10, Shares(0.3, 0.1, 0.25, 0.35))
 FREE_CONNECTION = 0.02
