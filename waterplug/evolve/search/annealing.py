@@ -93,18 +93,21 @@ class Annealer:
                 return math.inf
             return float(count + 1 - 1 / (1 + pair.records[count] / self._first_expense))
 
+        cooling = tuning.FEWEST_CONNECTIONS
         for work in self._cycles(share, 1, best):
-            pair.recall(self.budget)
-            self._hover(work, lambda _: self.budget, cools=True)
-            if pair.fewest_within(self.budget) == fewest:
+            before = pair.recall(self.budget)
+            self._hover(work, lambda _: self.budget, cooling)
+            if (count := pair.fewest_within(self.budget)) == fewest:
                 break
+            is_stalled = count == before and cooling is not tuning.STALLED
+            cooling = tuning.STALLED if is_stalled else tuning.FEWEST_CONNECTIONS
 
     def sweep(self, share: float, least: float, most: float) -> None:
         """Hover at a budget that rises from ``least`` to ``most``, slowly at first."""
         pair = self.pair
         for work in self._cycles(share, 2, lambda: pair.area_under_front(most=2 * most + 1)):
             pair.recall(least)
-            self._hover(work, lambda done: least + (most - least) * 1e-3 ** (1 - done), cools=False)
+            self._hover(work, lambda done: least + (most - least) * 1e-3 ** (1 - done))
 
     def look_beyond(self, share: float) -> None:
         """Find what one more removal costs, at a price that is just enough for one."""
@@ -144,12 +147,18 @@ class Annealer:
         for flows in filter(self._problem.holds, map(self.pair.record, counts)):
             front.offer(flows)
 
-    def _hover(self, work: float, budget_at: Callable[[float], float], cools: bool) -> None:
-        """Keep crossing the budget; and if it ``cools``, make the budget rigid towards the end.
+    def _hover(
+        self,
+        work: float,
+        budget_at: Callable[[float], float],
+        cooling: tuning.Cooling | None = None,
+    ) -> None:
+        """Keep crossing the budget; and in a ``cooling``, make the budget rigid towards the end.
 
         A chain that stays beyond it for too long is recalled, and the budget is made more rigid.
         """
-        pair, cooling, away = self.pair, tuning.FEWEST_CONNECTIONS, [0.0, 0.0]
+        pair, away, cools = self.pair, [0.0, 0.0], cooling is not None
+        cooling = cooling or tuning.FEWEST_CONNECTIONS
         patience = min(tuning.PATIENCE_PER_INLET * self._size, tuning.PATIENCE_SHARE * work)
         pair.set_price(tuning.FIRST_PRICE * self._scale)
         for done in self._rounds(work):
