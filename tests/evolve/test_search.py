@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 
 import pytest
-from support import SAMPLES, random_network, run
+from support import ROOT, SAMPLES, random_network, run
 
 import waterplug
 from waterplug import Kind, Network, Node
@@ -126,6 +126,13 @@ def test_design_reaches_published_targets(example1):
     assert (single.freshwater, len(single.connections)) == (pytest.approx(90), 8)
     several = waterplug.design(example1).after
     assert (several.freshwater, len(several.connections)) == (pytest.approx(81.2222), 7)
+
+
+def test_design_descends_on_a_plant_too_large_for_one_window(monkeypatch):
+    monkeypatch.setattr(annealing, "default_work", lambda size: 7e5)
+    limits = waterplug.read(ROOT / "tests/benchmarks/networks/site30.yaml")
+    # The least known. With this much work, windows alone stop 0.2% or more above it.
+    assert waterplug.design(limits).after.freshwater == pytest.approx(969.185, rel=1e-3)
 
 
 def test_design_spends_its_allowance_on_fewer_connections(example2):

@@ -13,13 +13,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from waterplug.evolve.effort import Effort
+from waterplug.evolve.lp.multistart import candidates
+from waterplug.evolve.lp.slp import solve_slp
 from waterplug.evolve.objective import Objective
 from waterplug.evolve.pareto import ParetoFront
 from waterplug.evolve.problem import EXACT
 from waterplug.evolve.search import tuning
 from waterplug.evolve.search.chain import Kink, Schedule, Shares
 from waterplug.evolve.search.chain_pair import ChainPair
-from waterplug.model.arrays import Flows
+from waterplug.model.arrays import Flows, joined
 
 
 def default_work(size: int) -> float:
@@ -45,7 +47,7 @@ class Annealer:
         budget: Callable[[float], float],
     ) -> None:
         self._problem, self._effort, self._budget = objective.problem, effort, budget
-        self._size = objective.problem.size
+        self._size, self._random = objective.problem.size, np.random.default_rng(seed)
         self.pair = ChainPair(objective, start, effort, seed)
         self.pair.go_to(start)
         work, seconds = length * default_work(self._size), effort.seconds_left
@@ -81,6 +83,22 @@ class Annealer:
                 return
             pair.polish(least)
             pair.recall(0)
+
+    def descend(self, share: float) -> None:
+        """Lower the freshwater by sequential LP on the whole plant, which no window can see."""
+        pair, problem, end = self.pair, self._problem, (1 - share) * self._left
+        if pair.fits_one_window or self._size > tuning.MOST_DESCENT_INLETS:
+            return
+        while self._left > end and (count := pair.fewest_within(0)) is not None:
+            flows, before = pair.record(count), pair.least_expense
+            start = joined(flows, candidates(problem, flows, self._random))
+            with self._effort.shortened(share):
+                found = solve_slp(problem, start, self._effort, radius=0.1, precision=1e-5)
+            if found and problem.holds(found.flows):
+                pair.go_to(found.flows)
+            pair.recall(0)
+            if pair.least_expense > before * (1 - 1e-4):
+                return
 
     def thin_out(self, share: float, fewest: int) -> None:
         """Seek the fewest connections within the budget. No network has fewer than ``fewest``."""

@@ -44,7 +44,7 @@ class Search(Strategy):
 def _search(job: Job, start: Flows) -> None:
     request, is_cost = job.request, isinstance(job.objective, AnnualCost)
     minimises = job.baseline is None
-    length = 1 if not (request.whole_front or minimises) else 3 if is_cost else 2
+    length = 1 if not (request.whole_front or minimises) else 3 if is_cost else 1.7
     time_share = 0.25 if request.method == "exact" else 0.97
     annealer = Annealer(
         job.objective, start, job.effort, job.seed, length, time_share, job.budget_for
@@ -56,8 +56,12 @@ def _search(job: Job, start: Flows) -> None:
             least = min(pair.least_expense, job.baseline or 0.0) if is_cost else job.baseline or 0.0
             annealer.sweep(1, least, job.budget)
         elif minimises:
-            # Where pipes cost money, the cheapest network has few to spare.
-            annealer.minimise(0.8 if is_cost and not any(job.allowance) else 0.4)
+            if is_cost:
+                # Where pipes cost money, the cheapest network has few to spare.
+                annealer.minimise(0.4 if any(job.allowance) else 0.8)
+            else:
+                annealer.minimise(0.3)
+                annealer.descend(0.6)
             annealer.thin_out(0.75, job.lower_bound)
             if math.isfinite(budget := annealer.budget):
                 annealer.sweep(0.85, budget, budget * (1 + _BARGAIN_RANGE))
