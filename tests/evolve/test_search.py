@@ -129,9 +129,9 @@ def test_design_reaches_published_targets(example1):
 
 
 def test_design_descends_on_a_plant_too_large_for_one_window(monkeypatch):
-    monkeypatch.setattr(annealing, "default_work", lambda size: 7e5)
+    monkeypatch.setattr(annealing, "default_work", lambda size: 1e5)
     limits = waterplug.read(ROOT / "tests/benchmarks/networks/site30.yaml")
-    # The least known. With this much work, windows alone stop 0.2% or more above it.
+    # The least known. With this much work, windows alone stop 0.4% above it.
     assert waterplug.design(limits).after.freshwater == pytest.approx(969.185, rel=1e-3)
 
 
