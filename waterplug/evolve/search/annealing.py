@@ -185,6 +185,10 @@ class Annealer:
             expense = Kink(budget := budget_at(done), 1 / tuning.KINK, tuning.KINK * rigidity)
             heat, adaptation = cooling.at(done if cools else 0.6), tuning.ADAPTATION / self._size
             self._run(Schedule(Kink(), expense, heat, cooling.leeway, adaptation, cooling.shares))
+            # With no slack to trade, a removal needs the whole network and exact flows.
+            is_tight = done > tuning.TIGHT_AFTER and pair.least_expense > budget * (1 - 1e-5)
+            if cools and is_tight and self._size < tuning.ALWAYS_SHARED_FROM:
+                pair.is_shared = False
             pair.polish_near_misses(budget)
             self._rigidity = max(
                 self._rigidity * tuning.RELAXING ** (self._round_work / patience), 1

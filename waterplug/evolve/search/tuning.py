@@ -28,6 +28,8 @@ STALE_CYCLES_PER_INLET = 2
 LEAST_ROUND_WORK, ROUND_WORK = 2e3, 2e4
 # From this many inlets, the chains share one network.
 SHARED_FROM = 40
+# Up to this many, they part again if this share of a cooling has found no slack in the budget.
+ALWAYS_SHARED_FROM, TIGHT_AFTER = 150, 0.1
 
 FEWEST_CONNECTIONS = Cooling(0.85, 0.11, 1.05, Shares(0.8, 0.13, 0.035, 0.035))
 # After a cooling that removed nothing: the way out is more likely a rebuilt window.
