@@ -39,7 +39,7 @@ def write_quality_plot(curve, levels, path):
     marks.append(f'<polyline points="{points}" fill="none" stroke="{BLUE}" stroke-width="2"/>')
     for seconds, count in curve.items():
         marks.append(f'<circle cx="{x(seconds)}" cy="{y(count)}" r="4" fill="{BLUE}"/>')
-        marks.append(text(f"{count:,}", x(seconds) + 6, y(count) - 10, colour=BLUE))
+        marks.append(text(f"{count:,}", x(seconds) - 10, y(count) + 19, colour=BLUE))
         marks.append(text(f"{seconds:g}", x(seconds), BOTTOM + 18, colour=QUIET))
     marks.append(text("The search", RIGHT + 8, y(curve[max(curve)]) + 4, "start", BLUE))
     marks.append(text("The search's time limit for each case (s)", (LEFT + RIGHT) / 2, BOTTOM + 42))
