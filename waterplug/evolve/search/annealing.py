@@ -114,7 +114,7 @@ class Annealer:
         cooling = tuning.FEWEST_CONNECTIONS
         for work in self._cycles(share, 1, best):
             before = pair.recall(self.budget)
-            self._hover(work, lambda _: self.budget, cooling)
+            self._hover(work, lambda _: self.budget, cooling, cools=True)
             if (count := pair.fewest_within(self.budget)) == fewest:
                 break
             is_stalled = count == before and cooling is not tuning.STALLED
@@ -123,9 +123,13 @@ class Annealer:
     def sweep(self, share: float, least: float, most: float) -> None:
         """Hover at a budget that rises from ``least`` to ``most``, slowly at first."""
         pair = self.pair
+
+        def budget_at(done: float) -> float:
+            return float(least + (most - least) * 1e-3 ** (1 - done))
+
         for work in self._cycles(share, 2, lambda: pair.area_under_front(most=2 * most + 1)):
             pair.recall(least)
-            self._hover(work, lambda done: least + (most - least) * 1e-3 ** (1 - done))
+            self._hover(work, budget_at, tuning.FEWEST_CONNECTIONS, cools=False)
 
     def look_beyond(self, share: float) -> None:
         """Find what one more removal costs, at a price that is just enough for one."""
@@ -169,14 +173,14 @@ class Annealer:
         self,
         work: float,
         budget_at: Callable[[float], float],
-        cooling: tuning.Cooling | None = None,
+        cooling: tuning.Cooling,
+        cools: bool,
     ) -> None:
-        """Keep crossing the budget; and in a ``cooling``, make the budget rigid towards the end.
+        """Keep crossing the budget; and if it ``cools``, make the budget rigid towards the end.
 
         A chain that stays beyond it for too long is recalled, and the budget is made more rigid.
         """
-        pair, away, cools = self.pair, [0.0, 0.0], cooling is not None
-        cooling = cooling or tuning.FEWEST_CONNECTIONS
+        pair, away = self.pair, [0.0, 0.0]
         patience = min(tuning.PATIENCE_PER_INLET * self._size, tuning.PATIENCE_SHARE * work)
         pair.set_price(tuning.FIRST_PRICE * self._scale)
         for done in self._rounds(work):
@@ -187,8 +191,8 @@ class Annealer:
             self._run(Schedule(Kink(), expense, heat, cooling.leeway, adaptation, cooling.shares))
             # With no slack to trade, a removal needs the whole network and exact flows.
             is_tight = done > tuning.TIGHT_AFTER and pair.least_expense > budget * (1 - 1e-5)
-            if cools and is_tight and self._size < tuning.ALWAYS_SHARED_FROM:
-                pair.is_shared = False
+            if cools and is_tight:
+                pair.part()
             pair.polish_near_misses(budget)
             self._rigidity = max(
                 self._rigidity * tuning.RELAXING ** (self._round_work / patience), 1

@@ -99,6 +99,11 @@ class ChainPair:
     def fits_one_window(self) -> bool:
         return self.problem.size <= window_limit(self._plant) // 2
 
+    def part(self) -> None:
+        """Let the chains go their own ways from now on, unless the network is very large."""
+        if self.problem.size < tuning.ALWAYS_SHARED_FROM:
+            self.is_shared = False
+
     def set_price(self, price: float) -> None:
         for chain in self.chains:
             chain.price = price
@@ -130,10 +135,11 @@ class ChainPair:
 
     def polish_near_misses(self, budget: float) -> None:
         """Polish the last few records that are just over the budget."""
+        if self.is_shared:
+            return
         over = self.records[: self.fewest_within(budget) or 0] <= budget * (1 + _NEAR_MISS)
-        if over.any() and not self.is_shared:
-            for count in np.flatnonzero(over)[-3:].tolist():
-                self.polish(count)
+        for count in np.flatnonzero(over)[-3:].tolist():
+            self.polish(count)
 
     def _half_of(self, flows: Flows) -> Mask:
         """Half of the nodes, grown along connections so that few of those are cut."""

@@ -33,7 +33,7 @@ ALWAYS_SHARED_FROM, TIGHT_AFTER = 150, 0.1
 
 FEWEST_CONNECTIONS = Cooling(0.85, 0.11, 1.05, Shares(0.8, 0.13, 0.035, 0.035))
 # After a cooling that removed nothing: the way out is more likely a rebuilt window.
-STALLED = Cooling(0.85, 0.11, 1.05, Shares(0.45, 0.13, 0.32, 0.1))
+STALLED = FEWEST_CONNECTIONS._replace(shares=Shares(0.45, 0.13, 0.32, 0.1))
 FIRST_PRICE = 0.017
 # The price changes by the factor e in the number of inlets over this much work.
 ADAPTATION = 0.0018
