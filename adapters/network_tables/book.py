@@ -49,12 +49,12 @@ def read_tables(
 
 def _read_by_guess(guess: Guess, context: ReadContext) -> Document:
     """One run reports the faults of both steps, but no row twice."""
-    sound = [table for table in guess.tables if table not in guess.refused]
+    if guess.is_refused:
+        raise InputError(*dict.fromkeys(guess.faults))
     try:
-        document = read_by_map(replace(guess, tables=sound), context)
+        document = read_by_map(guess, context)
     except InputError as error:
-        if not guess.refused:
-            guess.faults += _in_other_rows(error.findings, guess.faults)
+        guess.faults += _in_other_rows(error.findings, guess.faults)
     if guess.faults:
         raise InputError(*dict.fromkeys(guess.faults))
     document.findings[:0] = guess.warnings

@@ -278,9 +278,9 @@ def test_a_group_title_gives_its_unit(load):
     assert network.by_name["P"].position == (2000, 3000)
 
 
-def test_costs_that_are_not_read_are_named(load, caplog):
+def test_costs_that_are_not_read_are_named(load):
     flows = [[*FLOWS[0], "Cost (€)"], [*FLOWS[1], 9]]
     book = {"Limits": LIMITS, "Flows": flows, "Shop": [["Item", "Price"], ["Valve", 9]]}
     messages = [finding.message for finding in waterplug.check(load("a.xlsx", book))]
     assert "the column 'Cost' is ignored in a list of connections" in messages
-    assert "Shop!A1: notice: this table is not read" in caplog.text
+    assert "the sheet 'Shop' is not read; it has 'Valve, 9'" in messages

@@ -130,7 +130,7 @@ def test_no_table_is_written_under_a_map_that_is_not_its_own(save, example1):
 def test_sheets_that_are_alternatives_are_never_merged(load, refusal):
     rows = [line.split(",") for line in LIMITS.splitlines()]
     book = {"Summer": rows, "Winter": [*rows[:2], ["Wash", 4, 100, 500]]}
-    assert '--sheet "Winter"' in refusal("a.xlsx", book)
+    assert "choose one with --sheet" in refusal("a.xlsx", book)
     assert load("a.xlsx", book, sheet="winter").by_name["Wash"].load == {"C": 4}
     with pytest.raises(UsageError, match="did you mean 'Winter'"):
         load("a.xlsx", book, sheet="Wintre")

@@ -8,7 +8,6 @@ from spreadsheet_program import converted, needs_libreoffice
 from support import run
 
 import waterplug
-from waterplug.formats import is_unit
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.tables.archive import packed
 from waterplug.formats.tables.editor import BookEditor
@@ -30,8 +29,8 @@ UNITS = {
     '0.0," t/h"': "kg/h",
     '[>=1000]0.0," t/h";0" kg/h"': "kg/h",
     '0" t/h";0" kg/h"': None,
-    '0" pumps"': None,
-    '"T-"0': None,
+    '0" pumps"': "pumps",
+    '0.00," k€/m3"': None,
     "0.0%": None,
     "0.00": None,
 }
@@ -89,7 +88,6 @@ def test_the_unit_in_a_number_format(number_format, unit):
     sheet = first_sheet(workbook(fill))
     assert sheet.shown_units == ({(0, 0): unit} if unit else {})
     assert sheet.number(0, 0) == 1200
-    assert all(map(is_unit, sheet.shown_units.values()))
 
 
 def test_a_unit_holds_for_a_merged_range_but_not_for_a_missing_result():

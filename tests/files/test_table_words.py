@@ -49,7 +49,7 @@ def test_a_short_name_is_not_taken_for_a_word(load):
     }
 
 
-NAMES = ["Chemical oxygen demand", "Odour", "SAR", "Waste oil", "Feed protein", "Cost"]
+NAMES = ["Chemical oxygen demand", "Odour", "SAR", "Waste oil", "Feed protein", "Cost", "Min oil"]
 
 
 @pytest.mark.parametrize("name", [*NAMES, "In", "Cin"])
@@ -66,15 +66,28 @@ def test_a_contaminant_keeps_its_whole_name(load, header, name):
     assert (node.load, node.max_in, node.max_out) == ({name: 2}, {name: 0}, {name: 100})
 
 
-@pytest.mark.parametrize("name", [*NAMES, "Feed solids", "Lower alcohols"])
-def test_so_does_a_column_of_sources_and_demands(load, name):
-    header = f",Flow (t/h),{name} (mg/L)\n"
-    network = load("a.csv", f"Source{header}Press,30,200\n\nDemand{header}Pit,28,120\n")
+@pytest.mark.parametrize("name", [*NAMES, "Feed solids", "Lower alcohols", "Inlet gas"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Source,{0}\nPress,30,200\n\nDemand,{0}\nPit,28,120\n",
+        "Name,Kind,{0}\nPress,source,30,200\nPit,demand,28,120\n",
+    ],
+)
+def test_so_does_a_column_of_sources_and_demands(load, text, name):
+    network = load("a.csv", text.format(f"Flow (t/h),{name} (mg/L)"))
     assert network.by_name["Press"].concentration == {name: 200}
     assert network.by_name["Pit"].max_in == {name: 120}
 
 
-@pytest.mark.parametrize("name", [*NAMES, "pH", "Min oil"])
+@pytest.mark.parametrize("name", [*NAMES, "Price", "Feed solids", "Load In", "Mass", "Sr"])
+def test_so_does_the_lower_row_of_a_header(load, name):
+    header = f"Name,Limiting flow (t/h),Max inlet (ppm),,Max outlet (ppm),\n,,C,{name},C,{name}\n"
+    node = load("a.csv", header + "Rinse,20,0,5,100,50\n").by_name["Rinse"]
+    assert (node.max_in, node.max_out) == ({"C": 0, name: 5}, {"C": 100, name: 50})
+
+
+@pytest.mark.parametrize("name", [*NAMES, "pH"])
 @pytest.mark.parametrize("path", ["a.limits.csv", "a.xlsx"])
 def test_what_waterplug_writes_is_read_by_its_exact_headers(path, name):
     nodes = (

@@ -36,12 +36,26 @@ def warnings(network):
         ("\n# Days per year,240\n", ""),
         ("\nThe permit allows 250 mg/L\n", "allows 250 mg/L' is not read"),
         ("\nFrom the site survey\n", ""),
+        ("Plant output,240,t/d\n", "'Plant output, 240, t/d' is not read"),
+        ("Throughput,900,pieces/shift\n", "pieces/shift' is not read"),
+        ("Flows are daily\n", "'Flows are daily' is not read"),
     ],
 )
 def test_a_total_or_a_note_is_no_source(load, rows, quoted):
     network = load("a.csv", DEMANDS + SOURCES + rows)
     assert set(network.by_name) == NODES
     assert quoted in warnings(network) if quoted else not warnings(network)
+
+
+def test_a_total_may_stand_above_its_rows(load):
+    network = load("a.csv", DEMANDS + SOURCES.replace("Press", "Whole site,40,\nPress"))
+    assert set(network.by_name) == NODES
+    assert "'Whole site' sums the rows below" in warnings(network)
+
+
+def test_a_footnote_may_have_a_remark_of_its_own(load):
+    text = OPERATIONS.replace("\n", ",Remarks\n", 1) + "* from the supplier,,,,ask again\n"
+    assert set(load("a.csv", text).by_name) == {"Rinse", "Wash"}
 
 
 def test_a_source_as_large_as_those_above_stays_one(load):
@@ -110,6 +124,26 @@ def test_a_number_format_gives_the_unit_of_a_capacity(load, save, caplog):
     book["Pipes"]["C2"].number_format = '0 "m3/d"'
     assert load("a.xlsx", book).pipes[0].max_flow == pytest.approx(2)
     assert "under a header in t/h show m3/d" in caplog.text
+
+
+def test_a_number_format_gives_the_unit_of_a_length_or_a_price(load, save):
+    rows = [["Name", "Kind", "Flow (t/h)", "Price (€/m3)", "X", "Y"]]
+    rows += [["Mains", "freshwater", None, 200, 100, 0], ["Well", "freshwater", None, 3, 0, 0]]
+    rows += [["Pit", "demand", 5, None, 0, 0]]
+    pipes = [["From", "To", "Length"], ["Mains", "Pit", 2]]
+    book = openpyxl.load_workbook(save("a.xlsx", {"Limits": rows, "Pipes": pipes}))
+    for cell, unit in (("D2", "€/100 m3"), ("D3", "€"), ("E2", "ft"), ("F2", "north")):
+        book["Limits"][cell].number_format = f'0 "{unit}"'
+    book["Pipes"]["C2"].number_format = '0 "km"'
+    network = load("a.xlsx", book)
+    assert [network.by_name[name].price for name in ("Mains", "Well")] == [2, 3]
+    assert network.by_name["Mains"].position == (30.48, 0)
+    assert network.pipes[0].length == 2000
+
+
+def test_one_decimal_point_among_commas_does_not_settle_a_column_in_silence(load, caplog):
+    load("a.csv", "Source;Flow (t/h);TDS (mg/L)\nA;1,5;850.0\nB;2,5;3.200\n")
+    assert "'3.200' is read as 3.200; if it means 3200" in caplog.text
 
 
 def test_the_report_repeats_what_is_not_read(load):

@@ -117,7 +117,11 @@ def check_files(
     files = []
     for path in paths:
         is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises on a long name)
-        files += discovery.candidates(files_under(path), finder) if is_folder else [path]
+        if is_folder:
+            files += discovery.candidates(files_under(path), finder)
+        else:  # a map is checked by reading its table
+            is_map = discovery.is_map(path) and not hook
+            files += (is_map and discovery.users_of([path], finder, flags)) or [path]
     if hook:
         files = discovery.candidates(files, finder) + discovery.users_of(files, finder, flags)
 

@@ -41,7 +41,7 @@ def candidates(paths: Iterable[Path], finder: SettingsFinder) -> list[Path]:
             found = finder.file_for(path)
         except UsageError:  # checking the file reports this
             found = None
-        if _is_map(path) or (found and found.excludes(path)):
+        if is_map(path) or (found and found.excludes(path)):
             return False
         if path.suffix.lower() not in extensions:
             return bool(found and found.settings_for(path).format)
@@ -50,7 +50,7 @@ def candidates(paths: Iterable[Path], finder: SettingsFinder) -> list[Path]:
     return [path for path in paths if wanted(path)]
 
 
-def _is_map(path: Path) -> bool:
+def is_map(path: Path) -> bool:
     return path.name.lower().endswith(MAP_ENDING)
 
 
@@ -107,9 +107,7 @@ def _is_oversize_stranger(path: Path) -> bool:
 def users_of(changed: list[Path], finder: SettingsFinder, flags: Mapping[str, Any]) -> list[Path]:
     """The repository's files whose limits, map, topology, baseline or settings ``changed``."""
     wanted = set(map(absolute, changed))
-    limits = [
-        path for path in changed if (is_limits_name(path) or _is_map(path)) and path.is_file()
-    ]
+    limits = [path for path in changed if (is_limits_name(path) or is_map(path)) and path.is_file()]
     known = dict.fromkeys(map(absolute, tracked_files()))
     for path in map(absolute, limits):
         if path not in known:  # git does not know it, so it may not know its networks either

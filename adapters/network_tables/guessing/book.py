@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import re
+from collections import defaultdict
 from dataclasses import replace
 
-from waterplug import Finding, InputError, InputFile, Kind, ReadContext
+from waterplug import Finding, InputError, InputFile, Kind, Network, ReadContext
 from waterplug import formats as kit
 
+from ..keys import BOTH_SIDES
 from ..words.money_units import is_about_money
 from ..words.translation import original
 from .classify import FlowTable, FoundTables, shown_sheets
@@ -22,6 +23,8 @@ from .matrix import find_matrix
 from .near_misses import near_miss
 from .pipes import pipe_key
 from .unread_cells import warn_of_unread_cells
+
+_SAMPLE = 100
 
 
 def guess_map(
@@ -47,31 +50,26 @@ def guess_map(
         _map_limits(guess, found, limits)
     elif context.limits:
         guess.borrow(context.limits)
-    _map_pipes(guess, found, bool(limits), context)
+    _warn_of_costs_in_lists(guess, found, None if limits else context.limits)
     if flows:
         with guess.gathering():
             guess.tables.append(_chosen(file, flows).mapped(guess))
     # Tables that a forced format has no use for are no surprise.
-    spare = [*found.flows] * (not flows) + [*found.limits, *found.costs] * (not limits)
+    spare = [*found.flows] * (not flows) + [*found.limits] * (not limits)
     others = {original(table.sheet) for table in spare} - {original(t.sheet) for t in guess.tables}
     warn_of_unread_cells(guess, [s for s in map(original, shown_sheets(file)) if s not in others])
     return guess
 
 
 def _map_limits(guess: Guess, found: FoundTables, limits: list[LimitsTable]) -> None:
-    for warning in found.warnings:
-        guess.warn(
-            warning.message, warning.location or limits[0].sheet.location(0), warning.hint or ""
-        )
+    guess.warnings += found.warnings
+    guess.told |= {warning.location for warning in found.warnings if warning.location}
     for settings in found.economics:
         guess.tables.append(settings.mapped(guess))
-    clash = _keep_alternatives_apart(guess, limits)
-    if clash:
-        guess.faults.append(clash)
+    with guess.gathering(is_fatal=True):
+        _keep_alternatives_apart(guess, limits)
     for block in _with_sources(_with_whole_names(limits)):
         map_limits(guess, block)
-    if clash:
-        guess.refused += guess.tables
     spellings = {kit.folded(name): name for name in guess.contaminants}
     for label, place in guess.ignored:  # a column that is not matched would leave it unlimited
         if name := spellings.get(kit.folded(wording(label).name)):
@@ -79,13 +77,10 @@ def _map_limits(guess: Guess, found: FoundTables, limits: list[LimitsTable]) -> 
             guess.faults.append(Finding("schema", f"unknown column '{label}'", place, hint))
     with guess.gathering():
         check_freshwater_notes(guess, found.sheets)
-    for place in found.unread:
-        hint = "give it a header with a Kind column and units, as in Name, Kind, Flow (t/h), "
-        hint += "COD (mg/L); or hide the sheet if it is void"
-        guess.warn(f"what looks like a table of limits at {place} is not read", place, hint)
+    guess.tables += [t.mapped(guess) for t in found.pipes if any(map(guess.declares, t.names))]
 
 
-def _keep_alternatives_apart(guess: Guess, limits: list[LimitsTable]) -> Finding | None:
+def _keep_alternatives_apart(guess: Guess, limits: list[LimitsTable]) -> None:
     """Sheets that tell the same of the same nodes are cases to choose from. Others may be, too."""
     for n, block in enumerate(limits):
         for other in limits[:n]:
@@ -97,31 +92,32 @@ def _keep_alternatives_apart(guess: Guess, limits: list[LimitsTable]) -> Finding
                 kit.listed(f"'{name}'" for name in sheets),
                 block.sheet.location(block.header),
             )
-            hint = f'choose one, as with --sheet "{sheets[1]}"'
+            hint = "choose one with --sheet"
             shared = [
                 name for name, _ in block.subjects & other.subjects if not kit.usual_kind(name)
             ]
             if shared:
                 message = f"the sheets {both} both give the limits of {min(shared)}"
-                return Finding("repeated-name", message, place, hint)
+                raise InputError(Finding("repeated-name", message, place, hint))
             if not {*block.names} & {*other.names} and (
                 "kind" in block.at or block.kind is Kind.OPERATION
             ):
                 hint = f"if they are alternatives, {hint}; a map that lists both ends this warning"
                 guess.warn(f"the sheets {both} are read as one plant", place, hint)
-    return None
 
 
 def _with_whole_names(blocks: list[LimitsTable]) -> list[LimitsTable]:
     """A qualifying word tells two columns apart. In the only one, it may be part of the name."""
-
-    def labels_of(*kinds: Kind | None) -> set[str]:
-        return {c.heading.label for block in blocks if block.kind in kinds for c in block.columns}
-
-    labels, shared = labels_of(None, *Kind), labels_of(Kind.SOURCE) & labels_of(Kind.DEMAND)
+    kinds: dict[str, set[Kind | None]] = defaultdict(set)
+    for block in blocks:
+        for column in block.columns:
+            rows = (row for row in block.rows[:_SAMPLE] if block.sheet.text(row, column.index))
+            kinds[column.heading.label] |= {block.kind_in(row) or block.kind for row in rows}
+    shared = {label for label, own in kinds.items() if own >= BOTH_SIDES}
     return [
-        replace(block, columns=[with_whole_name(c, labels, shared) for c in block.columns])
-        if ("kind" in block.at or block.kind in (Kind.SOURCE, Kind.DEMAND)) and not block.has_loads
+        replace(block, columns=[with_whole_name(c, {*kinds}, shared) for c in block.columns])
+        if ("kind" in block.at or block.kind in BOTH_SIDES)
+        and (not block.has_loads or all(c.heading.label in shared for c in block.known))
         else block
         for block in blocks
     ]
@@ -144,23 +140,9 @@ def _with_sources(blocks: list[LimitsTable]) -> list[LimitsTable]:
     ]
 
 
-def _map_pipes(guess: Guess, found: FoundTables, has_limits: bool, context: ReadContext) -> None:
-    """A table of costs or lengths that is of no known node, or not where it counts, is named."""
-    unread = list(found.unread_costs)
-    for table in found.pipes if has_limits else ():
-        if any(map(guess.declares, table.names)):
-            guess.tables.append(table.mapped(guess))
-        elif any(table.names):
-            unread.append(table.sheet.location(table.header))
-    for place in () if guess.faults else unread:
-        kit.notice("this table is not read, since it names none of the nodes in the limits", place)
-    for other in () if has_limits else found.costs:
-        message = "this table is not read, since settings and pipes belong with the limits"
-        kit.notice(message, other.sheet.location(other.header))
+def _warn_of_costs_in_lists(guess: Guess, found: FoundTables, limits: Network | None) -> None:
     keys = (each.key or "" for table in guess.tables for each in table.fields)
-    has_costs = any(re.match(r"piping\.", key) for key in keys) or bool(
-        not has_limits and context.limits and context.limits.piping
-    )
+    has_costs = any(key.startswith("piping.") for key in keys) or bool(limits and limits.piping)
     for each in found.lists:
         for column, header in enumerate(each.headings):
             if is_about_money(header) or (has_costs and pipe_key(header)):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from itertools import islice
 
-from waterplug import Finding, InputFile, Kind, Location, UsageError
+from waterplug import Finding, InputFile, Kind, UsageError
 from waterplug import formats as kit
 
 from ..keys import COSTS
@@ -14,7 +13,6 @@ from .connection_list import ConnectionList, find_list
 from .kind_words import kind_named
 from .limits.blocks import LimitsTable
 from .limits.columns import QUALITIES
-from .limits.headers import is_wordy
 from .limits.layout import find_limits_tables, table_end
 from .matrix import MatchingMatrix, find_matrix
 from .pipes import PipeList, PipeMatrix, find_pipes
@@ -26,7 +24,7 @@ CostTable = EconomicsTable | PipeList | PipeMatrix
 
 @dataclass
 class FoundTables:
-    """The tables of a file, by what they hold. ``unread`` may be limits, but cannot be read.
+    """The tables of a file, by what they hold.
 
     ``likely`` are those of the limits that count only beside the others.
     ``warnings`` name the costs that were left out, and ``skipped`` are the hidden sheets.
@@ -38,8 +36,6 @@ class FoundTables:
     limits: list[LimitsTable] = field(default_factory=list)
     economics: list[EconomicsTable] = field(default_factory=list)
     pipes: list[PipeList | PipeMatrix] = field(default_factory=list)
-    unread: list[Location] = field(default_factory=list)
-    unread_costs: list[Location] = field(default_factory=list)
     likely: list[LimitsTable] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     skipped: list[kit.Sheet] = field(default_factory=list)
@@ -51,6 +47,10 @@ class FoundTables:
     @property
     def flows(self) -> list[FlowTable]:
         return [*self.lists, *self.matrices]
+
+    @property
+    def parts(self) -> set[str]:
+        return {part for part in ("limits", "flows", "economics", "pipes") if getattr(self, part)}
 
 
 def shown_sheets(file: InputFile) -> list[kit.Sheet]:
@@ -74,18 +74,8 @@ def _shown_sheets(file: InputFile) -> list[kit.Sheet]:
     ]
     if not chosen:
         return others
-    own = _tables_in(file, chosen)
-
-    def adds_to(sheet: kit.Sheet) -> bool:
-        more = _tables_in(file, [sheet])
-        parts = [
-            bool(getattr(each, part))
-            for part in ("limits", "flows", "economics", "pipes")
-            for each in (own, more)
-        ]
-        return any(parts[1::2]) and not any(map(all, zip(parts[::2], parts[1::2], strict=True)))
-
-    return [*chosen, *filter(adds_to, others)]
+    own = _tables_in(file, chosen).parts
+    return chosen + [s for s in others if (more := _tables_in(file, [s]).parts) and not more & own]
 
 
 def hidden_sheets(file: InputFile) -> str | None:
@@ -133,7 +123,6 @@ def _tables_in(file: InputFile, sheets: list[kit.Sheet]) -> FoundTables:
         found.pipes += pipes
         if blocks or others:
             found.limits += blocks
-            found.unread += _figures_above(blocks[0], starts[0]) if blocks and starts else []
         elif table:
             found.lists.append(table)
         elif matrix := find_matrix(sheet):
@@ -160,10 +149,6 @@ def _add_likely_limits(found: FoundTables, blocks: list[LimitsTable]) -> None:
         if is_named or is_headed or (is_half and has_streams) or _adds_to(found.limits, block):
             found.limits.append(block)
             found.likely.append(block)
-        elif has_streams:
-            found.unread.append(block.sheet.location(block.header))
-        elif block.at.keys() & {*COSTS}:
-            found.unread_costs.append(block.sheet.location(block.header))
 
 
 def _adds_to(tables: list[LimitsTable], block: LimitsTable) -> bool:
@@ -182,15 +167,3 @@ def _adds_to(tables: list[LimitsTable], block: LimitsTable) -> bool:
         subjects(block) & subjects(table) for table in tables
     )
     return is_new and any(name in names for name in block.names)
-
-
-def _figures_above(block: LimitsTable, first: int) -> list[Location]:
-    """Rows of a name and figures above the first table are one whose header was not understood."""
-    sheet = block.sheet
-    rows = (
-        row
-        for row in range(first)
-        if sum(kit.spelled_number(cell) is not None for cell in sheet.rows[row]) > 1
-        and is_wordy(next(([cell] for cell in sheet.rows[row] if not cell.isdigit() and cell), []))
-    )
-    return [sheet.location(row) for row in islice(rows, 1)]

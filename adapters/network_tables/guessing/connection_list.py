@@ -107,8 +107,7 @@ class ConnectionList:
         guess.understood |= {
             sheet.location(row, n) for row in range(self.header, rows.start) for n in table.columns
         }
-        faults = len(guess.faults)
-        with guess.gathering():
+        with guess.gathering(is_fatal=True):
             self._check_header()
             self._find_stated(guess, fields)
             flow = fields[at["flow"]]
@@ -119,7 +118,6 @@ class ConnectionList:
                 flow, unit=unit, units_at=at["unit"] if has_units or is_filled else -1
             )
             self._sort_rows(guess, table)
-        guess.refused += [table] * (len(guess.faults) > faults)
         return table
 
     def _sort_rows(self, guess: Guess, table: Table) -> None:

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from waterplug import Finding, InputError, Kind, Location, Network
 from waterplug import formats as kit
 
-from ..table_map import Table, TableMap, is_transposed
+from ..table_map import TableMap, is_transposed
 from ..words.translation import original
 
 
 @dataclass
 class Guess(TableMap):
-    """``faults`` stand in the way of reading, and ``refused`` are the tables that they spoil.
+    """``faults`` stand in the way of reading, and it ``is_refused`` if one spoils a table.
 
     ``nodes`` has the kind of each name so far. ``understood`` holds the cells that are no part of a
     table's figures, and of which nothing more need be said: headers, totals and such. ``told`` are
@@ -24,7 +24,7 @@ class Guess(TableMap):
 
     faults: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
-    refused: list[Table] = field(default_factory=list)
+    is_refused: bool = False
     nodes: dict[str, Kind] = field(default_factory=dict)
     contaminants: dict[str, None] = field(default_factory=dict)
     header_names: set[str] = field(default_factory=set)
@@ -36,11 +36,12 @@ class Guess(TableMap):
     _folded: dict[str, Kind] = field(default_factory=dict)
 
     @contextmanager
-    def gathering(self) -> Iterator[None]:
+    def gathering(self, is_fatal: bool = False) -> Iterator[None]:
         try:
             yield
         except InputError as error:
             self.faults += error.findings
+            self.is_refused |= is_fatal
 
     def warn(self, message: str, location: Location, hint: str) -> None:
         """Something that the network will lack, which every check is to repeat."""

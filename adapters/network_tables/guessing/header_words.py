@@ -17,7 +17,6 @@ _ROLES = {
 _SYMBOL = re.compile(r"([cfq]|[xyz](?=.))(in|out|sk|sr)?[ij]?(max|lim|min)?")
 _TOKEN = re.compile(r"[≤≥]|[<>]=?|[^\s,.:;_/()\[\]{}^*†≤≥<>–-]+")
 _PHRASES = re.compile(r"(?i)\bin (?=water\b)|(?<=\bmax)(?=(?-i:[A-Z][A-Za-z]))")
-_SIDES = {"in", "out"}
 _SEPARATORS = " ,.:;_/^*†"
 
 _COMMON, _UNMODELLED, _WHOLE_NAME = map(pattern, ("contaminant", "unmodelled", "whole_name"))
@@ -46,14 +45,18 @@ def _roles_of(word: str) -> frozenset[str] | None:
 def wording(label: str) -> Wording:
     """'Max. allowable TDS at inlet' has the roles max and in, and the name TDS."""
     label = _PHRASES.sub(" ", label)
+    whole = _WHOLE_NAME.search(label)
     tokens, start, end = list(_TOKEN.finditer(label)), 0, len(label)
     roles: set[str] = set()
+
+    def roles_at(token: re.Match[str]) -> frozenset[str] | None:
+        is_in_name = whole and whole.start() <= token.start() < whole.end()
+        return None if is_in_name else _roles_of(token[0])
+
     while tokens:
-        if (found := _roles_of(tokens[0][0])) is not None:
+        if (found := roles_at(tokens[0])) is not None:
             start = tokens.pop(0).end()
-        elif (found := _roles_of(tokens[-1][0])) is not None and not _WHOLE_NAME.search(
-            label[: tokens[-1].end()]
-        ):
+        elif (found := roles_at(tokens[-1])) is not None:
             end = tokens.pop().start()
         elif tokens[0][0] in "Cc" and len(tokens) > 1 and not label[tokens[0].end()].strip(" _,("):
             start, found = tokens.pop(0).end(), frozenset({"concentration"})
@@ -90,14 +93,10 @@ def is_unmodelled(name: str, is_in_ppm: bool = False) -> bool:
     return bool(_UNMODELLED.match(name) or (_INDEX.match(name) and not is_in_ppm))
 
 
-def may_be_one_name(label: str, is_on_both_sides: bool = False) -> bool:
-    """'Feed protein' and 'Waste oil' may be names as they stand, where 'Feed COD' is hardly one.
-
-    In a label that heads both sources and demands, no word can tell the side.
-    """
+def may_be_one_name(label: str) -> bool:
+    """'Feed protein' and 'Waste oil' may be names as they stand, where 'Feed COD' is hardly one."""
     roles, name = wording(label)
     words = _TOKEN.findall(label.replace(name, " "))
     is_known = is_common_contaminant(name) or _WANTED.search(name)
-    has_role = roles and not (is_on_both_sides and roles < _SIDES)
-    is_qualified = is_known and (has_role or name.isupper())
+    is_qualified = is_known and (roles or name.isupper())
     return bool(name) and all(map(_IN_NAMES.fullmatch, words)) and not is_qualified

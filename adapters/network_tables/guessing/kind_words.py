@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from waterplug import Kind
 
@@ -51,6 +52,7 @@ def kind_mentioned(text: str, has_flow: bool = True) -> Kind | None:
     return kinds.pop() if len(kinds) == 1 else None
 
 
+@lru_cache(maxsize=4096)
 def kind_named(text: str, has_flow: bool = True) -> Kind | None:
     """Like ``kind_mentioned``, for text that says nothing else, such as 'Water user'."""
     if side := {"in": Kind.DEMAND, "out": Kind.SOURCE}.get(text.casefold()):

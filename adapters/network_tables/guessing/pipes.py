@@ -116,10 +116,8 @@ class PipeList:
     def mapped(self, guess: Guess) -> Table:
         sheet, keys = self.sheet, dict(zip(self.ends, ("from", "to"), strict=True))
         table = Table(original(sheet), "pipes", self.header, self.rows, range(len(self.headings)))
-        guess.refused.append(table)
-        with guess.gathering():
+        with guess.gathering(is_fatal=True):
             keys |= {column: key for key, column in self._columns().items()}
-            guess.refused.pop()
         table.fields = fields_of(sheet, self.header, self.headings, keys)
         headers = range(self.header, self.rows.start)
         guess.understood |= {sheet.location(row, n) for row in headers for n in table.columns}

@@ -13,8 +13,7 @@ from ..words.headings import DASHES, heading
 from ..words.money_units import metres_in
 from ..words.translation import in_english, units_in_english
 
-_TOTAL = pattern("total")
-_REMARK = re.compile(r"[#*†`]|//|.*[:：] ?\D|.*: |(?:\S+\s+){3}\S")
+_TOTAL, _REMARK = pattern("total"), pattern("remark")
 _HEADER_WITHIN = 50
 _LONGEST_TITLE = 300
 

@@ -48,8 +48,7 @@ def _read_row(
 ) -> None:
     sheet, document = found.table.sheet, reader.document
     refuse_overlong(sheet, row, found.table.header)
-    unit, place = reader.unit_of(sheet, row, flow)
-    scale = found.scale if unit == flow.unit else reader.scale(unit, "flow", place)
+    scale = reader.flow_scale(sheet, (row, flow.index), flow)
     rate = amount(sheet, row, flow.index, scale, None)
     for key in NEEDED:
         if not sheet.label(row, at[key]) or (key == "flow" and rate is None):
@@ -103,7 +102,7 @@ def grid_names(table: Table) -> tuple[dict[int, str], dict[int, str]]:
 
 def _read_cell(reader: TableReader, found: FlowCells, row: int, column: int) -> None:
     table, sheet = found.table, found.table.sheet
-    scale = reader.flow_scale(sheet, (row, column), table.unit, found.scale)
+    scale = reader.flow_scale(sheet, (row, column), Field(column, "flow", table.unit))
     if not (flow := amount(sheet, row, column, scale, None)):
         return
     ends = [(row, table.left), (table.header, column)]

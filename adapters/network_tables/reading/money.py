@@ -11,18 +11,22 @@ from ..words.cells import truth
 from ..words.money_units import (
     Basis,
     currency_around,
-    length_scale,
     money_unit,
     same_currency,
     unit_text,
 )
-from .reader import TableReader, amount
+from .reader import TableReader, amount, length, shown_unit
 
 
 def money(
     reader: TableReader, sheet: kit.Sheet, cell: kit.Cell, column: Field, bases: tuple[Basis, ...]
 ) -> float | None:
-    unit, place = column.unit, column.place
+    def size(unit: str) -> float | None:
+        """A bare currency sign is put on any sum, in thousands or by the tonne."""
+        parsed = money_unit(unit, bases)
+        return parsed.size if parsed and (parsed.currency != unit or unit == column.unit) else None
+
+    unit, place = shown_unit(sheet, cell, column.unit, size) or column.unit, column.place
     if not (parsed := money_unit(unit, bases)):
         hint = f"give it in {unit_text('EUR', bases)}, or in another currency"
         message = f"'{unit}' is no known unit of {column.label}"
@@ -41,9 +45,7 @@ def node_cost(
     """For a price, a cost, a position or a choice of treatment: its keys and its value, if any."""
     cell, key = (row, column.index), str(column.key)
     if key in ("x", "y"):
-        return ("position", key), amount(
-            sheet, *cell, length_scale(column.unit, column.place), None
-        )
+        return ("position", key), length(sheet, cell, column.unit, column.place)
     if key in ("price", "cost.per_tonne"):  # each is paid by the tonne
         key = "cost.per_tonne" if kind is Kind.TREATMENT else "price"
     keys = tuple(key.split("."))

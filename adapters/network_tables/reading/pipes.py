@@ -7,10 +7,9 @@ from typing import Any
 from waterplug import Location
 from waterplug import formats as kit
 
-from ..table_map import Table
+from ..table_map import Field, Table
 from ..words.cells import truth
-from ..words.money_units import length_scale
-from .reader import TableReader, amount, refuse_overlong
+from .reader import TableReader, amount, length, refuse_overlong
 
 Figures = dict[tuple[str, str], tuple[float, int, int]]
 
@@ -18,7 +17,6 @@ Figures = dict[tuple[str, str], tuple[float, int, int]]
 def read_pipe_list(reader: TableReader, table: Table) -> None:
     sheet, at = table.sheet, table.at
     sized = [each for each in table.fields if each.key in ("length", "max_flow")]
-    scales = [_scale(reader, each.key, each.unit, each.place) for each in sized]
     for row in table.lines():
         if not any(sheet.text(row, column) for column in at.values()):
             continue
@@ -28,10 +26,7 @@ def read_pipe_list(reader: TableReader, table: Table) -> None:
             if not (tail and head):
                 place = row, at["to" if tail else "from"]
                 raise sheet.error(*place, "a pipe needs From and To", rule="schema")
-            sizes = {
-                str(each.key): _size(reader, table, (row, each.index), each.unit, scale)
-                for each, scale in zip(sized, scales, strict=True)
-            }
+            sizes = {str(each.key): _size(reader, sheet, (row, each.index), each) for each in sized}
             values: dict[str, Any] = {key: size for key, size in sizes.items() if size is not None}
             if truth(sheet, row, at.get("built", -1), "Built"):
                 values["built"] = True
@@ -42,8 +37,8 @@ def read_pipe_list(reader: TableReader, table: Table) -> None:
 def read_pipe_matrix(reader: TableReader, table: Table) -> None:
     """A distance holds both ways unless each has its own, wherever water could go."""
     sheet, key = table.sheet, "length" if table.kind == "distances" else "max_flow"
-    scale = _scale(reader, key, table.unit, sheet.location(table.header, table.left))
-    stated, mirrored = _figures(reader, table, scale), Figures()
+    meaning = Field(-1, key, table.unit, place=sheet.location(table.header, table.left))
+    stated, mirrored = _figures(reader, table, meaning), Figures()
     if key == "length":
         # Zeros may fill the empty half of a triangle.
         stated = {
@@ -65,20 +60,13 @@ def read_pipe_matrix(reader: TableReader, table: Table) -> None:
             _put(reader, pair, places, {key: value})
 
 
-def _scale(reader: TableReader, key: str | None, unit: str | None, place: Location | None) -> float:
-    return length_scale(unit, place) if key == "length" else reader.scale(unit, "flow", place)
+def _size(reader: TableReader, sheet: kit.Sheet, cell: kit.Cell, meaning: Field) -> float | None:
+    if meaning.key == "length":
+        return length(sheet, cell, meaning.unit, meaning.place)
+    return amount(sheet, *cell, reader.flow_scale(sheet, cell, meaning), None)
 
 
-def _size(
-    reader: TableReader, table: Table, cell: kit.Cell, unit: str | None, scale: float
-) -> float | None:
-    """A length or a capacity. Only a unit of flow is known from a number format."""
-    is_length = table.kind == "distances" or cell[1] == table.at.get("length")
-    scale = scale if is_length else reader.flow_scale(table.sheet, cell, unit, scale)
-    return amount(table.sheet, *cell, scale, None)
-
-
-def _figures(reader: TableReader, table: Table, scale: float) -> Figures:
+def _figures(reader: TableReader, table: Table, meaning: Field) -> Figures:
     """Each figure of a matrix by its names, with its row and column."""
     sheet, figures, columns = table.sheet, Figures(), table.lines(1)
     noun = "distance" if table.kind == "distances" else "capacity"
@@ -86,7 +74,7 @@ def _figures(reader: TableReader, table: Table, scale: float) -> Figures:
         for column in columns:
             pair = sheet.label(row, table.left), sheet.label(table.header, column)
             with reader.gathering():
-                if (value := _size(reader, table, (row, column), table.unit, scale)) is None:
+                if (value := _size(reader, sheet, (row, column), meaning)) is None:
                     continue
                 if not all(pair) or pair in figures:
                     fault = "is given twice" if all(pair) else "lacks a name for its row or column"

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from dataclasses import replace
+from functools import cache, cached_property
 from itertools import pairwise
 
 from waterplug import Document, Finding, InputError, Kind, Location, Network, ReadContext
@@ -14,6 +15,7 @@ from waterplug import formats as kit
 
 from ..table_map import Field
 from ..words.headings import DASHES, QUANTITIES, is_unit_of
+from ..words.money_units import length_scale, metres_in
 
 _MOST_FINDINGS = 100
 _HOURS = {"day": 24.0, "year": 8760.0}
@@ -70,10 +72,9 @@ class TableReader:
             raise sheet.error(row, column.units_at, "this row has no unit", rule="unit")
         return column.unit, column.place
 
-    def flow_scale(self, sheet: kit.Sheet, cell: kit.Cell, unit: str | None, usual: float) -> float:
-        """``usual`` is the scale of the table's ``unit``, for a cell that shows no other."""
-        own = shown_unit(sheet, cell, unit)
-        return self.scale(own, "flow", sheet.location(*cell)) if own else usual
+    def flow_scale(self, sheet: kit.Sheet, cell: kit.Cell, column: Field) -> float:
+        unit, place = self.unit_of(sheet, cell[0], replace(column, index=cell[1]))
+        return self.scale(unit, "flow", place)
 
     def scale(
         self,
@@ -155,19 +156,36 @@ class TableReader:
         return {kit.folded(name): kind for name, kind in kinds.items()}
 
 
-def shown_unit(sheet: kit.Sheet, cell: kit.Cell, headed: str | None) -> str | None:
-    """The unit in a cell's number format. One that differs from the header's may be left over."""
-    own = sheet.shown_units.get(cell)
-    if own and headed and any(kit.size_of(own, q) != kit.size_of(headed, q) for q in QUANTITIES):
+def _sizes(unit: str) -> object:
+    return kit.is_unit(unit) and [kit.size_of(unit, quantity) for quantity in QUANTITIES]
+
+
+def shown_unit(
+    sheet: kit.Sheet, cell: kit.Cell, headed: str | None, size: Callable[[str], object] = _sizes
+) -> str | None:
+    """The unit in a cell's number format, if it has a ``size``. It may be left over."""
+    if not (own := sheet.shown_units.get(cell)) or not size(own):
+        return None
+    if headed and size(own) != size(headed):
         message = f"cells under a header in {headed} show {own}, and are read in that"
         kit.notice(f"{message}; if that is wrong, change their number format", sheet.location(0))
     return own
 
 
+def length(
+    sheet: kit.Sheet, cell: kit.Cell, unit: str | None, place: Location | None
+) -> float | None:
+    """In metres."""
+    scale = length_scale(shown_unit(sheet, cell, unit, metres_in) or unit, place)
+    return amount(sheet, *cell, scale, None)
+
+
+@cache
 def _period_of(unit: str) -> str:
     return next((name for name, end in _PERIODS.items() if re.search(f"(?i)(?:{end})$", unit)), "")
 
 
+@cache
 def _basis(unit: str) -> str | None:
     return (kit.concentration_basis(unit) or [None])[0]
 

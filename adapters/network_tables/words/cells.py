@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from waterplug import Finding, InputError, Location
@@ -41,6 +42,7 @@ def affixes_of(text: str) -> Affixes:
     return Affixes(suffix if is_known else "", prefix, unit, bool(words & {">", "≥", "min"}))
 
 
+@lru_cache(maxsize=4096)
 def figure_in(text: str) -> float | None:
     """The number in a cell, for a guess: where it can be read in two ways, as a decimal."""
     around = affixes_of(text)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from waterplug.formats.tables.headers import is_unit
-
 _PIECE = re.compile(
     r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<symbol>[^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|'
     r"(?P<digits>General|[#0?,.]*[#0?][#0?,.]*(?:E[+-][#0]+)?)|(?P<code>[%;@])|(?P<bare>.)",
@@ -22,7 +20,7 @@ def shows_percent(number_format: str) -> bool:
 
 @lru_cache(maxsize=256)
 def shown_unit(number_format: str) -> str | None:
-    """The unit of measure of the cell's number, if a format such as ``0.0 "m3/d"`` gives one."""
+    """What a format such as ``0.0 "m3/d"`` shows beside the number. It may be no unit."""
     sections: list[list[re.Match[str]]] = [[]]
     for piece in _PIECE.finditer(number_format):
         if piece["code"] == ";":
@@ -43,4 +41,4 @@ def _unit_of(section: list[re.Match[str]]) -> str | None:
     for _ in range(len(digits) - len(digits.rstrip(","))):
         amount, slash, rest = unit.partition("/")
         unit = _THOUSANDTHS.get(amount, "") + slash + rest
-    return unit if is_unit(unit) else None
+    return None if unit.startswith("/") else unit

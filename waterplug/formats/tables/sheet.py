@@ -27,8 +27,8 @@ class Sheet:
     ``rows`` holds each cell's trimmed text, without the empty cells at the end of a row. ``name``
     is None in a text file, where ``lines`` gives the line on which each row starts and ``widths``
     its count of cells, empty or not. In a workbook, ``numbers`` holds the numeric cells,
-    ``percents`` those shown as a percentage, ``shown_units`` the unit of measure that a cell's
-    number format shows, and ``unusable`` says why a cell has no value.
+    ``percents`` those shown as a percentage, ``shown_units`` the text that a cell's number
+    format shows beside it, and ``unusable`` says why a cell has no value.
     ``fault`` is why the rows cannot be trusted, if so. A workbook may hide the whole sheet,
     or the ``hidden_rows``.
     """
@@ -163,22 +163,17 @@ class Sheet:
 
     def _doubtful_number(self, row: int, column: int, text: str, mark: str) -> float:
         """Other numbers settle what 1,234 means: those in its column, or else in the sheet."""
-        as_decimal, as_grouped = (narrowed(text).replace(mark, new) for new in (".", ""))
+        as_decimal, as_grouped = readings = [narrowed(text).replace(mark, new) for new in (".", "")]
         nearby = self._marks_in(column)
         marks = nearby or self._marks
         # A format that pads 26 to 26,000 would pad the 850 in the same column too.
         if not marks and self.usual_mark not in (mark, None) and mark in self._grouping_marks:
-            if not self._has_assumed:
-                message = f"'{text}' is read as {as_grouped}; if it means {as_decimal}, write that"
-                notice(message, self.location(row, column))
-                self._has_assumed = True
-            return float(as_grouped)
+            return self._assumed((row, column), text, as_grouped, as_decimal)
         if not marks and mark == self.usual_mark:
-            marks = {mark}
-            if self.separator != "," and not self._has_assumed:
-                message = f"'{text}' is read as {as_decimal}; if it means {as_grouped}, write that"
-                notice(message, self.location(row, column))
-                self._has_assumed = True
+            is_plain = self.separator == ","
+            return float(as_decimal) if is_plain else self._assumed((row, column), text, *readings)
+        if len(nearby) == 1 < len(self._marks):  # its column may hold one slip of the finger
+            return self._assumed((row, column), text, *readings[:: 1 if mark in nearby else -1])
         if marks == {mark}:
             return float(as_decimal)
         # A name such as 1.10 in another column is too little to overturn the usual mark.
@@ -187,6 +182,13 @@ class Sheet:
         message = f"'{text}' is ambiguous: it may mean {as_decimal} or {as_grouped}"
         hint = f"write {as_grouped} with no thousands separator, or {text}0 for the smaller number"
         raise self.error(row, column, message, hint)
+
+    def _assumed(self, cell: Cell, text: str, meant: str, other: str) -> float:
+        if not self._has_assumed:
+            message = f"'{text}' is read as {meant}; if it means {other}, write that"
+            notice(message, self.location(*cell))
+            self._has_assumed = True
+        return float(meant)
 
 
 def trimmed(cells: list[str]) -> list[str]:

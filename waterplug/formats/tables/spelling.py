@@ -22,6 +22,8 @@ def doubtful_mark(text: str) -> str | None:
 
 def spelled_number(text: str) -> tuple[float, str | None] | None:
     """The value of a number in any usual spelling, and its decimal mark; None for other text."""
+    if text[:1].isalpha():
+        return None
     is_point = "．" in text
     text = narrowed(text)
     if (value := parse_number(text.replace(",", "."))) is not None:

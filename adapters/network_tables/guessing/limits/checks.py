@@ -34,7 +34,7 @@ _OWN_UNITS = {
 
 def checked_units(guess: Guess, block: LimitsTable) -> dict[int, str | None]:
     """Each column's unit of measure. The header's faults go to the guess."""
-    with guess.gathering():
+    with guess.gathering(is_fatal=True):
         block.sheet.label(block.header, 0)
         if block.name < 0:
             hint = "head it Name or Operation"
@@ -45,7 +45,7 @@ def checked_units(guess: Guess, block: LimitsTable) -> dict[int, str | None]:
     kinds_differ = "kind" in block.at or block.tags
     seen: dict[tuple[str | None, str | None], Column] = {}
     for column in block.columns:
-        with guess.gathering():
+        with guess.gathering(is_fatal=True):
             if column.key == "units" or block.name < 0:
                 continue
             if column.key not in (None, "name"):
@@ -151,9 +151,6 @@ def _check_ignored(guess: Guess, block: LimitsTable, column: Column) -> None:
     meant = None if meant in _COST_HEADERS else meant
     if meant and (has_numbers or meant not in [HEADERS.get(c.key or "") for c in block.known]):
         raise block.error(column, f"unknown column '{label}'", f"did you mean '{meant}'?")
-    if column.heading.key in ("setting", "settings", "from") and cells:
-        hint = "put settings and pipes below the limits, or on sheets of their own"
-        kit.notice(f"the column '{label}' is ignored; {hint}", place)
     if cells and all(map(kit.is_unit, cells)):
         hint = "put each unit of measure in its header, as in 'Load (kg/h)'"
         raise block.error(column, f"the column '{label}' holds units", hint, "unit")
@@ -169,17 +166,10 @@ def _check_ignored(guess: Guess, block: LimitsTable, column: Column) -> None:
     ):
         message = f"unknown column '{label}'" if label else "this column has no header"
         raise block.error(column, message, _header_hint(column))
-    if is_quality or column.has_our_unit:
+    if is_quality or column.has_our_unit or (is_after_names and not column.roles & {"min", "max"}):
         guess.ignored.append((label, place))
+    if is_quality or column.has_our_unit or "max" in column.roles:
         guess.warn(f"the column '{label}' is not read", place, _header_hint(column))
-    elif "min" in column.roles and name and not label.endswith(("min", "(min)")):
-        hint = "check it by hand in the result; a # before its name ends this warning"
-        guess.warn(f"the minimum '{label}' is not read", place, hint)
-    elif "max" in column.roles:
-        hint = f"give it a unit that mixes linearly, as in 'Max {name} (mg/L)', or check it by hand"
-        guess.warn(f"the limit '{label}' is not read", place, hint)
-    elif is_after_names:
-        guess.ignored.append((label, place))
     return None
 
 

@@ -148,11 +148,13 @@ def _with_whole_names(columns: list[Column]) -> list[Column]:
     whole: dict[int, Column] = {}
     for name, keys in sharing.items():
         roles, core = wording(name)
-        is_name = may_be_one_name(name) and not is_unmodelled(core)
+        # What an inlet's limit and an outlet's have in common tells no side.
+        is_sided = bool(roles & {"in", "out"})
+        is_name = is_sided or "mass" in roles or (may_be_one_name(name) and not is_unmodelled(core))
         is_shared = len(keys) > 1 and ("load" in keys.values() or is_name)
         is_alone = all(c.contaminant != core for c in columns if c.index not in keys)
         is_qualified = core and roles & {"concentration", "contaminant"}
-        if is_shared and (is_alone or not core) and not is_qualified:
+        if is_shared and (is_alone or is_sided or not core) and not is_qualified:
             whole |= {n: replace(columns[n], key=key, contaminant=name) for n, key in keys.items()}
     return [whole.get(column.index, column) for column in columns]
 
@@ -160,7 +162,8 @@ def _with_whole_names(columns: list[Column]) -> list[Column]:
 def _without_stray_indexes(columns: list[Column]) -> list[Column]:
     """'SAR (mg/L)' is a contaminant only where it is headed as the other contaminants are."""
     loaded = {column.contaminant for column in columns if column.key == "load"}
-    has_unnamed = any(c.key in PER_CONTAMINANT and not c.contaminant for c in columns)
+    unnamed = (c for c in columns if c.key in PER_CONTAMINANT and not c.contaminant)
+    has_unnamed = any(column.heading.label != "C" for column in unnamed)
     has_sides = bool(loaded) or {"max_in", "max_out"} <= {column.key for column in columns}
 
     def is_stray(column: Column) -> bool:
@@ -171,12 +174,16 @@ def _without_stray_indexes(columns: list[Column]) -> list[Column]:
 
 
 def with_whole_name(column: Column, labels: set[str], on_both_sides: set[str]) -> Column:
-    """Where no other of the ``labels`` names protein, 'Feed protein (ppm)' is of Feed protein."""
+    """Where no other of the ``labels`` names protein, 'Feed protein (ppm)' is of Feed protein.
+
+    In a label that heads both sources and demands, no word can tell the side.
+    """
     label = column.heading.label
+    roles, name = wording(label)
     is_plain = column.key in (None, *QUALITIES) and column.heading.measures("concentration")
-    name = wording(label).name
-    is_alone = all(wording(other).name != name for other in labels - {label})
-    if is_plain and name != label and is_alone and may_be_one_name(label, label in on_both_sides):
+    is_alone = all(wording(other).name != name for other in labels - {label} - on_both_sides)
+    is_sided = label in on_both_sides and name and roles in ({"in"}, {"out"})
+    if is_plain and name != label and is_alone and (is_sided or may_be_one_name(label)):
         return Column(column.index, column.heading, "bare", label, is_one_name=True)
     return column
 

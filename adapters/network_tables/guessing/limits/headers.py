@@ -7,7 +7,7 @@ from waterplug import formats as kit
 from ...keys import COSTS, PER_CONTAMINANT
 from ...words.cells import is_figure
 from ...words.headings import DASHES, heading
-from ..header_words import qualifiers, wording
+from ..header_words import is_common_contaminant, qualifiers, wording
 from ..titles import with_units_row
 from .columns import columns_of
 
@@ -64,7 +64,8 @@ def _pair(top: str, bottom: str, is_own: bool, is_group: bool) -> str:
     (column,), (roles, name) = columns_of([bottom]), wording(first.label)
     label, is_side = first.label, not first.unit and roles & {"in", "out"} and "max" not in roles
     (above,) = columns_of([top])
-    is_contaminant = column.key in ("x", "y") and above.key in PER_CONTAMINANT
+    is_contaminant = above.key in PER_CONTAMINANT and not second.unit
+    is_contaminant &= column.key in ("x", "y", "price", "cost") or is_common_contaminant(bottom)
     if column.key not in (None, "bare", *PER_CONTAMINANT) and not is_contaminant:
         if is_side and column.quantity:
             label = qualifiers(label)

@@ -21,7 +21,14 @@ from .blocks import LimitsTable
 from .checks import checked_units, warn_unmodelled
 from .columns import FLOWS, Column, columns_of
 from .kinds import RowKinds
-from .shape import is_bare_last_row, is_named_total, rows_beyond, sums_those_above
+from .shape import (
+    heads_its_parts,
+    is_bare_last_row,
+    is_named_total,
+    is_quantity,
+    is_sum_of,
+    rows_beyond,
+)
 
 # What a node's rows need of their table's entry, such as the key of a column or the kind of a word.
 Needs = dict[tuple[str, int | str], str | Field]
@@ -31,14 +38,10 @@ _PLAIN_KEYS |= {"cost": "price"}
 
 
 def map_limits(guess: Guess, block: LimitsTable) -> None:
-    before, beyond = len(guess.faults), set() if block.is_exact else rows_beyond(block)
+    beyond = set() if block.is_exact else rows_beyond(block)
     if beyond:  # what stands there must not count against the header
         block = replace(block, rows=range(block.rows.start, _end_of(block, beyond)))
-    units = checked_units(guess, block)
-    walk = _RowWalk(guess, block, units, is_sound=len(guess.faults) == before)
-    guess.tables += (tables := walk.tables(beyond))
-    if not walk.is_sound:
-        guess.refused += tables
+    guess.tables += _RowWalk(guess, block, checked_units(guess, block)).tables(beyond)
 
 
 def _end_of(block: LimitsTable, beyond: set[int]) -> int:
@@ -47,11 +50,9 @@ def _end_of(block: LimitsTable, beyond: set[int]) -> int:
 
 
 class _RowWalk:
-    def __init__(
-        self, guess: Guess, block: LimitsTable, units: dict[int, str | None], is_sound: bool
-    ) -> None:
+    def __init__(self, guess: Guess, block: LimitsTable, units: dict[int, str | None]) -> None:
         self.guess, self.block, self.sheet, self.units = guess, block, block.sheet, units
-        self.is_sound, self.kinds = is_sound, RowKinds(block, guess.nodes)
+        self.kinds = RowKinds(block, guess.nodes)
         self.nodes: list[tuple[list[int], Needs]] = []
         self.node: tuple[str, Kind | None] | None = None
         self.totals: set[int] = set()
@@ -60,13 +61,12 @@ class _RowWalk:
         self.alike: dict[Kind | None, list[int]] = defaultdict(list)
 
     def tables(self, beyond: set[int]) -> list[Table]:
-        for row in self.block.rows:
-            faults = len(self.guess.faults)
+        faults = len(self.guess.faults)
+        for row in (row for row in self.block.rows if row not in beyond):
             with self.guess.gathering():
-                if row not in beyond:
-                    self._take(row)
-            if not self.is_sound:  # the header's faults are the cause
-                del self.guess.faults[faults:]
+                self._take(row)
+        if self.guess.is_refused:  # a header's faults are the cause
+            del self.guess.faults[faults:]
         runs: list[tuple[list[int], Needs]] = []
         for rows, needs in self.nodes:
             if runs and all(runs[-1][1].get(key, value) == value for key, value in needs.items()):
@@ -134,9 +134,8 @@ class _RowWalk:
         if is_nil and (name in DASHES or block.is_half):
             self.guess.understood |= {sheet.location(row, c.index) for c in block.columns}
             return True
-        if (is_bare and not (name or stated)) or (
-            not stated and (is_bare or name) and is_remark(sheet.rows[row])
-        ):
+        own = [name, *values] if is_bare else sheet.rows[row]
+        if not stated and (is_bare or name) and (is_remark(own) or is_quantity(block, row)):
             return True
         is_setting = key_matching(ENGLISH["settings"], heading(name).key) is not None
         if (is_setting or name.startswith("#")) and is_bare_last_row(block, row):
@@ -158,9 +157,9 @@ class _RowWalk:
         goes_on = not name and any(self._text(row, key) for key in ("contaminant", "parameter"))
         is_sum = not goes_on and self._sums_up(row, is_total(name) or not name)
         if is_sum and name and not is_total(name):
-            label = as_typed(self.sheet, row, block.name)
+            label, side = as_typed(self.sheet, row, block.name), "above" if self.above else "below"
             hint = "if it is, start its name with #; if it is a node, give its own concentrations"
-            message = f"'{label}' sums the rows above, so it is taken for their total, and not read"
+            message = f"'{label}' sums the rows {side}, so it is taken for their total"
             self.guess.warn(message, self.sheet.location(row, block.name), hint)
         return is_sum or (is_named_total(block, row) and not is_stated)
 
@@ -168,10 +167,12 @@ class _RowWalk:
         """Whether it is the sum of all the nodes above, or of the last of one kind."""
         block, below = self.block, row + 1
         goes_on = below in block.rows and block.gives_flow(below) and not is_so_named
+        if not self.above:
+            return heads_its_parts(block, row)
         if len(self.above) < 2 or (goes_on and block.kind_in(below) is block.kind_in(row)):
             return False
         alike = self.alike[self.node[1] if self.node else None]
-        return any(sums_those_above(block, row, rows) for rows in (alike, self.above))
+        return any(is_sum_of(block, row, rows) for rows in (alike, self.above))
 
     def _take_cells(self, row: int, node: str, kind: Kind, needs: Needs) -> None:
         block, is_read = self.block, True

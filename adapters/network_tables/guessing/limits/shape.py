@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from itertools import groupby
+import re
+from itertools import groupby, takewhile
 
 from waterplug import Kind
 from waterplug import formats as kit
 
-from ...words.cells import figure_in, is_blank
+from ...words.cells import figure_in, is_blank, is_figure
 from ..header_words import wording
 from ..kind_words import kind_mentioned
 from ..titles import is_total
@@ -18,6 +19,7 @@ from .columns import FLOWS, QUALITIES
 _ADDITIVE = (*FLOWS, "limiting_flow", "fixed_flow", "load")
 _SUBJECTS = ("contaminant", "parameter")
 _ROUNDING = 0.005
+_RATIO = re.compile(r"[^\W\d]{2,}/[^\W\d]+|[^\W\d]/[^\W\d]{2,}")  # but not n/a
 
 
 def rows_beyond(block: LimitsTable) -> set[int]:
@@ -57,6 +59,23 @@ def is_bare_last_row(block: LimitsTable, row: int) -> bool:
     return above and not below and len(filled) == 1 and filled[0].key in _ADDITIVE
 
 
+def is_quantity(block: LimitsTable, row: int) -> bool:
+    """Whether a row is a label, a figure and its unit, as 'Output, 240, t/d' is."""
+    filled = [(c, text) for c in block.known if (text := block.sheet.text(row, c.index))]
+    if len(filled) != 2 or not (is_figure(filled[0][1]) and filled[1][0].quantity):
+        return False
+    return kit.is_unit(unit := filled[1][1]) or bool(_RATIO.fullmatch(unit))
+
+
+def heads_its_parts(block: LimitsTable, row: int) -> bool:
+    """Whether a first row has no concentration, and the sum of the rows below it."""
+    sheet = block.sheet
+    if any(sheet.text(row, c.index) for c in block.known if c.key in (*QUALITIES, "kind")):
+        return False
+    below = takewhile(lambda n: sheet.text(n, block.name), range(row + 1, block.rows.stop))
+    return is_sum_of(block, row, list(below))
+
+
 def is_named_total(block: LimitsTable, row: int) -> bool:
     """'Total reflux condenser' is a node if it has limits, where 'Total flow' has none."""
     sheet, name = block.sheet, block.sheet.text(row, block.name)
@@ -69,7 +88,7 @@ def is_named_total(block: LimitsTable, row: int) -> bool:
     return is_total(name) and is_sum
 
 
-def sums_those_above(block: LimitsTable, row: int, above: list[int]) -> bool:
+def is_sum_of(block: LimitsTable, row: int, parts: list[int]) -> bool:
     """Its flows and loads are their sums, and a concentration is empty, a sum, or a mean by flow.
 
     A node that is as large as the two before it has a concentration of its own, or the same.
@@ -77,15 +96,15 @@ def sums_those_above(block: LimitsTable, row: int, above: list[int]) -> bool:
     sheet = block.sheet
 
     def figures(column: int) -> list[float]:
-        return [figure_in(sheet.text(each, column)) or 0.0 for each in above]
+        return [figure_in(sheet.text(each, column)) or 0.0 for each in parts]
 
     additive = (column.index for column in block.known if column.key in _ADDITIVE)
     shown = {column: figure_in(sheet.text(row, column)) for column in additive}
     sums = {column: total for column, total in shown.items() if total}
-    if not sums or not all(_is_sum(sheet, above, *each) for each in sums.items()):
+    if not sums or not all(_is_sum(sheet, parts, *each) for each in sums.items()):
         return False
     # Two round limits may add up to a third by chance, and no user of water must get lost so.
-    may_sum_all = len(above) > 2 or (block.kind_in(above[-1]) or block.kind) is Kind.SOURCE
+    may_sum_all = len(parts) > 2 or (block.kind_in(parts[-1]) or block.kind) is Kind.SOURCE
     weights, is_telling = figures(min(sums)), False
     for column in (column.index for column in block.known if column.key in QUALITIES):
         values, own = figures(column), figure_in(sheet.text(row, column))
