@@ -105,7 +105,56 @@ def test_switches_are_left_out(read, switches, limits, caplog):
 def test_switches_alone_are_no_network_even_if_they_balance(read, name, limits):
     with pytest.raises(InputError, match=f"only 0 and 1 stand in {name}") as error:
         read(spelled(name + "[{},{}]", dict.fromkeys(CHAIN, 1)), limits=limits)
-    assert "--flow" not in str(error.value)
+    assert str(error.value).endswith(f"if the flows really are 1, say so with --flow {name}")
+
+
+ONES = dict.fromkeys(CHAIN, 1)
+UNEVEN = ONES | {("P1", "WW"): 1}
+
+
+def washers(load, unit="t/h"):
+    """P1 needs ``load`` × 10 t/h, as 0.1 kg/h in 1 t/h is 100 ppm."""
+    first = f"P1: {{load: {{Salt: {load}}}, max_out: {{Salt: 100}}}}"
+    nodes = f"operations: {{{first}, P2: {{load: {{}}}}}}"
+    return f"units: {{flow: {unit}}}\ncontaminants: [Salt]\n{nodes}\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "flows", "limits"),
+    [
+        ("x", "a.mst", ONES, washers(0.1)),
+        ("y", "a.sol", ONES, washers(0.1)),
+        ("bin", "a.mst", ONES, washers(0.36, "kg/s")),
+        ("z", "a.sol", {("S", "D"): 1}, "sources: {S: {flow: 1}}\ndemands: {D: {flow: 1}}\n"),
+        ("reuse", "a.sol", ONES, None),
+        ("x", "a.sol", {("S1", "D1"): 1, ("S2", "D2"): 1}, None),
+        ("water", "a.sol", UNEVEN, None),
+    ],
+)
+def test_a_lone_variable_of_ones_is_flows_where_something_shows_it(
+    read, caplog, name, file, flows, limits
+):
+    network = read(spelled(name + "[{},{}]", flows), name=file, limits=limits)
+    size = 3.6 if "kg/s" in (limits or "") else 1
+    assert network.flows == pytest.approx(dict.fromkeys(flows, size))
+    assert f"only 0 and 1 stand in {name}, which is read as flows" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "flows", "limits"),
+    [
+        ("x", "a.mst", ONES, washers(2)),
+        ("x", "a.mst", ONES, None),
+        ("y", "a.sol", ONES, washers(2)),
+        ("y", "a.sol", ONES, washers(0.05)),
+        ("x", "a.sol", UNEVEN, washers(2)),
+    ],
+)
+def test_ones_that_may_be_switches_are_read_once_they_are_named(read, name, file, flows, limits):
+    text = spelled(name + "[{},{}]", flows)
+    with pytest.raises(InputError, match=f"say so with --flow {name}$"):
+        read(text, name=file, limits=limits)
+    assert read(text, name, name=file, limits=limits).flows == flows
 
 
 def test_flows_of_1_are_flows_where_the_water_balances_only_with_them(read):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from waterplug.formats.names import usual_kind
+from waterplug.formats.solvers.all_ones import FLOW_NAME, are_flows
 from waterplug.formats.solvers.families import Families, is_binary, is_declared_binary, nonzero
 from waterplug.formats.solvers.indices import JOINT, NodeIndex, cuts, unquoted
 from waterplug.formats.solvers.noise import SOLVER_TOLERANCE
@@ -22,10 +23,6 @@ from waterplug.model.wording import listed, quoted_argument
 _EXAMPLES = '--flow "Fw: FW -> *", --flow "x: P1 -> P2" or --flow "F[*,*,summer]"'
 # Not every command has --limits, but each looks beside the file.
 NAME_THE_NODES = "name the nodes in a limits file (NAME.limits.yaml beside this one)"
-_FLOW_NAME = re.compile(r"(.*\.)?([fq]|flow_?(rate)?s?)", re.IGNORECASE)
-_SWITCH_NAME = re.compile(
-    r"[byz]\w?|(is|has)_.*|.*(bin|use|open|buil[dt]|exist|switch|select|active).*", re.IGNORECASE
-)
 _NUMBERED = re.compile(r"[A-Za-z]{1,2}\d+")
 
 Readings = dict[str, list[FlowVariable]]
@@ -68,11 +65,12 @@ def discovered(families: Families, nodes: NodeIndex, solution: Solution) -> list
     doubtful = [name for name in switches if not is_declared_binary(families[name])]
     apart = [name for name in doubtful if not are_rivals([*names, name])]
     if not balances(names):
-        tried = [[name] for name in doubtful if _FLOW_NAME.fullmatch(name)]
+        tried = [[name] for name in doubtful if FLOW_NAME.fullmatch(name)]
         tried += [[*names, *more] for more in (*zip(apart), apart)] if names else []
         names = next((chosen for chosen in tried if balances(chosen)), names)
     is_alone = doubtful == list(families) and len(doubtful) == 1
-    if is_alone and not names and _may_be_flows(doubtful[0], balances(doubtful), solution):
+    file = solution.location.file
+    if is_alone and not names and are_flows(doubtful[0], found[doubtful[0]], nodes, file):
         names = doubtful
         message = f"only 0 and 1 stand in {names[0]}, which is read as flows"
         notice(f"{message}; if these are switches, write the whole solution", solution.location)
@@ -105,13 +103,6 @@ def pattern_for(variable: Variable, nodes: NodeIndex) -> str | None:
 
 def _readings(route: Route, variables: Iterable[Variable], nodes: NodeIndex) -> list[FlowVariable]:
     return [reading for variable in variables for reading in route.readings(variable, nodes)]
-
-
-def _may_be_flows(name: str, balances: bool, solution: Solution) -> bool:
-    """Of a file's only variable, all ones. A MIP start leaves out the flows; a solution cannot."""
-    is_start = solution.location.file.lower().endswith(".mst")
-    is_likely = balances and not is_start and not _SWITCH_NAME.fullmatch(name)
-    return is_likely or bool(_FLOW_NAME.fullmatch(name))
 
 
 def _is_faint(family: list[Variable]) -> bool:
@@ -184,6 +175,9 @@ def _nothing_found(
         hint = f"choose the further indices, as in {' or '.join(flags([p]) for p in patterns[:3])}"
     elif switches and not examples:
         hint = "have the solver write its whole solution; a MIP start may hold only the integers"
+        if ones := [name for name in switches if not is_declared_binary(families[name])]:
+            options = " or ".join(flags([name]) for name in ones[:3])
+            hint += f"; if the flows really are 1, say so with {options}"
     elif examples and all(_NUMBERED.fullmatch(variable.label) for variable in examples):
         hint = (
             "the variables have lost their names; keep them with symbolic_solver_labels=True in "
