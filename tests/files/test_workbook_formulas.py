@@ -80,6 +80,14 @@ def test_a_subtotal_keeps_to_its_rows(edited, caplog):
     assert "Pipes!C7 cover only part of the table" in caplog.text
 
 
+def test_a_typed_subtotal_keeps_to_its_rows_as_a_formula_does(edited, caplog):
+    subtotal, total = ["Subtotal", None, 35], ["Total", None, 70]
+    rows = [HEADER, PIPES[1], PIPES[3], subtotal, PIPES[2], PIPES[4], subtotal, total]
+    after = opened(edited("a.xlsx", workbook(lambda *_: None, rows=rows), REUSE))["Pipes"]
+    assert [cell.value for cell in after["C"][1:]] == [20, 20, 20, 20, 20, 60]
+    assert "Pipes!C7: notice: this subtotal leaves out the new connections" in caplog.text
+
+
 def test_a_sum_grows_below_another_table(edited):
     rows = [*LIMITS, [], *PIPES]
     content = workbook(summary_of("SUM(Pipes!C6:C9)"), rows=rows, limits=[])
@@ -122,7 +130,7 @@ def test_a_relative_name_keeps_its_distance(edited, caplog):
         ("D", "=C{}*24", 2, "=C4*24"),
         ("D", "=Summary!$A$1", 2, "=Summary!$A$1"),
         ("F", "=C{}*24", 2, "=C4*24"),
-        ("F", "=G{}+100", 2, None),
+        ("F", "=G{}+100", 2, "=G4+100"),
         ("F", "=G{}+100", 5, None),
         ("F", "=C{}*24", 5, None),
         ("D", "=E{}+100", 5, None),
@@ -146,35 +154,27 @@ def test_a_calculated_column_outweighs_the_last_row(edited):
     assert opened(edited("a.xlsx", workbook(decorate), REUSE))["Pipes"]["D4"].value == "=C4*24"
 
 
-@pytest.mark.parametrize(
-    ("side", "rows", "lost"),
-    [
-        ([["Name", "Phone"], *(["Ann" + "e" * n, 7350 + n] for n in range(5))], PIPES, "F3"),
-        ([["Locked"], [], ["no"]], PIPES, "E3"),
-        (LIMITS, PIPES, "E3"),
-        ([*[[]] * 6, ["to check"]], [*LIMITS, [], *PIPES], "E7"),
-    ],
-)
-def test_a_side_table_never_loses_rows_in_place(save, side, rows, lost):
+def test_a_table_beside_a_stream_table_never_loses_rows_in_place(save):
     def decorate(book, pipes, summary):
-        for number, row in enumerate(side):
+        for number, row in enumerate([["Name", "Phone"], *(["Ann" * n, n] for n in range(1, 6))]):
             pipes.write_row(number, 4, row)
 
-    has_own = side is LIMITS or rows is not PIPES
-    path = save("a.xlsx", before := workbook(decorate, rows=rows, limits=[] if has_own else LIMITS))
+    path = save("a.xlsx", before := workbook(decorate))
     network = waterplug.read(path)
-    with pytest.raises(UsageError, match=f"Pipes!{lost}.* go with their deleted rows"):
+    with pytest.raises(UsageError, match=r"Pipes!F3.* go with their deleted rows"):
         waterplug.write(network.with_flows(network.flows | REUSE), path)
     assert path.read_bytes() == before
 
 
-def test_an_adjoining_table_is_named_and_gets_no_formulas(edited, caplog):
+@pytest.mark.parametrize("cells", ["D1:E3", "D1:E5"])
+def test_a_range_formatted_as_a_table_of_its_own_stays(edited, cells):
     def decorate(book, pipes, summary):
         columns = [{"header": "Fee"}, {"header": "Tax", "formula": "=Fees[@Fee]/5"}]
-        pipes.add_table("D1:E3", {"name": "Fees", "columns": columns, "data": [[5], [10]]})
+        data = [[5 * n] for n in range(1, int(cells[-1]))]
+        pipes.add_table(cells, {"name": "Fees", "columns": columns, "data": data})
 
-    assert opened(edited("a.xlsx", workbook(decorate), REUSE))["Pipes"]["E4"].value is None
-    assert "the table Fees loses rows" in caplog.text
+    after = opened(edited("a.xlsx", workbook(decorate), REUSE))["Pipes"]
+    assert (after["D3"].value, after.tables["Fees"].ref) == (10, cells)
 
 
 def test_an_empty_column_inside_the_list_loses_nothing(save):

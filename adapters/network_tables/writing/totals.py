@@ -12,15 +12,19 @@ from ..words.cells import is_sum, shown_number
 
 def update_total(
     changes: kit.SheetChanges, cell: kit.Cell, meanings: Iterable[tuple[float, float]]
-) -> None:
-    """``meanings`` are the sums that the cell may stand for, each before and after the change."""
+) -> int | None:
+    """``meanings`` are the sums that the cell may stand for, each before and after the change.
+
+    It gives the index of the first that fits.
+    """
     sheet = changes.sheet
-    for before, after in meanings:
+    for number, (before, after) in enumerate(meanings):
         if is_sum(sheet, cell, before):
             if not math.isclose(before, after, rel_tol=1e-12):
                 changes.set_total(*cell, kit.tidy(after))
-            return
+            return number
     if shown_number(sheet, cell) is not None:
         kit.notice(
             "this total is not the sum of the flows, so it is not updated", sheet.location(*cell)
         )
+    return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import accumulate
 
@@ -77,6 +78,8 @@ class SheetChanges:
         self.values: dict[Cell, Value] = {}
         self.totals: set[Cell] = set()
         self.pinned: set[Cell] = set()
+        self.emptied: set[Cell] = set()
+        self.list_rows = range(0)
 
     def set(self, row: int, column: int, value: Value) -> None:
         """Put text or a number in a cell, or empty it with None."""
@@ -100,3 +103,13 @@ class SheetChanges:
 
     def delete_row(self, row: int) -> None:
         self.rows.deleted.add(row)
+
+    def empty_row(self, row: int, columns: Iterable[int], list_rows: range) -> None:
+        """Take a row out of the list in ``list_rows``, and move nothing. ``set`` may fill it again.
+
+        A formula that named its cells fares as if they were deleted.
+        """
+        self.list_rows = list_rows
+        for column in columns:
+            self.set(row, column, None)
+            self.emptied.add((row, column))

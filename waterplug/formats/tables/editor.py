@@ -33,6 +33,14 @@ class BookEditor:
     def __getitem__(self, sheet: Sheet) -> SheetChanges:
         return self._changes[sheet]
 
+    def formatted_tables(self, sheet: Sheet) -> list[tuple[range, range]]:
+        """The rows and the columns of each range that a workbook formats as a table."""
+        if self._book.delimited:
+            return []
+        from waterplug.formats.tables.ooxml.editing import formatted_tables
+
+        return formatted_tables(self._file, str(sheet.name))
+
     def to_bytes(self) -> bytes:
         if table := self._book.delimited:
             line_end = self._file.line_end

@@ -80,7 +80,9 @@ def _start(
         cells = [cell(index, line) for line in lines]
         texts = [changes.sheet.text(*cell(index, line)) for line in figures]
         words = [text for text in texts if any(map(str.isalpha, text))]
-        if index in axis.deleted or any(at in changes.pinned for at in cells):
+        if index in axis.deleted or any(
+            at in changes.pinned or at in changes.emptied for at in cells
+        ):
             first = index
         elif not all(map(spelled_number, words)):
             return first, index

@@ -27,7 +27,7 @@ def move_drawings(package: WorkbookParts, sheet: Worksheet, changes: Changes) ->
     roots = [sheet.root, *map(package.root, parts)]
     for root in roots:
         move_cell_links(root, sheet.name, changes)
-    if not sheet.is_reshaped:
+    if not (sheet.is_reshaped or sheet.changes.emptied):
         return
     notes = list(map(package.root, package.linked(sheet.part, "comments", "threadedComment")))
     _move_notes(sheet, notes)
@@ -56,7 +56,7 @@ def _move_notes(sheet: Worksheet, roots: list[Element]) -> None:
     lost = set()
     for note in (note for root in roots for note in root.within("comment", "threadedComment")):
         at = areas_in(note.get("ref"), sheet.key)[0].first
-        if not sheet.survives(at):
+        if sheet.loses(at):
             lost.add(at)
             note.remove()
         elif sheet.position(at) != at:
@@ -91,7 +91,7 @@ def _move_legacy_shape(sheet: Worksheet, data: Element) -> None:
     edges = list(map(int, re.findall(r"-?\d+", anchor.text)))[::2] if anchor else []
     if row and column:
         at = int(row.text), int(column.text)
-        if not sheet.survives(at) and data.parent:
+        if sheet.loses(at) and data.parent:
             data.parent.remove()
             return
         now = sheet.position(at)

@@ -12,15 +12,17 @@ from waterplug.formats.tables.extent import cells_beside, mark_starts
 from waterplug.formats.tables.ooxml.charts import Charts
 from waterplug.formats.tables.ooxml.creation import Rows, add_sheet
 from waterplug.formats.tables.ooxml.drawings import move_cell_links, move_drawings
+from waterplug.formats.tables.ooxml.emptying import is_gone
 from waterplug.formats.tables.ooxml.filling import fill_new_rows
 from waterplug.formats.tables.ooxml.formulas import Formulas
-from waterplug.formats.tables.ooxml.list_objects import move_tables
+from waterplug.formats.tables.ooxml.list_objects import move_tables, table_areas
 from waterplug.formats.tables.ooxml.markup import Element
 from waterplug.formats.tables.ooxml.merged_cells import settle_merged_cells
 from waterplug.formats.tables.ooxml.names import Names
 from waterplug.formats.tables.ooxml.package import WORKBOOK, WorkbookParts
 from waterplug.formats.tables.ooxml.ranges import move_ranges
 from waterplug.formats.tables.ooxml.references import (
+    Area,
     Changes,
     address,
     areas_in,
@@ -57,6 +59,12 @@ def edited_workbook(file: InputFile, sheets: list[SheetChanges], new: Mapping[st
         if package.linked("", "origin"):
             report_loss("the workbook's digital signature no longer holds")
         return package.to_bytes()
+
+
+def formatted_tables(file: InputFile, sheet: str) -> list[tuple[range, range]]:
+    with opening(file):
+        areas = table_areas(WorkbookParts(open_archive(file)), sheet)
+    return [(range(a.rows[0], a.rows[1] + 1), range(a.columns[0], a.columns[1] + 1)) for a in areas]
 
 
 def _edit(package: WorkbookParts, by_name: Mapping[str, SheetChanges]) -> None:
@@ -127,6 +135,13 @@ def _move_names(workbook: Element, changes: Changes) -> None:
                 name.remove("definedNames")
         elif breaks(old, name.text):
             report_loss(f"the name {title} stood for {old}, which is deleted")
+        elif any(a.sheet in changes and is_gone(a, changes[a.sheet]) for a in _fixed_areas(old)):
+            report_loss(f"the name {title} stood for {old}, whose row is removed from the list")
+
+
+def _fixed_areas(name: str) -> list[Area]:
+    """In a name, a row with no ``$`` is a distance."""
+    return [each.area("") for each in references_in(name) if all(b.is_fixed for b in each.rows)]
 
 
 def _ask_for_calculation(workbook: Element) -> None:

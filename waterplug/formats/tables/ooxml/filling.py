@@ -16,7 +16,7 @@ from waterplug.formats.tables.ooxml.references import (
     areas_in,
     breaks,
     moved,
-    references_in,
+    reads_other_rows,
     shifted,
 )
 from waterplug.formats.tables.ooxml.worksheet import Worksheet, followers
@@ -79,7 +79,7 @@ def _from_above(
             shifted(text, (0, 0), formula.at) for text in names.relative(formula.text, sheet.key)
         ]
         whole = ",".join([formula.spelled_out, *relative])
-        if _reads_other_rows(",".join([formula.text, *relative]), sheet.key, row):
+        if reads_other_rows(",".join([formula.text, *relative]), sheet.key, row):
             continue
         earlier = [by_place.get((n, column)) for n in range(axis.starts.get(row, row), row)]
         is_repeated = any(
@@ -98,13 +98,3 @@ def _from_above(
             text = moved(formula.text, sheet.key, changes, (formula.at, at))
             if not breaks(formula.text, text):
                 yield at, text, formula.element.get("t") == "array", formula.cell.get("cm")
-
-
-def _reads_other_rows(formula: str, sheet: str, row: int) -> bool:
-    """Whether a copy one row down would read other cells than those of its own row."""
-    return any(
-        (reference.area(sheet).sheet, bound.at) != (sheet, row)
-        for reference in references_in(formula)
-        for bound in reference.rows
-        if not bound.is_fixed
-    )

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from waterplug.formats.losses import report_loss
+from waterplug.formats.tables.changes import SheetChanges
+from waterplug.formats.tables.ooxml.emptying import column_formulas, is_gone, takes_in_strangers
 from waterplug.formats.tables.ooxml.markup import Element
 from waterplug.formats.tables.ooxml.names import Names
 from waterplug.formats.tables.ooxml.reach import reaches_anywhere
@@ -71,7 +73,9 @@ class Formulas:
         self._disturbed: list[Formula] = []
         self._frozen: list[Formula] = []
         self._partial: list[Formula] = []
+        self._mixed: list[Formula] = []
         self._has_dropped_zeros = False
+        self._per_row = {f for sheet in sheets.values() for f in self._spare_row_formulas(sheet)}
 
     def on(self, sheet: Worksheet) -> list[Formula]:
         return [formula for formula in self._all if formula.sheet is sheet]
@@ -93,6 +97,7 @@ class Formulas:
         frozen = set(self._frozen)
         staying = [formula for formula in staying if formula not in frozen]
         self._partial = list(filter(self._leaves_out_additions, staying))
+        self._mixed = list(filter(self._takes_in_strangers, staying))
         self._rewrite(staying)
         for formula in self._frozen:
             _freeze(formula)
@@ -125,6 +130,11 @@ class Formulas:
                 f"the formulas in {_labels(self._partial)} cover only part of the table, and "
                 "leave out what is added to it"
             )
+        if self._mixed:
+            notice(
+                f"the formulas in {_labels(self._mixed)} cover only part of the table, and "
+                "take in new rows that fill the place of removed ones"
+            )
         if self._frozen:
             labels = _labels(self._frozen)
             report_loss(
@@ -151,6 +161,35 @@ class Formulas:
                 spelled_out = f"INDIRECT({element.get('r1')},{element.get('r2')})"
             yield Formula(sheet, at, cell, element, text, spelled_out, output)
 
+    def _spare_row_formulas(self, sheet: Worksheet) -> list[Formula]:
+        """A row that is filled again keeps its column's formulas. This gives all of that kind."""
+        changes = sheet.changes
+        formulas = {formula.at: formula for formula in self.on(sheet)} if changes.emptied else {}
+        per_row = column_formulas({at: each.text for at, each in formulas.items()}, sheet.key)
+        arrays = [each.output for each in formulas.values() if each.output.rows[1] > each.at[0]]
+        refilled = {row for row, n in changes.emptied if changes.values[row, n] is not None}
+        for at in changes.emptied:
+            stays = (at in per_row and at[0] in refilled) or any(a.holds(at) for a in arrays)
+            # The list's own figures must go, whatever gave them.
+            if stays and changes.values[at] is None and at not in changes.pinned:
+                del changes.values[at]
+        return [formulas[at] for at in per_row]
+
+    def _edited_areas(self, formula: Formula) -> list[tuple[Area, SheetChanges]]:
+        areas = areas_in(formula.spelled_out, formula.sheet.key)
+        return [(area, self._changes[area.sheet]) for area in areas if area.sheet in self._changes]
+
+    def _reads_emptied(self, formula: Formula) -> bool:
+        own_row = (formula.at[0],) * 2 if formula in self._per_row else None
+        return any(
+            area.rows != own_row and is_gone(area, changes)
+            for area, changes in self._edited_areas(formula)
+        )
+
+    def _takes_in_strangers(self, formula: Formula) -> bool:
+        areas = () if formula in self._per_row else self._edited_areas(formula)
+        return any(takes_in_strangers(*each) for each in areas)
+
     def _moved(self, formula: Formula, text: str) -> str:
         host = (formula.at, formula.sheet.position(formula.at))
         return moved(text, formula.sheet.key, self._changes, host)
@@ -166,8 +205,8 @@ class Formulas:
                 continue
             seen.add(formula)
             is_broken = breaks(formula.spelled_out, self._moved(formula, formula.spelled_out))
-            strays = self._strays(formula)
-            if _must_freeze(formula) or ((is_broken or strays) and formula.has_result):
+            strays, is_orphan = self._strays(formula), self._reads_emptied(formula)
+            if _must_freeze(formula) or ((is_broken or strays or is_orphan) and formula.has_result):
                 self._frozen.append(formula)
                 continue
             if is_broken:
@@ -175,6 +214,8 @@ class Formulas:
             elif strays:
                 label = formula.sheet.label(formula.at)
                 report_loss(f"a relative name in {label} now leads to other cells")
+            elif is_orphan:
+                report_loss(f"the formula in {formula.sheet.label(formula.at)} used removed cells")
             self._disturbed.append(formula)
             reached += readers.take(readers.overlapping(formula.output))
         if broken:
@@ -192,12 +233,11 @@ class Formulas:
     def _leaves_out_additions(self, formula: Formula) -> bool:
         """A range that ends in the formula's own row is no subtotal, but a window."""
         return any(
-            area.takes_in(self._changes[area.sheet]) != area.grows
+            area.takes_in(changes) != area.grows
             and not (
                 area.sheet == formula.sheet.key and area.rows[1] == formula.at[0] and area.grows[0]
             )
-            for area in areas_in(formula.spelled_out, formula.sheet.key)
-            if area.sheet in self._changes
+            for area, changes in self._edited_areas(formula)
         )
 
     def _is_always_reached(self, formula: Formula) -> bool:

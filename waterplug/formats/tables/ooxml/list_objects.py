@@ -6,11 +6,19 @@ from itertools import count
 
 from waterplug.formats.losses import report_loss
 from waterplug.formats.tables.ooxml.markup import Element
-from waterplug.formats.tables.ooxml.package import WorkbookParts
+from waterplug.formats.tables.ooxml.package import WORKBOOK, WorkbookParts
 from waterplug.formats.tables.ooxml.ranges import move_subjects
 from waterplug.formats.tables.ooxml.references import Area, Changes, areas_in, moved
 from waterplug.formats.tables.ooxml.strings import decoded, encoded
 from waterplug.formats.tables.ooxml.worksheet import Worksheet, number_text, put
+
+
+def table_areas(package: WorkbookParts, sheet: str) -> list[Area]:
+    """The cells of each table on a sheet, with its header."""
+    links, entries = package.links(WORKBOOK), package.root(WORKBOOK).within("sheet")
+    parts = [links[each.link] for each in entries if each.get("name") == sheet]
+    tables = (package.root(table) for part in parts for table in package.linked(part, "table"))
+    return [area for table in tables for area in areas_in(table.get("ref"), sheet.casefold())]
 
 
 def move_tables(package: WorkbookParts, sheet: Worksheet, changes: Changes) -> None:

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from waterplug.formats.losses import report_loss
 from waterplug.formats.tables.changes import AxisChanges
+from waterplug.formats.tables.ooxml.emptying import is_gone
 from waterplug.formats.tables.ooxml.markup import Element
 from waterplug.formats.tables.ooxml.references import (
     SIZE,
@@ -51,7 +52,9 @@ def move_ranges(sheet: Worksheet, changes: Changes) -> None:
     for group in root.within("sparklineGroup"):
         _move_sparklines(sheet, group, changes)
     for link in root.within("hyperlink"):
-        if link.get("location") and not link.link:
+        if any(is_gone(area, sheet.changes) for area in areas_in(link.get("ref"), sheet.key)):
+            link.remove(*_HOLDERS)
+        elif link.get("location") and not link.link:
             link.set("location", moved_link(link.get("location"), sheet.key, changes))
     for source in root.within("dataRef"):
         move_source(source, sheet.key, changes)

@@ -163,6 +163,16 @@ def without_references(formula: str) -> str:
     return TOKEN.sub(lambda token: token["name"] or "", formula)
 
 
+def reads_other_rows(formula: str, sheet: str, row: int) -> bool:
+    """Whether a copy one row down would read other cells than those of its own row."""
+    return any(
+        (reference.area(sheet).sheet, bound.at) != (sheet, row)
+        for reference in references_in(formula)
+        for bound in reference.rows
+        if not bound.is_fixed
+    )
+
+
 def breaks(before: str, after: str) -> bool:
     return after.count(BROKEN) > before.count(BROKEN)
 

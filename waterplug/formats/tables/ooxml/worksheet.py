@@ -57,6 +57,10 @@ class Worksheet:
         changes = self.changes
         return cell[0] not in changes.rows.deleted and cell[1] not in changes.columns.deleted
 
+    def loses(self, cell: Cell) -> bool:
+        """Whether what a cell stood for goes: it is deleted, or its row of a list is emptied."""
+        return not self.survives(cell) or cell in self.changes.emptied
+
     def label(self, cell: Cell) -> str:
         return f"{self.name}!{address(cell)}"
 
