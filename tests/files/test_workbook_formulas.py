@@ -114,8 +114,7 @@ def test_a_relative_name_keeps_its_distance(edited, caplog):
         book.define_name("SoFar", "=Pipes!$C$5:$C9")
         pipes.write("H8", 8000)
         pipes.write_formula("H9", "=Above*2", None, 16000)
-        pipes.write("H5", 3)
-        pipes.write_formula("H6", "=Above*2", None, 6)
+        pipes.write_formula("H6", "=Above+6", None, 6)
 
     after = opened(edited("a.xlsx", workbook(decorate), REUSE))
     names = {name: each.attr_text for name, each in after.defined_names.items()}

@@ -30,6 +30,7 @@ SIDES = {
     "level with the total": RAIN[:6],
     "with no header": [[None, None], *RAIN[1:4]],
     "lower": [[None, None], [None, None], *RAIN],
+    "from the last row on": [*[[None, None]] * 4, *RAIN],
     "one column": [row[1:] for row in RAIN],
     "only words": [["Shift", "Lead"], ["Day", "Ann"], ["Night", "Bo"]],
 }

@@ -18,7 +18,9 @@ def edit_list(
 ) -> None:
     table, at, removed = flows.table, flows.table.at, set(edit.removed)
     column, rows = at["flow"], [row for row, _ in flows.cells]
-    free = _remove_rows(flows, changes, around, [rows[number] for number in sorted(removed)])
+    last = _last_row(flows)
+    would_part = bool(edit.added) and around.spans(last, last + 1)
+    free = _remove_rows(flows, changes, around, [rows[n] for n in sorted(removed)], would_part)
     locks = [*edit.relocked.values(), *(row.get("locked") for row in edit.added)]
     if "locked" not in at and any(locks):
         at["locked"] = changes.insert_column(table.columns.stop - 1)
@@ -41,22 +43,29 @@ def edit_list(
         for name, value in edit.restated.get(number, {}).items():
             _state(flows, changes, row, name, value)
     added = _add_rows(flows, at, changes, edit, free)
-    if len(added) > len(free) and rows and around.spans(rows[-1], rows[-1] + 1):
+    if would_part and len(added) > len(free):
         message = f"the list gains rows, which leave a gap in what stands in {around.label}"
-        kit.notice(message, table.sheet.location(rows[-1]))
+        kit.notice(message, table.sheet.location(last))
     _update_totals(flows, changes, edit, before, after, added)
 
 
 def _remove_rows(
-    flows: FlowCells, changes: kit.SheetChanges, around: Surroundings, removed: list[int]
+    flows: FlowCells,
+    changes: kit.SheetChanges,
+    around: Surroundings,
+    removed: list[int],
+    would_part: bool,
 ) -> list[int]:
-    """Delete the rows, or else empty them to spare a side table. It gives those that are free."""
+    """Delete the rows, or else empty them to spare a side table. It gives those that are free.
+
+    ``would_part`` says that rows added after the last would cut through a side table.
+    """
     sheet = flows.table.sheet
     if doubtful := around.doubtful_cells(removed):
         texts = kit.listed((f"'{sheet.text(*cell)}'" for cell in doubtful), len(doubtful))
         message = f"the cells {texts} go with their connections; if they are another table's, "
         kit.notice(f"{message}put an empty column before it", sheet.location(*doubtful[0]))
-    if not any(around.spans(row, row) for row in removed):
+    if not any(would_part or around.spans(row, row) for row in removed):
         for row in removed:
             changes.delete_row(row)
         return []
