@@ -33,8 +33,9 @@ class StreamList(kit.PanelFormat):
         components = [series.component for series in panel.series.values() if series.component]
         if not panel.ends:
             return 0.82 if kit.water_among(components) else 0.3
-        ends = (panel.text(line, slot) for line in panel.ends for slot in panel.slots)
-        has_open_ends = any(not text.strip("-") for text in ends)
+        # A row with neither end may be a longer table's, beside a list of connections.
+        ends = ({bool(panel.text(n, slot).strip("-")) for n in panel.ends} for slot in panel.slots)
+        has_open_ends = {True, False} in ends
         return 0.9 if components or has_open_ends else 0.3
 
     def panels(self, sheets: Sequence[kit.Sheet]) -> list[kit.Panel]:

@@ -36,7 +36,7 @@ KIT_INTERNAL = {
     "Panel": "blocks cell number repeated_headers slot_count unit_slot",
     "Series": "known_size size",
     "Sheet": "decimal_mark fault numbers separator shown_units unusable usual_mark",
-    "SheetChanges": "columns pinned rows totals values",
+    "SheetChanges": "columns emptied list_rows pinned rows totals values",
     "StreamFormat": "table",
     "StreamTable": "has_topology is_informal solutes unweighed",
     "UniqueNames": "numbered",

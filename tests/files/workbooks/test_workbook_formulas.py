@@ -7,7 +7,6 @@ import pytest
 from support import run
 
 import waterplug
-from waterplug.model.errors import UsageError
 
 xlsxwriter = pytest.importorskip("xlsxwriter")
 
@@ -153,16 +152,13 @@ def test_a_calculated_column_outweighs_the_last_row(edited):
     assert opened(edited("a.xlsx", workbook(decorate), REUSE))["Pipes"]["D4"].value == "=C4*24"
 
 
-def test_a_table_beside_a_stream_table_never_loses_rows_in_place(save):
+def test_a_side_table_of_names_makes_no_stream_table(edited):
     def decorate(book, pipes, summary):
-        for number, row in enumerate([["Name", "Phone"], *(["Ann" * n, n] for n in range(1, 6))]):
+        for number, row in enumerate([["Name", "Bore"], *([f"V{n}", n] for n in range(1, 6))]):
             pipes.write_row(number, 4, row)
 
-    path = save("a.xlsx", before := workbook(decorate))
-    network = waterplug.read(path)
-    with pytest.raises(UsageError, match=r"Pipes!F3.* go with their deleted rows"):
-        waterplug.write(network.with_flows(network.flows | REUSE), path)
-    assert path.read_bytes() == before
+    after = opened(edited("a.xlsx", workbook(decorate), REUSE))["Pipes"]
+    assert [cell.value for cell in after["F"]] == ["Bore", 1, 2, 3, 4, 5]
 
 
 @pytest.mark.parametrize("cells", ["D1:E3", "D1:E5"])

@@ -107,6 +107,21 @@ def test_yearly_amounts_flow_in_the_stated_hours(load):
     assert network.by_name["Drum"].flow == pytest.approx(3)
 
 
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("Hours per day,25", "at most 24"),
+        (
+            "Hours per day,16\nDays per year,250\nOperating hours,6000",
+            "not the 6000 operating hours",
+        ),
+    ],
+)
+def test_a_calendar_that_cannot_be_is_named(load, rows, cause):
+    with pytest.raises(waterplug.InputError, match=cause):
+        load("a.csv", f"{OPERATIONS}\nSetting,Value\n{rows}\n")
+
+
 def test_a_matrix_of_capacities_is_no_flows(load):
     rows = [line.split(",") for line in OPERATIONS.splitlines()]
     network = load(

@@ -58,6 +58,11 @@ def test_a_map_replaces_the_guess_and_ends_its_warnings(save, load, name, option
     assert waterplug.design(network).after.freshwater == pytest.approx(20)
 
 
+def test_checking_a_map_checks_its_table(save):
+    save("a.csv", JARGON.replace("48", "lots"))
+    assert "a.csv:3:2" in run("check", save("a.map.yaml", JARGON_MAP), exit_code=1).output
+
+
 def test_a_limits_file_has_a_map_of_its_own(save, load):
     save("a.limits.csv", JARGON)
     save("a.limits.map.yaml", JARGON_MAP)
@@ -82,6 +87,8 @@ def test_a_row_that_is_added_under_a_guessed_map_is_read(save, load):
         ("C: max_in", "C: max_out", "a.csv:3:4.*given twice"),
         ("kg/d", "furlong", "m.yaml:4:.*furlong"),
         ("    kind: operation\n", "", "give the table a kind"),
+        ("tables:\n", "tables:\n" + LIST_MAP.partition("\n")[2] * 2, "a second table holds flows"),
+        ("tables:\n", "tables:\n  - {cells: 'A1:B2', kind: matrix}\n", "no room for names"),
         ("A3:E", "A2:E", "a.csv:2:2.*'Soil' is not a number"),
     ],
 )
