@@ -147,7 +147,7 @@ def blocks_of_figures(sheet: kit.Sheet, guess: Guess) -> Iterator[Table]:
         rows = list(group)
         filled = sorted({n for row in rows for n, text in enumerate(sheet.rows[row]) if text})
         if is_block and len(filled) > 1:
-            headers = range(max(rows[0] - 2, 0), rows[0])
+            headers = [row for row in range(max(rows[0] - 2, 0), rows[0]) if row not in taken]
             fields = [
                 Field(
                     n, None, label=" ".join(filter(None, (sheet.text(row, n) for row in headers)))

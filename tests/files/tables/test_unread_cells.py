@@ -48,7 +48,9 @@ def test_a_total_or_a_note_is_no_source(load, rows, quoted):
 
 
 def test_a_total_may_stand_above_its_rows(load):
-    network = load("a.csv", DEMANDS + SOURCES.replace("Press", "Whole site,40,\nPress"))
+    network = load(
+        "a.csv", DEMANDS + SOURCES.replace("Press", "Whole site,40,\nPress") + "Output,9,t/d\n"
+    )
     assert set(network.by_name) == NODES
     assert "'Whole site' sums the rows below" in warnings(network)
 

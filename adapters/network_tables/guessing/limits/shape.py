@@ -69,10 +69,11 @@ def is_quantity(block: LimitsTable, row: int) -> bool:
 
 def heads_its_parts(block: LimitsTable, row: int) -> bool:
     """Whether a first row has no concentration, and the sum of the rows below it."""
-    sheet = block.sheet
-    if any(sheet.text(row, c.index) for c in block.known if c.key in (*QUALITIES, "kind")):
+    sheet, qualities = block.sheet, [c.index for c in block.known if c.key in QUALITIES]
+    if any(sheet.text(row, n) for n in (*qualities, block.at.get("kind", -1))):
         return False
-    below = takewhile(lambda n: sheet.text(n, block.name), range(row + 1, block.rows.stop))
+    rest = range(row + 1, block.rows.stop)
+    below = takewhile(lambda line: any(is_figure(sheet.text(line, n)) for n in qualities), rest)
     return is_sum_of(block, row, list(below))
 
 
