@@ -30,6 +30,7 @@ from waterplug.model.kinds import Kind as Kind
 from waterplug.model.network import Connection as Connection
 from waterplug.model.network import Network as Network
 from waterplug.model.network import Node as Node
+from waterplug.model.network import Scenario as Scenario
 from waterplug.model.units import Units as Units
 from waterplug.render.flowsheet.draw import draw as draw
 from waterplug.render.report.html_report import write_report as write_report

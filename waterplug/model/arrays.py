@@ -32,7 +32,10 @@ def row_numbers(network: Network) -> dict[str, int]:
 
 
 class Flows(NamedTuple):
-    """Connections as parallel arrays: from which outlet, to which node, and t/h."""
+    """Connections as parallel arrays: from which outlet, to which node, and t/h.
+
+    Those of several scenarios are *stacked*: each scenario's rows follow the one's before.
+    """
 
     tails: Indices
     heads: Indices
@@ -41,6 +44,12 @@ class Flows(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> Flows:
         return cls.named(network.flows, row_numbers(network))
+
+    @classmethod
+    def stacked(cls, network: Network) -> Flows:
+        index = row_numbers(network)
+        parts = [cls.named(each.flows, index) for each in network.by_scenario.values()]
+        return stack(parts, len(index))
 
     @classmethod
     def named(cls, flows: Mapping[Pair, float], index: Mapping[str, int]) -> Flows:
@@ -54,7 +63,7 @@ class Flows(NamedTuple):
         """The rate of each of these pairs, or ``missing`` for those that are not here."""
         if not len(self.rates):
             return np.zeros(len(tails)) + missing
-        known, keys = (self.tails << 16) + self.heads, (tails << 16) + heads
+        known, keys = (self.tails << 32) + self.heads, (tails << 32) + heads
         order = np.argsort(known)
         found = order[np.minimum(np.searchsorted(known[order], keys), len(order) - 1)]
         return np.where(known[found] == keys, self.rates[found], missing)
@@ -62,14 +71,40 @@ class Flows(NamedTuple):
     def where(self, chosen: Mask | Indices) -> Flows:
         return Flows(self.tails[chosen], self.heads[chosen], self.rates[chosen])
 
+    def unstacked(self, rows: int, count: int) -> list[Flows]:
+        """The flows of each of ``count`` scenarios."""
+        if count == 1:
+            return [self]
+        plain = Flows(self.tails % rows, self.heads % rows, self.rates)
+        return [plain.where(self.tails // rows == number) for number in range(count)]
+
     def onto(self, network: Network) -> Network:
-        names = list(row_numbers(network))
-        rows = zip(self.tails.tolist(), self.heads.tolist(), self.rates.tolist(), strict=True)
-        return network.with_flows({(names[i], names[j]): rate for i, j, rate in rows})
+        """The network with these stacked flows."""
+        names, scenarios = list(row_numbers(network)), network.shares
+        for name, part in zip(scenarios, self.unstacked(len(names), len(scenarios)), strict=True):
+            rows = zip(*(column.tolist() for column in part), strict=True)
+            network = network.with_flows({(names[i], names[j]): rate for i, j, rate in rows}, name)
+        return network
 
 
 def joined(*parts: Flows) -> Flows:
     return Flows(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def stack(parts: Sequence[Flows], rows: int) -> Flows:
+    return joined(*(Flows(a + n * rows, b + n * rows, c) for n, (a, b, c) in enumerate(parts)))
+
+
+def peak_of(parts: Sequence[Flows]) -> Flows:
+    """Each pair that any part has, in the order in which they first come, with its largest rate."""
+    if len(parts) == 1:
+        return parts[0]
+    every = joined(*parts)
+    keys = (every.tails << 32) + every.heads
+    _, first, same = np.unique(keys, return_index=True, return_inverse=True)
+    rates = np.zeros(len(first))
+    np.maximum.at(rates, same, every.rates)
+    return every.where(first)._replace(rates=rates).where(np.argsort(first))
 
 
 def sum_by(groups: Indices, values: Floats, count: int) -> Floats:
@@ -86,7 +121,7 @@ class Limits:
     """The coefficients of ``equations`` and the limits, by outlet and by contaminant.
 
     Row i is node i and its main outlet. Any second outlets follow, each with its node as ``owner``
-    and with no inlet of its own. A missing limit is infinite.
+    and with no inlet of its own. Loads are in g/h, and a missing limit is infinite.
     """
 
     has_inlet: Mask
@@ -104,6 +139,9 @@ class Limits:
     max_out: Floats
     min_flow: Floats
     max_flow: Floats
+    max_load: Floats
+    max_inlets: Floats
+    max_outlets: Floats
 
     @classmethod
     def of(cls, network: Network) -> Limits:
@@ -138,6 +176,9 @@ class Limits:
             max_out=table(outlets, Outlet.limit),
             min_flow=column(lambda node: flow_range(node)[0]),
             max_flow=column(lambda node: flow_range(node)[1]),
+            max_load=table(nodes, lambda node, name: 1000 * node.max_load.get(name, np.inf)),
+            max_inlets=column(lambda n: np.inf if n.max_inlets is None else n.max_inlets),
+            max_outlets=column(lambda n: np.inf if n.max_outlets is None else n.max_outlets),
         )
 
     def __len__(self) -> int:

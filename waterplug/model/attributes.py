@@ -57,12 +57,19 @@ ATTRIBUTES = {attribute.key: attribute for attribute in (
               True),
     Attribute("max_out", EQUIPMENT, "concentration", "Max outlet",
               f"{_AROUND}{{0,4}}(?:out|outlet){_AROUND}{{0,3}}", True),
+    Attribute("max_load", (Kind.DISCHARGE,), "load", "Max load",
+              "(?:max|maximum|permitted|permit|allowable|allowed)(?:mass)?load|load(?:cap|limit|max)",
+              True),
     Attribute("min_flow", EQUIPMENT, "flow", "Min flow",
               f"(?:min|minimum)(?:in|inlet)?{_FLOW}|{_FLOW}(?:min|minimum)"),
     Attribute("max_flow", EQUIPMENT + _OUTSIDE, "flow", "Max flow",
               f"(?:max|maximum)(?:in|inlet)?{_FLOW}|{_FLOW}(?:max|maximum)|capacity"),
     Attribute("water_loss", EQUIPMENT, "flow", "Water loss",
               "(?:water|flow|flowrate)?loss(?:es)?|evaporation"),
+    Attribute("max_inlets", EQUIPMENT + _SINKS, None, "Max inlets",
+              "(?:max|maximum)(?:numberof|noof)?(?:inlets|feeds)"),
+    Attribute("max_outlets", EQUIPMENT + _SUPPLIES, None, "Max outlets",
+              "(?:max|maximum)(?:numberof|noof)?outlets"),
     Attribute("streams", _SUPPLIES + _SINKS, None, "Streams", "streams"),
     Attribute("optional", _TREATMENTS, None, "Optional", "optional"),
     Attribute("built", _TREATMENTS, None, "Built", "(?:already)?built|existing"),
@@ -76,3 +83,9 @@ ATTRIBUTES = {attribute.key: attribute for attribute in (
 )}
 # fmt: on
 PER_CONTAMINANT = tuple(key for key, attribute in ATTRIBUTES.items() if attribute.per_contaminant)
+# What a scenario may change. The rest is what is built.
+CHANGEABLE = (
+    *("load", "flow", "min_flow", "max_flow", "water_loss", "concentration"),
+    *("max_in", "max_out", "max_load", "removal", "outlet", "recovery", "rejection"),
+    *("price", "load_price"),
+)

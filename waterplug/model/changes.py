@@ -25,8 +25,8 @@ def same_flow(first: float, second: float) -> bool:
 
 
 def changes_between(old: Network, new: Network) -> list[Change]:
-    """Removals first, then additions, then new rates."""
-    before, after = old.flows, new.flows
+    """Removals first, then additions, then new rates. With scenarios, of the peak flows."""
+    before, after = old.peak_flows, new.peak_flows
     return [
         *(Change("remove", pair, flow, 0.0) for pair, flow in before.items() if pair not in after),
         *(Change("add", pair, 0.0, flow) for pair, flow in after.items() if pair not in before),

@@ -6,11 +6,11 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from waterplug.model.arrays import Flows, Limits
+from waterplug.model.arrays import Flows, Limits, peak_of
 from waterplug.model.economics import Pipe
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
-from waterplug.model.tariff import Tariff
+from waterplug.model.tariff import Running, Tariff, items_over
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,11 +24,14 @@ class Costs:
     ``breakdown`` splits the annual cost into ``water``, ``discharge``, ``treatment`` and ``pipes``.
     ``pipes`` is the bill of pipes: for each connection its ``from``, ``to``, ``length`` in metres
     (None if unknown), ``flow`` in t/h, ``built``, ``capital`` and ``operating_cost``.
+
+    With scenarios, capital is for the largest flows, and operating cost is a mean by share.
     """
 
     def __init__(self, network: Network) -> None:
-        tariff, flows = Tariff.of(network), Flows.of(network)
-        items = tariff.items(flows, Limits.of(network).concentrations(flows))
+        scenarios = [_running(share, each) for share, each in network.weighted]
+        tariff, flows = scenarios[0].tariff, peak_of([each.flows for each in scenarios])
+        items = items_over(scenarios)
         sums = {name: (float(a.sum()), float(b.sum())) for name, (a, b) in items.items()}
         self.capital: float = sum(capital for capital, _ in sums.values())
         self.operating_cost: float = sum(operating for _, operating in sums.values())
@@ -38,7 +41,8 @@ class Costs:
             for name, (capital, operating) in sums.items()
         }
         columns = (tariff.lengths(*flows[:2]), flows.rates, tariff.is_built(*flows[:2]))
-        rows = zip(network.flows, *(c.tolist() for c in (*columns, *items["pipes"])), strict=True)
+        lists = (column.tolist() for column in (*columns, *items["pipes"]))
+        rows = zip(network.peak_flows, *lists, strict=True)
         self.pipes: list[dict[str, Any]] = [
             dict(
                 zip(_PIPE_KEYS, (*pair, None if math.isnan(length) else length, *rest), strict=True)
@@ -53,10 +57,15 @@ class Costs:
         return pd.DataFrame(self.pipes, columns=list(_PIPE_KEYS))
 
 
+def _running(share: float, network: Network) -> Running:
+    flows = Flows.of(network)
+    return Running(share, Tariff.of(network), flows, Limits.of(network).concentrations(flows))
+
+
 def totals(network: Network) -> dict[str, Any]:
     """The figures by which networks are compared, with flows in t/h."""
     figures: dict[str, Any] = {
-        "connections": len(network.connections),
+        "connections": len(network.peak_flows),
         "freshwater": network.freshwater,
         "throughput": network.throughput,
     }
@@ -72,8 +81,8 @@ def totals(network: Network) -> dict[str, Any]:
 def as_built(network: Network) -> Network:
     """The network with its connections, and the treatments that run, marked as built."""
     pipes = {pipe.pair: pipe for pipe in network.pipes}
-    pipes |= {pair: replace(pipes.get(pair, Pipe(*pair)), built=True) for pair in network.flows}
-    running = {head for _, head in network.flows}
+    pipes |= {p: replace(pipes.get(p, Pipe(*p)), built=True) for p in network.peak_flows}
+    running = {head for _, head in network.peak_flows}
     nodes = (
         replace(node, built=True) if node.kind is Kind.TREATMENT and node.name in running else node
         for node in network.nodes

@@ -17,17 +17,38 @@ from waterplug.model.equations import Outlet, flow_range
 from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.misses import flow_miss
-from waterplug.model.network import Connection, Network, Node
+from waterplug.model.network import BASE, Connection, Network, Node
+from waterplug.model.scenarios import in_scenario
 from waterplug.model.tolerances import RESULT_TOLERANCE
 from waterplug.model.water_balance import water_balance_faults
-from waterplug.model.wording import arrow, digits_to_tell_apart, listed, percent
+from waterplug.model.wording import arrow, counted, digits_to_tell_apart, listed, percent
+
+# The rules about what is built, which concern all scenarios together.
+OF_WHAT_IS_BUILT = ("one-of", "port-limit")
 
 
 def faults(network: Network, tolerance: float = RESULT_TOLERANCE) -> list[Finding]:
-    """Every written limit that the network misses by more than the share ``tolerance``."""
-    if impossible := list(_impossible_connections(network)):
+    """Every written limit that the network misses by more than the share ``tolerance``.
+
+    A scenario that has no flows of its own is passed over.
+    """
+    views = network.by_scenario
+    if impossible := [each for view in views.values() for each in _impossible_connections(view)]:
         return impossible
-    return [fault.finding for fault in judge(Balance(network), tolerance)]
+    if not network.scenarios:
+        return [fault.finding for fault in judge(Balance(network), tolerance)]
+    found = [
+        in_scenario(fault.finding, name)
+        for name, view in views.items()
+        if view.connections or name == BASE
+        for fault in judge(Balance(view), tolerance)
+        if fault.finding.rule not in OF_WHAT_IS_BUILT
+    ]
+    return found + [fault.finding for fault in faults_as_built(network)]
+
+
+def faults_as_built(network: Network) -> list[Fault]:
+    return [*_alternatives(network), *_port_limits(network)]
 
 
 def judge(balance: Balance, tolerance: float) -> list[Fault]:
@@ -39,8 +60,9 @@ def judge(balance: Balance, tolerance: float) -> list[Fault]:
         *_build_ups(balance, tolerance),
         *_flow_limits(balance, tolerance),
         *_pipe_capacities(balance.network, tolerance),
-        *_alternatives(balance),
+        *faults_as_built(balance.network),
         *_concentration_limits(balance, tolerance),
+        *_load_limits(balance, tolerance),
     ]
 
 
@@ -149,16 +171,53 @@ def _pipe_capacities(network: Network, tolerance: float) -> Iterator[Fault]:
             yield Fault(finding, connection.to_node)
 
 
-def _alternatives(balance: Balance) -> Iterator[Fault]:
-    for group in balance.network.one_of:
-        if len(used := [name for name in group if balance.inflow[name]]) > 1:
+def _alternatives(network: Network) -> Iterator[Fault]:
+    fed = {head for (_, head), flow in network.peak_flows.items() if flow}
+    for group in network.one_of:
+        if len(used := [name for name in group if name in fed]) > 1:
             finding = Finding(
                 "one-of",
                 f"{listed(used)} are used, but at most one of {listed(group)} may be",
-                balance.network.by_name[used[1]].locate(),
+                network.by_name[used[1]].locate(),
                 "send the water through one of them, or take the others off the one_of list",
             )
             yield Fault(finding, used[1])
+
+
+def _port_limits(network: Network) -> Iterator[Fault]:
+    for end, key, noun in ((1, "max_inlets", "inlet"), (0, "max_outlets", "outlet")):
+        others = defaultdict(list)
+        for pair in network.peak_flows:
+            others[pair[end]].append(pair[1 - end])
+        for node in network.nodes:
+            if (most := getattr(node, key)) is not None and len(own := others[node.name]) > most:
+                finding = Finding(
+                    "port-limit",
+                    f"{node.name} has {counted(len(own), noun)}, over its {key} of {most}",
+                    node.locate(key),
+                    f"it is joined to {listed(own)}; remove {len(own) - most} of these",
+                )
+                yield Fault(finding, node.name)
+
+
+def _load_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:
+    network, misses = balance.network, misses_of(balance).max_load
+    for row, column in np.argwhere((misses > tolerance) & np.isfinite(misses)).tolist():
+        node, name, miss = network.nodes[row], network.contaminants[column], misses[row, column]
+        load = balance.inlet[node.name][name] * balance.inflow[node.name] / 1000
+        limit, show = node.max_load[name], network.units.of(name).show
+        digits = digits_to_tell_apart(load, limit)
+        finding = Finding(
+            "discharge-limit",
+            f"{node.name} receives {show(load, 'load', digits)} of {name}, "
+            f"{percent(miss) + ' ' if limit else ''}over its max_load of "
+            f"{show(limit, 'load', digits)}",
+            node.locate("max_load", name),
+            f"remove {show(load - limit, 'load')} by treatment, or send it elsewhere; "
+            "dilution does not help",
+            float(miss),
+        )
+        yield Fault(finding, node.name, name)
 
 
 def _concentration_limits(balance: Balance, tolerance: float) -> Iterator[Fault]:

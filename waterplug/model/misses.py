@@ -87,6 +87,13 @@ class Misses:
         return self._limits.excess(self.outlet, self._limits.max_out)
 
     @property
+    def max_load(self) -> Floats:
+        """A cap of 0 is missed as a limit of 0 on the concentration is."""
+        inflow = np.maximum(self.inflow, 1e-300)[:, None]
+        with np.errstate(over="ignore"):
+            return self._limits.excess(self.inlet, self._limits.max_load / inflow)
+
+    @property
     def left_behind(self) -> Floats:
         """Of an outlet that gets water and gives none, so that nothing carries its mass away."""
         limits, misses = self._limits, np.zeros(self.outlet.shape)
@@ -98,7 +105,7 @@ class Misses:
     @property
     def worst(self) -> Floats:
         """Each row's greatest miss of all those."""
-        quality = np.maximum(np.maximum(self.max_in, self.max_out), self.left_behind)
+        quality = np.maximum.reduce([self.max_in, self.max_out, self.max_load, self.left_behind])
         of_water = np.maximum(np.maximum(self.water, self.flow), self.is_dry)
         worst: Floats = np.maximum(of_water, quality.max(axis=1, initial=0.0))
         return worst

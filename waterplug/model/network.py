@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from waterplug.model.attributes import PER_CONTAMINANT
 from waterplug.model.display import Displayable
 from waterplug.model.economics import Cost, Economics, Pipe, stated_values
 from waterplug.model.findings import Finding, Location
-from waterplug.model.frozen import FrozenMap
+from waterplug.model.frozen import FrozenMap, frozen
 from waterplug.model.kinds import EQUIPMENT, Kind
 from waterplug.model.units import Units
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Pair = tuple[str, str]
+# The name of the scenario that a network's own values make.
+BASE = "base"
 
 
 def _plain(value: Any) -> Any:
@@ -40,6 +43,9 @@ class Node:
     ``recovery`` of its water leaves by its main outlet, cleaner by ``rejection``, and the rest by
     a second outlet, named ``reject`` or else ``NAME reject``. An ``optional`` one may stay unused.
     ``price`` is per tonne, ``load_price`` per kg, and ``position`` is (x, y) in metres.
+
+    A discharge takes at most ``max_load``. At most ``max_inlets`` connections enter a node, and at
+    most ``max_outlets`` leave its main outlet.
     """
 
     name: str
@@ -69,6 +75,9 @@ class Node:
     price: float = 0.0
     load_price: Mapping[str, float] = field(default_factory=dict)
     position: tuple[float, float] | None = None
+    max_load: Mapping[str, float] = field(default_factory=dict)
+    max_inlets: int | None = None
+    max_outlets: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", Kind(self.kind))
@@ -132,6 +141,69 @@ class Connection:
 
 
 @dataclass(frozen=True)
+class Scenario:
+    """Another way that the plant runs, for a ``share`` of the year.
+
+    ``changes`` has, by node, the values that replace its own, in a ``Node``'s units. Maps by
+    contaminant are merged, and a ``rate`` multiplies the node's own load, flow, least flow and
+    water loss. A ``stopped`` node takes and gives no water. With no ``connections``, flows are
+    sought on the network's pipes. ``locations`` are by keys such as ``("changes", "RO", "flow")``.
+    """
+
+    name: str
+    share: float = 0.0
+    changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    stopped: tuple[str, ...] = ()
+    connections: tuple[Connection, ...] = field(default=(), repr=False)
+    locations: Mapping[tuple[str, ...], Location] = field(
+        default_factory=dict, compare=False, repr=False
+    )
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "changes", frozen(self.changes))
+        for name in ("stopped", "connections"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+
+def _in_scenario(node: Node, scenario: Scenario, contaminants: tuple[str, ...]) -> Node:
+    if node.name in scenario.stopped:
+        idle = _at_rate(node, 0.0, contaminants)
+        return replace(idle, min_flow=None, max_flow=0.0 if node.flow is None else node.max_flow)
+    if node.name not in scenario.changes:
+        return node
+    changes = dict(scenario.changes[node.name])
+    node = _at_rate(node, changes.pop("rate", 1.0), contaminants)
+    changes |= {
+        key: {**getattr(node, key), **changes[key]} for key in changes.keys() & PER_CONTAMINANT
+    }
+    own = ("changes", node.name)
+    places = {keys[2:]: at for keys, at in scenario.locations.items() if keys[:2] == own != keys}
+    return replace(node, **changes, locations={**node.locations, **places})
+
+
+def _at_rate(node: Node, rate: float, contaminants: tuple[str, ...]) -> Node:
+    """The load that a limiting flow implies is written out, so that no new limit changes it."""
+    flows = {key: getattr(node, key) for key in ("flow", "min_flow", "limiting_flow", "water_loss")}
+    loaded = contaminants if node.limiting_flow is not None and not node.load else node.load
+    load = {name: rate * node.pickup(name) for name in loaded}
+    return replace(node, load=load, **{key: flow and rate * flow for key, flow in flows.items()})
+
+
+def _with_flows(
+    connections: tuple[Connection, ...], flows: Mapping[Pair, float]
+) -> tuple[Connection, ...]:
+    kept = {
+        old.pair: replace(old, flow=float(flows[old.pair]), stated={})
+        if old.stated or old.flow != flows[old.pair]
+        else old
+        for old in connections
+        if flows.get(old.pair, 0) != 0
+    }
+    new = (pair for pair, flow in flows.items() if flow != 0 and pair not in kept)
+    return (*kept.values(), *(Connection(*pair, float(flows[pair])) for pair in new))
+
+
+@dataclass(frozen=True)
 class Network(Displayable):
     """Nodes and connections. Concentrations are not state: see ``Balance``.
 
@@ -143,6 +215,9 @@ class Network(Displayable):
     ``locked_shut`` holds the connections that are locked at a flow of 0. At most one treatment of
     each group in ``one_of`` is used. ``piping`` is the cost of every connection, and ``pipes`` are
     the routes with a known length or capacity, or that are built.
+
+    The network's own values and ``connections`` are its base scenario. One set of pipes serves
+    that and the other ``scenarios``.
     """
 
     contaminants: tuple[str, ...]
@@ -161,9 +236,11 @@ class Network(Displayable):
     economics: Economics = field(default_factory=Economics, repr=False)
     piping: Cost = field(default_factory=Cost, repr=False)
     pipes: tuple[Pipe, ...] = field(default=(), repr=False)
+    scenarios: tuple[Scenario, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        for name in ("contaminants", "nodes", "connections", "forbidden", "locked_shut", "pipes"):
+        lists = ("contaminants", "nodes", "connections", "forbidden", "locked_shut", "pipes")
+        for name in (*lists, "scenarios"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         object.__setattr__(self, "one_of", tuple(map(tuple, self.one_of)))
         object.__setattr__(self, "molar_masses", FrozenMap(self.molar_masses))
@@ -182,13 +259,53 @@ class Network(Displayable):
     @cached_property
     def has_costs(self) -> bool:
         """Whether anything has a price or a cost."""
-        priced = (n.price or n.cost or any(n.load_price.values()) for n in self.nodes)
+        nodes = (node for each in self.by_scenario.values() for node in each.nodes)
+        priced = (n.price or n.cost or any(n.load_price.values()) for n in nodes)
         return bool(self.piping) or any(priced)
 
     @cached_property
     def flows(self) -> Mapping[Pair, float]:
         """Each connection's flow in t/h, by ``(from, to)``."""
         return FrozenMap({connection.pair: connection.flow for connection in self.connections})
+
+    @property
+    def by_scenario(self) -> Mapping[str, Network]:
+        """Each scenario as a network that has none, by name. The first is ``"base"``.
+
+        A stopped node is still there, with no load and a flow of 0. Only the base has locks.
+        """
+        return self._views if self.scenarios else {BASE: self}
+
+    @cached_property
+    def _views(self) -> Mapping[str, Network]:
+        views = {BASE: replace(self, scenarios=(), origin=None)}
+        for each in self.scenarios:
+            nodes = tuple(_in_scenario(node, each, self.contaminants) for node in self.nodes)
+            views[each.name] = replace(
+                views[BASE], nodes=nodes, connections=each.connections, locked_shut=(), findings=()
+            )
+        return FrozenMap(views)
+
+    @property
+    def shares(self) -> Mapping[str, float]:
+        """Each scenario's share of the year. The base has what the others leave."""
+        others = {each.name: each.share for each in self.scenarios}
+        return {BASE: max(1 - math.fsum(others.values()), 0.0), **others}
+
+    @property
+    def weighted(self) -> list[tuple[float, Network]]:
+        """The scenarios that have flows, with their shares. The base stands for the others."""
+        views, flowing = self.by_scenario, [each for each in self.scenarios if each.connections]
+        others = [(each.share, views[each.name]) for each in flowing]
+        return [(max(1 - math.fsum(share for share, _ in others), 0.0), views[BASE]), *others]
+
+    @cached_property
+    def peak_flows(self) -> Mapping[Pair, float]:
+        """Each connection that any scenario uses, with its largest flow in t/h."""
+        peaks = dict(self.flows)
+        for connection in (c for each in self.scenarios for c in each.connections):
+            peaks[connection.pair] = max(connection.flow, peaks.get(connection.pair, 0.0))
+        return FrozenMap(peaks)
 
     @property
     def listed_connections(self) -> tuple[Connection, ...]:
@@ -198,15 +315,19 @@ class Network(Displayable):
 
     @property
     def freshwater(self) -> float:
-        """Water drawn from all freshwater supplies, in t/h."""
+        """Water drawn from all freshwater supplies, in t/h: with scenarios, its mean by share."""
         supplies = {node.name for node in self.of_kind(Kind.FRESHWATER)}
-        return float(sum(c.flow for c in self.connections if c.from_node in supplies))
+        return self._mean(lambda connection: connection.from_node in supplies)
 
     @property
     def throughput(self) -> float:
-        """Water entering all operations and treatments, in t/h."""
+        """Water entering all operations and treatments, in t/h, as the same mean."""
         equipment = {node.name for node in self.of_kind(*EQUIPMENT)}
-        return float(sum(c.flow for c in self.connections if c.to_node in equipment))
+        return self._mean(lambda connection: connection.to_node in equipment)
+
+    def _mean(self, counts: Callable[[Connection], bool]) -> float:
+        sums = (w * sum(c.flow for c in each.connections if counts(c)) for w, each in self.weighted)
+        return math.fsum(sums)
 
     def of_kind(self, *kinds: Kind) -> tuple[Node, ...]:
         """The nodes of the given kinds, in order."""
@@ -217,21 +338,19 @@ class Network(Displayable):
         errors = (finding for finding in self.findings if finding.severity == "error")
         return [finding for finding in errors if finding.miss is None or finding.miss > tolerance]
 
-    def with_flows(self, flows: Mapping[Pair, float]) -> Network:
+    def with_flows(self, flows: Mapping[Pair, float], scenario: str = BASE) -> Network:
         """A copy with exactly these flows in t/h. A pair that is missing, or at 0, is gone."""
-        kept = [
-            replace(old, flow=float(flows[old.pair]), stated={})
-            if old.stated or old.flow != flows[old.pair]
-            else old
-            for old in self.connections
-            if flows.get(old.pair, 0) != 0
-        ]
-        added = [
-            Connection(*pair, float(flow))
-            for pair, flow in flows.items()
-            if flow != 0 and pair not in self.flows
-        ]
-        return replace(self, connections=(*kept, *added))
+        if scenario == BASE:
+            return replace(self, connections=_with_flows(self.connections, flows))
+        if scenario not in self.shares:
+            raise KeyError(scenario)
+        scenarios = (
+            replace(each, connections=_with_flows(each.connections, flows))
+            if each.name == scenario
+            else each
+            for each in self.scenarios
+        )
+        return replace(self, scenarios=tuple(scenarios))
 
     def to_dataframe(self) -> pd.DataFrame:
         """The connections, with the columns ``from``, ``to``, ``flow`` in t/h and ``locked``."""

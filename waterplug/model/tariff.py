@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from waterplug.model.arrays import Floats, Flows, Indices, Mask, row_numbers, sum_by
+from waterplug.model.arrays import Floats, Flows, Indices, Mask, peak_of, row_numbers, sum_by
 from waterplug.model.economics import Cost, capital_recovery_factor
 from waterplug.model.equations import outlets_of
 from waterplug.model.network import Network
@@ -120,5 +121,43 @@ class Tariff:
         }
 
     def annual_cost(self, flows: Flows, outlet: Floats) -> float:
-        items = self.items(flows, outlet).values()
-        return float(sum(self.annual_factor * a.sum() + b.sum() for a, b in items))
+        return annual_cost([Running(1.0, self, flows, outlet)])
+
+
+class Running(NamedTuple):
+    """A scenario: its share of the year, its prices, its flows and their concentrations."""
+
+    share: float
+    tariff: Tariff
+    flows: Flows
+    outlet: Floats
+
+
+def items_over(scenarios: Sequence[Running]) -> dict[str, tuple[Floats, Floats]]:
+    """``Tariff.items`` for all scenarios, with the connections in the order of ``peak_of``.
+
+    Each item is built for the scenario that asks most of it, and is run for each one's share.
+    """
+    each = [one.tariff.items(one.flows, one.outlet) for one in scenarios]
+    if len(each) == 1:
+        return each[0]
+    tails, heads, _ = peak_of([one.flows for one in scenarios])
+
+    def aligned(heading: str, term: int) -> Floats:
+        rows = [items[heading][term] for items in each]
+        if heading != "treatment":
+            pairs = zip(scenarios, rows, strict=True)
+            rows = [one.flows._replace(rates=row).at(tails, heads) for one, row in pairs]
+        return np.array(rows)
+
+    shares = np.array([one.share for one in scenarios])
+    counts = shares > 0  # what builds up in a scenario with no share has no price
+    return {
+        heading: (aligned(heading, 0).max(axis=0), shares[counts] @ aligned(heading, 1)[counts])
+        for heading in each[0]
+    }
+
+
+def annual_cost(scenarios: Sequence[Running]) -> float:
+    factor = scenarios[0].tariff.annual_factor
+    return float(sum(factor * a.sum() + b.sum() for a, b in items_over(scenarios).values()))

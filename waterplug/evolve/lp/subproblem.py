@@ -16,7 +16,7 @@ from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, joined,
 _FEW_NODES = 12
 # What a row outside the region has in place of its own values.
 _PLAIN = dict.fromkeys(("load", "water_loss", "is_optional"), 0.0) | {"retained": 1, "share": 1}
-_PLAIN |= dict.fromkeys(("max_in", "max_out"), np.inf)
+_PLAIN |= dict.fromkeys(("max_in", "max_out", "max_load"), np.inf)
 
 
 class Subproblem:
