@@ -43,7 +43,14 @@ def network_sureness(file: InputFile) -> float:
         return 1
     if not parts:
         return 0
-    only_flows = keys.keys() <= {"connections", "forbidden", "units", "name", "$schema"}
+    only_flows = keys.keys() <= {
+        "connections",
+        "forbidden",
+        "scenarios",
+        "units",
+        "name",
+        "$schema",
+    }
     signs = (
         _LIMIT_KEY.search(text) and (len(parts) > 1 or "operations" in parts),
         len(parts) > 1 and parts & _OF_WATER and _VALUE_KEY.search(text),

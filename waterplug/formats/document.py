@@ -8,6 +8,7 @@ from typing import Any
 
 from waterplug.model.findings import Finding, Location
 from waterplug.model.kinds import Kind
+from waterplug.model.network import BASE
 
 Keys = tuple[str | int, ...]
 
@@ -20,6 +21,11 @@ SECTIONS = {
     "discharges": Kind.DISCHARGE,
 }
 SECTION_OF = {kind: section for section, kind in SECTIONS.items()}
+
+
+def flow_keys(scenario: str = BASE) -> Keys:
+    """Where a document has a scenario's connections."""
+    return ("connections",) if scenario == BASE else ("scenarios", scenario, "connections")
 
 
 @dataclass
@@ -51,6 +57,19 @@ class Document:
     def has_nodes(self) -> bool:
         """Whether the file declares any node itself."""
         return any(self.data.get(section) for section in SECTIONS)
+
+    @property
+    def flow_lists(self) -> dict[Keys, list[Any]]:
+        """The base's connections and each scenario's, by their keys."""
+        scenarios = self.data.get("scenarios")
+        holders: dict[Keys, Any] = {(): self.data}
+        if isinstance(scenarios, dict):
+            holders |= {("scenarios", name): each for name, each in scenarios.items()}
+        return {
+            (*keys, "connections"): each["connections"]
+            for keys, each in holders.items()
+            if isinstance(each, dict) and isinstance(each.get("connections"), list)
+        }
 
     def locate(self, keys: Keys) -> Location | None:
         """Where a value stood, or else the nearest thing that holds it."""

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from waterplug.formats.document import Document
+from waterplug.formats.document import Document, Keys
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
 from waterplug.model.network import Network, Pair
 
+Pairs = dict[Keys, list[Pair]]
+
 
 @dataclass(frozen=True)
 class Origin:
-    """The file behind a network. ``pairs`` runs parallel to the document's connections.
+    """The file behind a network. ``pairs`` runs parallel to the document's ``flow_lists``.
 
     ``own_limits`` is true where the network's nodes are the ones that this file declares.
     """
@@ -22,7 +24,7 @@ class Origin:
     context: ReadContext
     document: Document
     network: Network
-    pairs: list[Pair]
+    pairs: Pairs
     own_limits: bool
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any
 
 from waterplug.formats.document import SECTIONS
-from waterplug.model.attributes import ATTRIBUTES, Attribute
+from waterplug.model.attributes import ATTRIBUTES
 from waterplug.model.economics import Pipe, stated_values
-from waterplug.model.network import Connection, Network, Node
+from waterplug.model.network import Connection, Network, Node, Scenario
 from waterplug.model.units import Quantity, Units
 
 
@@ -17,14 +18,15 @@ def converted(
 ) -> dict[str, Any]:
     """A node's keys and values, with every quantity put through ``convert``."""
 
-    def one(attribute: Attribute, value: Any) -> Any:
-        if (quantity := attribute.quantity) is None:
-            return list(value) if isinstance(value, tuple) else value
-        if attribute.per_contaminant:
-            return {name: convert(units.of(name), item, quantity) for name, item in value.items()}
-        return convert(units, value, quantity)
+    def one(quantity: Quantity | None, value: Any, units: Units) -> Any:
+        if isinstance(value, Mapping):
+            return {name: one(quantity, item, units.of(name)) for name, item in value.items()}
+        if quantity and isinstance(value, Real):
+            return convert(units, float(value), quantity)
+        return list(value) if isinstance(value, tuple) else value
 
-    return {key: one(ATTRIBUTES[key], value) for key, value in values.items()}
+    quantities = {key: ATTRIBUTES[key].quantity for key in values.keys() & ATTRIBUTES.keys()}
+    return {key: one(quantities.get(key), value, units) for key, value in values.items()}
 
 
 def node_data(node: Node, units: Units) -> dict[str, Any]:
@@ -43,6 +45,17 @@ def connection_data(connection: Connection, units: Units) -> dict[str, Any]:
     flow = units.from_model(connection.flow, "flow")
     locked = {"locked": True} if connection.locked else {}
     return {"from": connection.from_node, "to": connection.to_node, "flow": flow, **locked}
+
+
+def scenario_data(scenario: Scenario, units: Units) -> dict[str, Any]:
+    changes = scenario.changes.items()
+    data = {
+        "share": scenario.share,
+        "changes": {node: converted(own, units, Units.from_model) for node, own in changes},
+        "stopped": list(scenario.stopped),
+        "connections": [connection_data(each, units) for each in scenario.connections],
+    }
+    return {key: value for key, value in data.items() if value}
 
 
 def network_data(network: Network) -> dict[str, Any]:
@@ -67,5 +80,6 @@ def network_data(network: Network) -> dict[str, Any]:
         "pipes": [_pipe_data(pipe, units) for pipe in network.pipes],
         "forbidden": [{"from": tail, "to": head} for tail, head in network.forbidden],
         "connections": [connection_data(each, units) for each in network.listed_connections],
+        "scenarios": {each.name: scenario_data(each, units) for each in network.scenarios},
     }
     return {key: value for key, value in data.items() if value or key == "contaminants"}

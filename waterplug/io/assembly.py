@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
+from typing import Any
 
-from waterplug.formats.document import Document, Keys
+from waterplug.formats.document import Document, Keys, flow_keys
 from waterplug.formats.names import NameIndex, folded, implied_kind, usual_kind
+from waterplug.formats.origin import Pairs
 from waterplug.formats.plain_data import network_data
 from waterplug.io.cost_checks import cost_findings
 from waterplug.io.node_assembly import Contaminants, nodes_of
+from waterplug.io.scenario_assembly import scenarios_of
 from waterplug.io.schema import schema_findings
 from waterplug.io.screening import refuse_oversize, screened
 from waterplug.model.arrays import Flows
@@ -18,14 +22,15 @@ from waterplug.model.findings import Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.lengths import missing_length_findings
 from waterplug.model.limit_warnings import mismatched, unbound_limits, unread_limits
-from waterplug.model.network import Connection, Network, Node, Pair
+from waterplug.model.network import Connection, Network, Node, Pair, Scenario
 from waterplug.model.notices import muted
+from waterplug.model.scenarios import at_peak
 from waterplug.model.tariff import Tariff
 from waterplug.model.units import Units, concentration_basis, factor
 from waterplug.model.wording import arrow
 
 
-def assemble(document: Document, limits: Network | None = None) -> tuple[Network, list[Pair]]:
+def assemble(document: Document, limits: Network | None = None) -> tuple[Network, Pairs]:
     """The network, and the pair that each of the document's connections stands for.
 
     Nodes come from ``limits`` if given, or else from the document, or else are guessed.
@@ -38,22 +43,23 @@ def assemble(document: Document, limits: Network | None = None) -> tuple[Network
     if not limits and document.header_names:
         _raise_any(_mismatched_headers(network, document))
     if network.piping.per_metre:
-        flows = Flows.of(network)
-        unmeasured = flows.where(Tariff.of(network).lacks_length(flows.tails, flows.heads))
-        _raise_any(missing_length_findings(network, unmeasured.onto(network).flows))
+        peak = at_peak(network)
+        flows = Flows.of(peak)
+        unmeasured = flows.where(Tariff.of(peak).lacks_length(flows.tails, flows.heads))
+        _raise_any(missing_length_findings(peak, unmeasured.onto(peak).flows))
     return network, builder.pairs
 
 
 def validate(network: Network) -> None:
     """Hold a network that a program built to the same rules as one read from a file."""
-    names = [node.name for node in network.nodes]
-    if len(set(names)) < len(names):
-        again = next(name for name in names if names.count(name) > 1)
-        raise InputError(Finding("repeated-name", f"two nodes are named '{again}'"))
+    for noun, parts in (("nodes", network.nodes), ("scenarios", network.scenarios)):
+        for name, count in Counter(each.name for each in parts).items():
+            if count > 1:
+                raise InputError(Finding("repeated-name", f"two {noun} are named '{name}'"))
     with muted():
         data = network_data(replace(network, has_limits=True))
         rebuilt, _ = assemble(Document(data, exact_names=True))
-    if unknown := sorted(set(rebuilt.by_name) - set(names)):
+    if unknown := sorted(set(rebuilt.by_name) - set(network.by_name)):
         raise InputError(Finding("unknown-name", f"no node is named '{unknown[0]}'"))
 
 
@@ -83,7 +89,8 @@ class _NetworkBuilder:
 
     def __init__(self, document: Document, limits: Network | None) -> None:
         self.document, self.data, self.limits = document, document.data, limits
-        self.pairs: list[Pair] = []
+        self.pairs: Pairs = {}
+        self.lists = document.flow_lists
         self.guessing = not limits and not document.has_nodes
         exact = document.exact_names and not limits
         names = limits.contaminants if limits else tuple(self.data.get("contaminants", ()))
@@ -100,8 +107,11 @@ class _NetworkBuilder:
         if self.guessing:
             self._guess_nodes()
             refuse_oversize(self.document, len(self.nodes))
-        own_bans = list(map(self._pair, self._rows("forbidden")))
-        (connections, locked_shut), order = self._connections(), list(Kind)
+        scenarios = self._scenarios()
+        own_bans = [self._pair(keys, row) for keys, row in self._rows("forbidden")]
+        (connections, locked_shut), order = self._connections(flow_keys()), list(Kind)
+        if any(keys != flow_keys() for keys in self.lists):  # so none come from the limits file
+            scenarios = {name: self._with_flows(name, each) for name, each in scenarios.items()}
         pipes = {pipe.pair: pipe for pipe in self.plant.pipes} | self._pipes()
         unread = unread_limits(self.limits) if self.limits else []
         return replace(
@@ -109,6 +119,7 @@ class _NetworkBuilder:
             nodes=tuple(sorted(self.nodes.values(), key=lambda node: order.index(node.kind))),
             connections=connections,
             locked_shut=locked_shut,
+            scenarios=tuple(scenarios.values()),
             forbidden=tuple(dict.fromkeys([*self.plant.forbidden, *own_bans])),
             pipes=tuple(pipes.values()),
             name=self.data.get("name") or self.plant.name,
@@ -147,7 +158,7 @@ class _NetworkBuilder:
             self.contaminants.names,
             self.declared,
             molar_masses=self.data.get("molar_masses", {}),
-            one_of=tuple(map(self._alternatives, self._rows("one_of"))),
+            one_of=tuple(self._alternatives(keys) for keys, _ in self._rows("one_of")),
             economics=Economics(**self.data.get("economics", {})),
             piping=Cost(**piping, per_metre=Cost(**per_metre) or None),
         )
@@ -156,8 +167,36 @@ class _NetworkBuilder:
             self._report("schema", ("piping",), "piping has a cost, but the file has no nodes")
         return plant
 
-    def _rows(self, section: str) -> list[Keys]:
-        return [(section, number) for number in range(len(self.data.get(section, ())))]
+    def _scenarios(self) -> dict[str, Scenario]:
+        if not (given := self.data.get("scenarios")):
+            return {each.name: each for each in self.plant.scenarios}
+        for name in (name for name in given if self.guessing and "changes" in given[name]):
+            message = f"the scenario {name} has changes, but the file has no nodes"
+            self._report("schema", ("scenarios", name, "changes"), message)
+        plant = replace(self.plant, nodes=tuple(self.nodes.values()), units=self.units)
+        scenarios = scenarios_of(self.contaminants, plant, bool(self.limits))
+        if not self.findings:  # a scenario may be all that has a price
+            self.plant = replace(self.plant, scenarios=tuple(scenarios.values()))
+        return scenarios
+
+    def _with_flows(self, name: str, scenario: Scenario) -> Scenario:
+        keys = flow_keys(name)
+        connections, _ = self._connections(keys)
+        for number, row in enumerate(self.lists.get(keys, ())):
+            if row.get("locked"):
+                message = f"a connection cannot be locked in the scenario {name}"
+                hint = "a lock fixes the base's flow; put it there"
+                self._report("schema", (*keys, number, "locked"), message, hint)
+            for end, node in zip(("from", "to"), self.pairs[keys][number], strict=True):
+                owner = self.rejects[node].name if node in self.rejects else node
+                if row["flow"] and owner in scenario.stopped:
+                    message = f"{owner} is stopped in the scenario {name}, so no water flows {end}"
+                    hint = "remove this connection, or all of the scenario's to have them sought"
+                    self._report("schema", (*keys, number, end), f"{message} it", hint)
+        return replace(scenario, connections=connections)
+
+    def _rows(self, section: str) -> list[tuple[Keys, Any]]:
+        return [((section, number), row) for number, row in enumerate(self.data.get(section, ()))]
 
     def _alternatives(self, keys: Keys) -> tuple[str, ...]:
         treatments = [node.name for node in self.declared if node.kind is Kind.TREATMENT]
@@ -171,8 +210,8 @@ class _NetworkBuilder:
 
     def _pipes(self) -> dict[Pair, Pipe]:
         pipes: dict[Pair, Pipe] = {}
-        for keys in self._rows("pipes"):
-            row, pair = self.data["pipes"][keys[1]], self._pair(keys)
+        for keys, row in self._rows("pipes"):
+            pair = self._pair(keys, row)
             self._check_direction(keys, pair)
             if first := pipes.get(pair):
                 message = f"the pipe {arrow(pair)} is listed twice"
@@ -183,25 +222,24 @@ class _NetworkBuilder:
         return pipes
 
     def _guess_nodes(self) -> None:
-        rows = self.data.get("connections", ())
-        senders = {folded(row["from"]) for row in rows if row["flow"]}
-        takers = {folded(row["to"]) for row in rows if row["flow"]}
-        for number, row in enumerate(rows):
+        rows = {(*keys, n): row for keys, own in self.lists.items() for n, row in enumerate(own)}
+        senders = {folded(row["from"]) for row in rows.values() if row["flow"]}
+        takers = {folded(row["to"]) for row in rows.values() if row["flow"]}
+        for keys, row in rows.items():
             for end in ("from", "to"):
                 name, key = row[end], folded(row[end])
                 if self.names.find(name) is None:
                     kind = Kind.OPERATION
                     if (key in senders) != (key in takers):
                         kind = Kind.FRESHWATER if key in senders else Kind.DISCHARGE
-                    self._add_node(name, kind, ("connections", number, end))
+                    self._add_node(name, kind, (*keys, end))
 
     def _add_node(self, name: str, kind: Kind, keys: Keys) -> None:
         place = self.document.locate(keys)
         self.nodes[name] = Node(name, kind, locations={(): place} if place else {})
         self.names.add(name)
 
-    def _pair(self, keys: Keys) -> Pair:
-        row = self.data[str(keys[0])][keys[1]]
+    def _pair(self, keys: Keys, row: dict[str, Any]) -> Pair:
         return self._end((*keys, "from"), row["from"]), self._end((*keys, "to"), row["to"])
 
     def _end(self, keys: Keys, name: str) -> str:
@@ -228,12 +266,13 @@ class _NetworkBuilder:
             self._report("unknown-name", keys, f"unknown node '{name}'", hint)
         return name
 
-    def _connections(self) -> tuple[tuple[Connection, ...], tuple[Pair, ...]]:
+    def _connections(self, listing: Keys) -> tuple[tuple[Connection, ...], tuple[Pair, ...]]:
         """Those with a flow, and the pairs that are locked at 0."""
         connections: dict[Pair, Connection] = {}
-        for keys in self._rows("connections"):
-            row = self.data["connections"][keys[1]]
-            self.pairs.append(pair := self._pair(keys))
+        pairs = self.pairs[listing] = []
+        for number, row in enumerate(self.lists.get(listing, ())):
+            keys = (*listing, number)
+            pairs.append(pair := self._pair(keys, row))
             if not (row["flow"] or row.get("locked")):
                 continue
             self._check_direction(keys, pair)

@@ -20,12 +20,13 @@ def plan_edit(origin: Origin, new: Network) -> Edit | None:
     """The edit that turns the origin's file into ``new``, or None if it already says that."""
     old, units = origin.network, origin.network.units
     rows = typed(origin.document.data).get("connections") or []
+    pairs = origin.pairs.get(("connections",), [])
     written = [row["flow"] for row in rows]
     # A pair may stand in several rows, all but one of them at zero. The largest is the live one.
-    live = {origin.pairs[n]: n for n in sorted(range(len(rows)), key=written.__getitem__)}
+    live = {pairs[n]: n for n in sorted(range(len(rows)), key=written.__getitem__)}
 
     removed, rerated = [], {}
-    for number, pair in enumerate(origin.pairs):
+    for number, pair in enumerate(pairs):
         if live[pair] != number or pair not in new.flows:
             if written[number]:  # noise goes too; a row at exactly zero may stay
                 removed.append(number)

@@ -62,7 +62,7 @@ def nodes_of(contaminants: Contaminants, units: Units) -> tuple[Node, ...]:
                 report("repeated-name", (section, name), message, "rename one of them")
             values = _values((section, name), given or {}, contaminants, units)
             nodes[name] = node = Node(name, kind, **values, locations=places[section, name])
-            for keys, message, hint in _contradictions(node, contaminants.names):
+            for keys, message, hint in contradictions(node, contaminants.names):
                 report("schema", (section, name, *keys), message, hint)
 
     taken = set(nodes)
@@ -77,11 +77,18 @@ def nodes_of(contaminants: Contaminants, units: Units) -> tuple[Node, ...]:
     return tuple(nodes.values())
 
 
-def _values(
+def model_values(
     keys: Keys, given: dict[str, Any], contaminants: Contaminants, units: Units
 ) -> dict[str, Any]:
     maps = {k: contaminants.respelled((*keys, k), given[k]) for k in PER_CONTAMINANT if k in given}
-    values = converted(given | maps, units, Units.to_model)
+    return converted(given | maps, units, Units.to_model)
+
+
+def _values(
+    keys: Keys, given: dict[str, Any], contaminants: Contaminants, units: Units
+) -> dict[str, Any]:
+    values = model_values(keys, given, contaminants, units)
+    values |= {key: int(values[key]) for key in ("max_inlets", "max_outlets") if key in values}
     # These mean something else when they are left out, so an empty one stands for zeros.
     for key in ("load", "rejection") if "limiting_flow" in values else ("rejection",):
         if values.get(key) == {}:
@@ -92,7 +99,7 @@ def _values(
     }
 
 
-def _contradictions(
+def contradictions(
     node: Node, contaminants: tuple[str, ...]
 ) -> Iterator[tuple[Keys, str, str | None]]:
     for name in contaminants:

@@ -17,6 +17,7 @@ from waterplug.io.reading import read_file
 from waterplug.model.errors import InputError, PluginError, WaterplugError
 from waterplug.model.network import Network, Node, Pair
 from waterplug.model.notices import muted, notice
+from waterplug.model.scenarios import scenario_words
 from waterplug.model.wording import arrow, listed
 
 
@@ -74,18 +75,30 @@ def _reads_unaided(file: InputFile, format: Format, context: ReadContext, networ
 def _difference(network: Network, again: Network) -> str | None:
     # With no limits to spell them, nodes take the first spelling that is left in the file.
     names = NameIndex(network.by_name)
-    ours = network.flows
-    theirs = {
-        (names.find(tail) or tail, names.find(head) or head): flow
-        for (tail, head), flow in again.flows.items()
-    }
-    if wrong := [
-        pair for pair in {**ours, **theirs} if not _close(ours.get(pair), theirs.get(pair))
-    ]:
-        return f"the flow of {listed(map(arrow, wrong), 3)} would differ"
+    if _scenario_data(network).keys() != _scenario_data(again).keys():
+        return "the scenarios would differ; 'waterplug convert --scenario' writes one alone"
+    for name, view in network.by_scenario.items():
+        ours = view.flows
+        theirs = {
+            (names.find(tail) or tail, names.find(head) or head): flow
+            for (tail, head), flow in again.by_scenario[name].flows.items()
+        }
+        if wrong := [p for p in {**ours, **theirs} if not _close(ours.get(p), theirs.get(p))]:
+            where = f" in {scenario_words(name)}" * bool(network.scenarios)
+            return f"the flow of {listed(map(arrow, wrong), 3)} would differ{where}"
     if network.has_limits and not same_limits(network, again):
         return "the limits would differ"
+    if not _close(_scenario_data(network), _scenario_data(again)):
+        return "the scenarios would differ"
     return None
+
+
+def _scenario_data(network: Network) -> dict[str, Any]:
+    return {
+        each.name: {"share": each.share, "stopped": set(each.stopped)}
+        | {"changes": {node: own for node, own in each.changes.items() if own}}
+        for each in network.scenarios
+    }
 
 
 def same_limits(first: Network, second: Network) -> bool:
@@ -109,8 +122,10 @@ def _limits(network: Network) -> dict[str, Any]:
 
     nodes = tuple(node for node in map(without_zeros, network.nodes) if not is_implied(node))
     units = network.units.held(network.contaminants)
-    data = network_data(replace(network, nodes=nodes, connections=(), name="", units=units))
+    plant = replace(network, nodes=nodes, connections=(), scenarios=(), name="", units=units)
+    data = network_data(plant)
     return data | {
+        "scenarios": _scenario_data(network),
         "forbidden": set(network.forbidden),
         "contaminants": set(network.contaminants),
         "one_of": set(map(frozenset, network.one_of)),

@@ -13,14 +13,14 @@ from waterplug.formats.decoding import COMPOUND_FILE, ZIP, looks_garbled
 from waterplug.formats.document import Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
-from waterplug.formats.origin import Origin, origin_of
+from waterplug.formats.origin import Origin, Pairs, origin_of
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.assembly import assemble, validate
 from waterplug.io.detection import format_named, format_of, nearest_miss
 from waterplug.io.table_maps import MappedFormat, load_input, map_file_of, naming_the_map
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
-from waterplug.model.network import Network, Pair
+from waterplug.model.network import Network
 from waterplug.model.notices import LOGGER, notice
 from waterplug.model.wording import listed
 from waterplug.registry import blamed_on
@@ -119,8 +119,8 @@ def _way_out(file: InputFile, format: Format) -> AbstractContextManager[None]:
 
 
 def _assembled(
-    document: Document, build: Callable[[Document], tuple[Network, list[Pair]]]
-) -> tuple[Document, Network, list[Pair]]:
+    document: Document, build: Callable[[Document], tuple[Network, Pairs]]
+) -> tuple[Document, Network, Pairs]:
     """The document or the first of its fallbacks that is sound. Otherwise its own error."""
     try:
         return document, *build(document)
@@ -201,7 +201,7 @@ def _texts(data: object) -> Iterator[str]:
 
 
 def read_limits(path: PathLike) -> Network:
-    """The nodes of a limits file. Its connections, if any, are ignored."""
+    """The nodes and scenarios of a limits file. If the base has flows, all flows are ignored."""
     file, context = load_input(path), ReadContext()
     try:
         format = format_of(file)
@@ -214,16 +214,18 @@ def read_limits(path: PathLike) -> Network:
             {".yaml": "yaml", ".yml": "yaml", ".json": "json"}.get(suffix, "limits-table")
         )
 
-    def build(document: Document) -> tuple[Network, list[Pair]]:
+    def build(document: Document) -> tuple[Network, Pairs]:
         if document.guessed or not document.has_nodes:
             hint = "a limits file lists operations and other nodes; 'waterplug init' starts one"
             raise InputError(Finding("schema", "this holds no limits", file.at(), hint))
-        document.data.pop("connections", None)
+        if document.data.pop("connections", None):  # the scenarios' flows go with the base's
+            for keys in document.flow_lists:
+                del document.data["scenarios"][keys[1]]["connections"]
         return assemble(document)
 
     with _each_notice_once(), _way_out(file, format):
-        document, network, _ = _assembled(read_document(file, format, context), build)
-    return replace(network, origin=Origin(file, format, context, document, network, [], True))
+        document, network, pairs = _assembled(read_document(file, format, context), build)
+    return replace(network, origin=Origin(file, format, context, document, network, pairs, True))
 
 
 def is_limits_name(path: Path) -> bool:

@@ -13,6 +13,7 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from waterplug.formats.document import Document, Keys
 from waterplug.formats.numbers import parse_number
+from waterplug.model.attributes import ATTRIBUTES
 from waterplug.model.findings import Finding, suggest
 from waterplug.model.wording import figure
 
@@ -103,7 +104,13 @@ def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str
                     hint = suggest(str(key), schema["properties"])
                     if str(key).isdigit() and value[key] is None:
                         hint = "a comma ends a value here; write numbers as 1234.5"
-                    yield (*keys, key), f"unknown key '{key}' in {what}", hint
+                    message = f"unknown key '{key}' in {what}"
+                    if keys[:1] + keys[2::2] == ("scenarios", "changes") and key in ATTRIBUTES:
+                        message = f"a scenario cannot change the {key} of {keys[3]}"
+                        hint = "that is part of what is built, and the same in every scenario"
+                        if key == "limiting_flow":
+                            hint = "give a rate, which multiplies the load: 1.2 for 20% more"
+                    yield (*keys, key), message, hint
         case "required":
             missing = next(key for key in rule if error.message.startswith(repr(key)))
             if not _misspelt(missing, value, schema):
@@ -117,7 +124,7 @@ def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str
             yield keys, f"{what} must be {wanted}, not {_shown(value)}", _type_hint(rule, value)
         case "minimum" | "exclusiveMinimum" | "maximum" | "exclusiveMaximum":
             bound = _BOUNDS[error.validator]
-            hint = "write a share: 0.9 for 90%" if rule == 1 and value > 1 else None
+            hint = "write a share: 0.9 for 90%" if rule == 1 < value else None
             yield keys, f"{what} must be {bound} {figure(rule)}, not {figure(value)}", hint
         case "const" if keys == ("waterplug",):
             hint = "upgrade waterplug to read a newer file"
@@ -150,6 +157,8 @@ def _misspelt(key: str, value: Any, schema: Schema) -> bool:
 
 
 def _name_of(keys: Keys, data: Any) -> str:
+    if keys[:1] + keys[2:3] == ("scenarios", "connections") and len(keys) > 3:
+        return f"{_name_of(keys[2:], data['scenarios'][keys[1]])} in the scenario {keys[1]}"
     is_in_list = len(keys) > 1 and isinstance(keys[1], int)
     if is_in_list and keys[0] in ("connections", "forbidden", "pipes"):
         row = data[keys[0]][keys[1]]

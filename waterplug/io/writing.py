@@ -240,6 +240,7 @@ def _is_editable(origin: Origin, network: Network, path: Path) -> bool:
     return (
         _same_ending(origin.file.path, path)
         and old.units == network.units
+        and old.scenarios == network.scenarios
         and (origin.document.guessed or not origin.document.has_nodes or origin.own_limits)
         and (not origin.own_limits or (same_limits(old, network) and old.name == network.name))
     )
