@@ -19,6 +19,7 @@ from waterplug.model.costs import as_built
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
+from waterplug.model.scenarios import with_flows_of
 from waterplug.model.wording import quoted_argument
 from waterplug.render.tables.bill import check_bill_name, write_bill
 from waterplug.studies.result import Result
@@ -86,6 +87,12 @@ search_options = shared.together(
         "--margin", metavar="SHARE", default="0",
         help="Stay within limits with loads and source concentrations this much higher: 10%.",
     ),
+    click.option(
+        "--survive", metavar="NODE", multiple=True,
+        help="Keep the rest running while this node is stopped, or each in turn: all.",
+    ),
+    click.option("--max-inlets", metavar="N", type=int, help="The most feeds to any equipment."),
+    click.option("--max-outlets", metavar="N", type=int, help="The most connections from any."),
     click.option(
         "--time-limit", metavar="SECONDS", type=float,
         help="Go by the clock. Without it, the same input gives the same result.",
@@ -155,7 +162,7 @@ class Outputs(NamedTuple):
         written = write(network, self.network, format=self.format) if self.network else []
         if self.bill:
             plant = as_built(outcome.before) if isinstance(outcome, Retrofit) else network
-            write_bill(plant.with_flows(network.flows), self.bill)
+            write_bill(with_flows_of(plant, network), self.bill)
             written.append(self.bill)
         if self.plot and not isinstance(outcome, Result):
             from waterplug.render.graphics.export import write_picture

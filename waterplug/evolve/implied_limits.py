@@ -74,6 +74,15 @@ def implied_limits(network: Network, request: Request, stretch: float = 0.0) -> 
     return (*found, *_recycles(network, kept, stretch), *dilutions)
 
 
+def implied_by_scenario(network: Network, request: Request, stretch: float = 0.0) -> list[Implied]:
+    """Equipment has one size: the largest that any scenario shows. One that has no flows of its own
+    is taken to start from the base's."""
+    views = network.by_scenario.values()
+    running = (v if v.connections else replace(v, connections=network.connections) for v in views)
+    own = [implied_limits(view, request, stretch) for view in running]
+    return [no_smaller(each, *own) for each in own]
+
+
 def limiting_flow(node: Node) -> float | None:
     """The inflow at which an operation just carries its load from max_in to max_out, in t/h.
 
@@ -148,9 +157,10 @@ def _recycles(network: Network, kept: list[Node], stretch: float) -> Iterator[Im
         yield ImpliedLimit("recycle", head, present * (1 + stretch), tail)
 
 
-def no_smaller(implied: Implied, before: Implied) -> Implied:
+def no_smaller(implied: Implied, *others: Implied) -> Implied:
     """A repair or an eased limit may lower the flow that equipment needs, but not its size."""
-    sizes = {each.node: each.flow for each in before if each.rule == "size"}
+    known = sorted((each.flow, each.node) for own in others for each in own if each.rule == "size")
+    sizes = {node: flow for flow, node in known}
     return tuple(
         each._replace(flow=max(each.flow, sizes.get(each.node, 0))) if each.rule == "size" else each
         for each in implied

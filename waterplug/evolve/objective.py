@@ -35,7 +35,12 @@ class Objective(ABC):
         """Of freshwater and annual cost, the one that is not the expense."""
 
     def count(self, flows: Flows) -> int:
-        return self.problem.new_connections(flows) if self.counts_only_new else len(flows.rates)
+        problem = self.problem
+        return (
+            problem.new_connections(flows)
+            if self.counts_only_new
+            else len(problem.peak(flows).rates)
+        )
 
     def over_cap(self, flows: Flows) -> float:
         other = self.other(flows) if math.isfinite(self.cap) else 0.0

@@ -7,13 +7,14 @@ from itertools import groupby, islice, takewhile
 
 from waterplug.evolve.acceptance import MoveJudge, Verdict
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.job import Job
+from waterplug.evolve.job import Job, JointMove
 from waterplug.evolve.preparation import prepare
 from waterplug.evolve.proposals import Proposal, Proposer
 from waterplug.evolve.request import Allowance, Request
 from waterplug.model.changes import Step
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
+from waterplug.model.scenarios import scenario_words
 from waterplug.model.wording import listed
 from waterplug.registry import installed
 from waterplug.strategy import Strategy
@@ -42,7 +43,7 @@ class Pipeline:
     def run(self) -> list[Step]:
         """Each thorough strategy once, with the quick ones of earlier stages before it."""
         job, steps = self._job, list[Step]()
-        job.front.offer(job.arrays(job.network.flows))
+        job.front.offer(job.stacked(job.network))
         for strategy in self._thorough:
             earlier = [each for each in self._quick if each.stage <= strategy.stage]
             steps += self._exhaust(earlier, job.reached(steps))
@@ -55,9 +56,9 @@ class Pipeline:
     def single_moves(self) -> Iterator[Step]:
         """Every quick move that holds on the job's network as it stands."""
         network = self._job.network
-        present = self._job.arrays(network.flows)
+        present = self._job.stacked(network)
         for proposal in self._proposer.proposals(self._quick, network):
-            verdict = self._judge.verdict(network, proposal.move, present)
+            verdict = self._judge.verdict(network, proposal.move, present, proposal.scenario)
             if verdict.network:
                 yield _step(proposal, network, verdict)
 
@@ -79,7 +80,7 @@ class Pipeline:
                 steps += found
                 network = found[-1].after
                 effort.report(
-                    0 if self._thorough else spent(), len(network.connections), network.freshwater
+                    0 if self._thorough else spent(), len(network.peak_flows), network.freshwater
                 )
             elif afresh:
                 break
@@ -103,10 +104,10 @@ class Pipeline:
 
     def _next_steps(self, network: Network, proposals: Iterable[Proposal]) -> list[Step]:
         """The first move that holds; or else the first that a second move mends."""
-        present = self._job.arrays(network.flows)
+        present = self._job.stacked(network)
         mendable: list[tuple[Proposal, Verdict]] = []
         for proposal in proposals:
-            verdict = self._judge.verdict(network, proposal.move, present)
+            verdict = self._judge.verdict(network, proposal.move, present, proposal.scenario)
             if verdict.network:
                 return [_step(proposal, network, verdict)]
             self._failed.add(proposal.shape)
@@ -131,6 +132,8 @@ class Pipeline:
 def _step(proposal: Proposal, before: Network, verdict: Verdict) -> Step:
     assert verdict.network is not None
     words = proposal.move.description
+    if before.scenarios and not isinstance(proposal.move, JointMove):
+        words += f" This is in {scenario_words([*before.shares][proposal.scenario])}."
     if verdict.resolved:
         words += " The flows nearby are re-solved to meet the limits exactly."
     if verdict.broken:

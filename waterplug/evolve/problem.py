@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from waterplug.evolve.implied_limits import Implied
-from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, sum_by
+from waterplug.model.arrays import Floats, Flows, Indices, Limits, Mask, peak_of, sum_by
 from waterplug.model.misses import Misses
 from waterplug.model.recycles import components, recycles
 from waterplug.model.tariff import Tariff
@@ -28,6 +28,8 @@ class Problem:
     input. ``locked`` flows never change, and no other may be less than ``least_flow`` or more than
     its ``capacity``. At most one row of each group in ``one_of`` takes water, and the connections
     marked ``acyclic`` form no recycle. ``implied`` labels what is ours among all these.
+
+    It is of one scenario. ``JointProblem`` is of several.
     """
 
     limits: Limits
@@ -44,6 +46,32 @@ class Problem:
 
     def __len__(self) -> int:
         return len(self.limits)
+
+    @property
+    def scenarios(self) -> tuple[Problem, ...]:
+        return (self,)
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        return (1.0,)
+
+    def parts(self, flows: Flows) -> list[Flows]:
+        """Each scenario's own part of stacked flows."""
+        return flows.unstacked(len(self), len(self.scenarios))
+
+    def peak(self, flows: Flows) -> Flows:
+        """The pipes that stacked flows need, each with its largest flow."""
+        return peak_of(self.parts(flows))
+
+    def ends(self, flows: Flows) -> tuple[Indices, Indices]:
+        """The rows that stacked flows join, whatever their scenarios."""
+        return flows.tails % len(self), flows.heads % len(self)
+
+    def pipes_of(self, flows: Flows) -> Mask:
+        """For each pair, whether stacked flows use it."""
+        pipes = np.zeros(self.allowed.shape, dtype=bool)
+        pipes[self.ends(flows)] = True
+        return pipes
 
     def keys(self, flows: Flows) -> Indices:
         """One number for each connection: its cell in ``allowed``, flattened."""
@@ -118,13 +146,20 @@ class Problem:
         return float(flows.rates[self.limits.is_equipment[flows.heads]].sum())
 
     def new_connections(self, flows: Flows) -> int:
-        return int((~self.existing[flows.tails, flows.heads]).sum())
+        return int((~self.existing[self.peak(flows)[:2]]).sum())
 
     def annual_cost(self, flows: Flows) -> float:
         if self.tariff is None:
             return 0.0
-        outlet = self.concentrations(flows) if self.tariff.load_price.any() else self.limits.load
-        return np.inf if outlet is None else self.tariff.annual_cost(flows, outlet)
+        if not any(own.tariff and own.tariff.load_price.any() for own in self.scenarios):
+            return self.cost_at(flows, None)
+        outlet = self.concentrations(flows)
+        return np.inf if outlet is None else self.cost_at(flows, outlet)
+
+    def cost_at(self, flows: Flows, outlet: Floats | None) -> float:
+        """The annual cost with these concentrations, which only a price on load needs."""
+        assert self.tariff is not None
+        return self.tariff.annual_cost(flows, self.limits.load if outlet is None else outlet)
 
     @cached_property
     def size(self) -> int:
@@ -145,14 +180,17 @@ class Problem:
     def is_open_sink(self) -> Mask:
         """Discharges with no limit at all."""
         limits = self.limits
-        return self.is_discharge & np.isinf(limits.max_flow) & np.isinf(limits.max_in).all(axis=1)
+        takes_any = np.isinf(np.minimum(limits.max_in, limits.max_load)).all(axis=1)
+        is_open: Mask = self.is_discharge & np.isinf(limits.max_flow) & takes_any
+        return is_open
 
     @cached_property
     def plausible(self) -> Mask:
         """The allowed connections, less those that would carry a contaminant where none may go."""
         limits = self.limits
         carries = ((limits.load > 0) | (limits.supplied > 0)).astype(np.float32)
-        spoils: Mask = carries @ (limits.max_in == 0).T.astype(np.float32) > 0
+        takes_none = np.minimum(limits.max_in, limits.max_load) == 0
+        spoils: Mask = carries @ takes_none.T.astype(np.float32) > 0
         return self.allowed & ~spoils
 
     @cached_property
@@ -247,7 +285,23 @@ class Problem:
         return self.permits(flows) and bool(self.misses(flows).max(initial=0) <= self.tolerance)
 
     def too_small(self, flows: Flows) -> Mask:
-        return flows.rates < lowest_allowed(self.least_flow)
+        rates = self.peak(flows).at(*self.ends(flows)) if self.least_flow else flows.rates
+        return rates < lowest_allowed(self.least_flow)
+
+    def beyond_ports(self, flows: Flows) -> Mask:
+        """The connections of a node that has more inlets, or more outlets, than it may."""
+        (tails, heads), pipes = self.ends(flows), self.peak(flows)
+        outlets, inlets = (np.bincount(ends, minlength=len(self)) for ends in pipes[:2])
+        over: Mask = (outlets > self.limits.max_outlets)[tails] | (inlets > self.limits.max_inlets)[
+            heads
+        ]
+        return over
+
+    def into_rivals(self, flows: Flows) -> Mask:
+        """The feeds of treatments that rule each other out, in one scenario or in several."""
+        heads = self.ends(flows)[1]
+        rivals = [row for group in self.one_of if np.isin(group, heads).sum() > 1 for row in group]
+        return np.isin(heads, rivals)
 
     def in_recycle(self, flows: Flows) -> Mask:
         """The connections of a recycle that may not be."""
@@ -264,8 +318,9 @@ class Problem:
         return chosen, list(zip(self.limits.owner[tails].tolist(), heads.tolist(), strict=True))
 
     def flawed(self, flows: Flows) -> Mask:
-        """The connections that break no limit, but that the run does not allow."""
-        return self.too_small(flows) | self.in_recycle(flows)
+        """The connections that the search may pass through, but that no result may have."""
+        as_built = self.too_small(flows) | self.beyond_ports(flows) | self.into_rivals(flows)
+        return as_built | self.in_recycle(flows)
 
     def permits(self, flows: Flows) -> bool:
         """Whether the connections are allowed, within capacity and at their locked flows, and no
@@ -275,5 +330,5 @@ class Problem:
             self.allowed[flows.tails, flows.heads].all()
             and (np.abs(kept - self.locked.rates) <= ROUND_OFF * kept).all()
             and (flows.rates <= self.capacities(flows) * (1 + self.tolerance)).all()
-            and all(np.isin(group, flows.heads).sum() <= 1 for group in self.one_of)
+            and not (self.one_of and self.into_rivals(flows).any())
         )

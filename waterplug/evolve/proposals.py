@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from waterplug.evolve.job import Job
+from waterplug.evolve.job import Job, JointMove
 from waterplug.model.errors import PluginError, WaterplugError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
@@ -19,31 +19,47 @@ from waterplug.strategy import Context, Move, Strategy
 
 
 class Proposal(NamedTuple):
-    """``preference`` is the paper's: the smallest flow removed, then the fewest connections."""
+    """``preference`` is the paper's: the smallest flow removed, then the fewest connections.
+
+    The move is in the scenario with the number ``scenario``.
+    """
 
     strategy: Strategy
     move: Move
     preference: tuple[float, int]
+    scenario: int = 0
 
     @property
     def shape(self) -> tuple[object, ...]:
         """What stays the same when the move is proposed again after others were made."""
         flows = self.move.flows
-        return (self.strategy.name, *flows, *(rate == 0 for rate in flows.values()))
+        return (self.strategy.name, self.scenario, *flows, *(rate == 0 for rate in flows.values()))
 
 
 class Proposer:
     """Gathers moves from the strategies, and drops an outside one that fails."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._context = job, Context(job)
+        self._job = job
+        self._contexts = [Context(job.for_scenario(n)) for n in range(len(job.problem.scenarios))]
         self._dropped: set[str] = set()
         self._infeasible: Counter[str] = Counter()
 
     def proposals(self, strategies: Iterable[Strategy], network: Network) -> Iterator[Proposal]:
-        """The strategies' moves, merged in order of preference."""
-        view = replace(self._job.in_force, connections=network.connections)
-        each = [self._ask(one, view) for one in strategies if one.name not in self._dropped]
+        """The strategies' moves, merged in order of preference.
+
+        Each sees one scenario at a time, and a thorough one only the base, but for our own.
+        """
+        flowing = zip(self._job.in_force, network.by_scenario.values(), strict=True)
+        views = [replace(view, connections=own.connections) for view, own in flowing]
+        each = []
+        for one in (one for one in strategies if one.name not in self._dropped):
+            if one.thorough and _is_ours(one):
+                whole = replace(views[0], scenarios=network.scenarios)
+                each.append(self._ask(one, whole, Context(self._job), 0))
+                continue
+            asked = enumerate(views[:1] if one.thorough else views)
+            each += [self._ask(one, view, self._contexts[n], n) for n, view in asked]
         return heapq.merge(*each, key=lambda proposal: proposal.preference)
 
     def note_infeasible(self, strategy: Strategy) -> None:
@@ -54,14 +70,18 @@ class Proposer:
         for name, count in self._infeasible.items():
             notice(f"rejected {counted(count, 'infeasible move')} of the strategy '{name}'")
 
-    def _ask(self, strategy: Strategy, network: Network) -> Iterator[Proposal]:
+    def _ask(
+        self, strategy: Strategy, network: Network, context: Context, scenario: int
+    ) -> Iterator[Proposal]:
         try:
             with blamed_on("strategy", strategy.name):
-                for move in strategy.propose(network, self._context):
+                for move in strategy.propose(network, context):
                     self._job.effort.work += 40 + 0.4 * len(network.connections)
-                    move = self._vetted(move)
+                    move = move if isinstance(move, JointMove) else self._vetted(move)
                     gone = [network.flows.get(p, math.inf) for p, f in move.flows.items() if not f]
-                    yield Proposal(strategy, move, (min(gone, default=math.inf), len(move.flows)))
+                    yield Proposal(
+                        strategy, move, (min(gone, default=math.inf), len(move.flows)), scenario
+                    )
         except WaterplugError as error:
             if _is_ours(strategy):
                 raise

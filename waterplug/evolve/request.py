@@ -51,6 +51,9 @@ class Arguments(TypedDict, total=False):
     time_limit: Required[float | None]
     seed: Required[int]
     new: int
+    max_inlets: int
+    max_outlets: int
+    survive: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Request:
 
     An allowance of None was not given. ``whole_front`` asks for every connection count within the
     allowance, not only the fewest. A retrofit has at most ``new`` connections that are not built.
+    ``max_inlets`` and ``max_outlets`` are for all equipment.
     """
 
     method: str = "search"
@@ -75,6 +79,8 @@ class Request:
     seed: int = 0
     whole_front: bool = False
     new: int | None = None
+    max_inlets: int | None = None
+    max_outlets: int | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -85,6 +91,9 @@ class Request:
             raise UsageError(
                 f"'{self.new}' new connections cannot be; give from 0 to {_MOST_NEW:,}"
             )
+        for ports in (self.max_inlets, self.max_outlets):
+            if ports is not None and not (isinstance(ports, int) and ports > 0):
+                raise UsageError(f"'{ports}' is not a number of connections; give 1 or more")
         seconds = self.time_limit
         if seconds is not None and not (isinstance(seconds, int | float) and 0 < seconds < 1e9):
             raise UsageError(f"'{seconds}' is not a time limit; give seconds, more than 0")
@@ -108,6 +117,8 @@ class Request:
             settings["time_limit"],
             settings["seed"],
             new=settings.get("new"),
+            max_inlets=settings.get("max_inlets"),
+            max_outlets=settings.get("max_outlets"),
         )
 
     def spends_money(self, has_costs: bool) -> bool:

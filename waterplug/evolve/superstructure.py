@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from waterplug.evolve.implied_limits import Implied, in_force, without_loops
+from waterplug.evolve.joint_problem import JointProblem
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
 from waterplug.model.arrays import Flows, Limits, Mask, row_numbers
@@ -15,6 +17,7 @@ from waterplug.model.errors import InputError
 from waterplug.model.kinds import Kind
 from waterplug.model.lengths import missing_length_findings
 from waterplug.model.network import Network, Node
+from waterplug.model.scenarios import with_port_limits
 from waterplug.model.tariff import Tariff
 
 
@@ -29,21 +32,46 @@ def with_usual_ends(network: Network) -> Network:
 
 
 def connected_pairs(network: Network) -> Mask:
-    """For each outlet and node, whether the network connects them."""
-    flows = Flows.of(network)
+    """For each outlet and node, whether any of the network's scenarios connects them."""
+    flows = Flows.named(network.peak_flows, row_numbers(network))
     existing = np.zeros((len(row_numbers(network)),) * 2, dtype=bool)
     existing[flows.tails, flows.heads] = True
     return existing
 
 
 def problem_of(network: Network, request: Request, implied: Implied = ()) -> Problem:
-    """The user's limits with the request's margin, and the ``implied`` ones."""
+    """Of a network with no scenarios: the user's limits with the request's margin and port limits,
+    and the ``implied`` ones."""
+    return _problem_of(network, network, request, implied)
+
+
+def joint_problem_of(
+    network: Network, request: Request, implied: Sequence[Implied] | None = None, **own: Any
+) -> Problem:
+    """The same for all scenarios, each with its ``implied`` limits. ``own`` replaces fields."""
+    views = network.by_scenario.values()
+    stopped = [(), *(each.stopped for each in network.scenarios)]
+    problems = [
+        replace(_problem_of(view, network, request, ours, idle), **own)
+        for view, ours, idle in zip(views, implied or [()] * len(views), stopped, strict=True)
+    ]
+    return JointProblem.of(problems, list(network.shares.values()))
+
+
+def _problem_of(
+    network: Network,
+    whole: Network,
+    request: Request,
+    implied: Implied,
+    stopped: Sequence[str] = (),
+) -> Problem:
     view = in_force(network, request.margin, implied)
-    limits, flows, index = Limits.of(view), Flows.of(network), row_numbers(network)
-    existing = connected_pairs(network)
-    tariff = Tariff.of(network) if network.has_costs else None
+    limits = Limits.of(with_port_limits(view, request.max_inlets, request.max_outlets))
+    flows, index, existing = Flows.of(network), row_numbers(network), connected_pairs(whole)
+    tariff = Tariff.of(network) if whole.has_costs else None
     if tariff and request.margin:
-        limits, tariff = _priced_as_written(limits, Limits.of(network), tariff)
+        priced = [Tariff.of(each).load_price.any(axis=0) for each in whole.by_scenario.values()]
+        limits, tariff = _priced_as_written(limits, Limits.of(network), tariff, np.any(priced, 0))
 
     allowed = limits.has_outlet[:, None] & limits.has_inlet & request.new_connections
     # Freshwater is of no use to a discharge but to dilute it.
@@ -59,6 +87,8 @@ def problem_of(network: Network, request: Request, implied: Implied = ()) -> Pro
         pointless |= tariff.lacks_length(rows, owner)
     allowed[rows[pointless], owner[pointless]] = False
     allowed |= existing
+    is_stopped = np.isin(owner, [index[name] for name in stopped])
+    allowed[is_stopped] = allowed[:, is_stopped] = False
 
     capacities = {pipe.pair: pipe.max_flow for pipe in view.pipes if pipe.max_flow is not None}
     shut = [*network.forbidden, *network.locked_shut, *(p for p, c in capacities.items() if not c)]
@@ -76,13 +106,14 @@ def problem_of(network: Network, request: Request, implied: Implied = ()) -> Pro
     )  # fmt: skip
 
 
-def _priced_as_written(limits: Limits, written: Limits, tariff: Tariff) -> tuple[Limits, Tariff]:
+def _priced_as_written(
+    limits: Limits, written: Limits, tariff: Tariff, priced: Mask
+) -> tuple[Limits, Tariff]:
     """A margin is for the limits, and nobody pays for it. So each contaminant with a price stands
     once more, at its written loads, and only that column is priced."""
-    priced = tariff.load_price.any(axis=0)
     wider: dict[str, Any] = {
         key: np.hstack([getattr(limits, key), getattr(written, key)[:, priced]])
-        for key in ("retained", "load", "supplied", "max_in", "max_out")
+        for key in ("retained", "load", "supplied", "max_in", "max_out", "max_load")
     }
     load_price = np.hstack([0 * tariff.load_price, tariff.load_price[:, priced]])
     return replace(limits, **wider), replace(tariff, load_price=load_price)
@@ -106,8 +137,9 @@ def require_lengths(network: Network, problem: Problem) -> None:
     tariff = problem.tariff
     if tariff is None or not tariff.piping.per_metre:
         return
+    plausible = np.any([each.plausible for each in problem.scenarios], axis=0)
     unplaced = np.isnan(tariff.positions[:, 0])
-    tails, heads = np.nonzero(problem.plausible & (unplaced[:, None] | unplaced))
+    tails, heads = np.nonzero(plausible & (unplaced[:, None] | unplaced))
     lacking = np.flatnonzero(tariff.lacks_length(tails, heads))[:1000]
     if len(lacking):
         names = list(row_numbers(network))

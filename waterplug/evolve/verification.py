@@ -9,9 +9,11 @@ from itertools import product
 
 import numpy as np
 
+from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
 from waterplug.evolve.objective import AnnualCost
 from waterplug.evolve.problem import Problem
+from waterplug.evolve.scenario_flows import with_least_water
 from waterplug.evolve.search.chain_pair import polished
 from waterplug.model.arrays import Flows, Mask, sum_by
 from waterplug.model.errors import InfeasibleError
@@ -23,6 +25,7 @@ from waterplug.model.margin import with_margin
 from waterplug.model.misses import Misses
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
+from waterplug.model.scenarios import with_flows_of
 from waterplug.model.tolerances import EXACT, RESULT_TOLERANCE, ROUND_OFF
 from waterplug.model.wording import arrow
 
@@ -36,7 +39,8 @@ _MOST_DOUBLINGS = 20
 
 def answers(points: Iterable[Flows], original: Network, job: Job) -> tuple[Network, ...]:
     """The networks that a question is answered with. Raises if their cost has no least value."""
-    bounded = [_beyond_the_ceiling(flows, job) for flows in points]
+    frugal = (with_least_water(job.problem, flows, Effort(), job.seed) for flows in points)
+    bounded = [_beyond_the_ceiling(flows, job) for flows in frugal]
     doubts = {name: flow for flows in bounded for name, flow in _of_doubtful_size(flows, job)}
     for name, flow in doubts.items():
         words = f"nothing says how much {name} can take, and it gets {original.units.show(flow)}"
@@ -46,7 +50,7 @@ def answers(points: Iterable[Flows], original: Network, job: Job) -> tuple[Netwo
 
 def finished(flows: Flows, original: Network, job: Job) -> Network:
     """The user's own network with these flows, rounded, and verified once more as it stands."""
-    network = original.with_flows(_rounded(flows.onto(job.network), original, job).flows)
+    network = with_flows_of(original, _rounded(flows.onto(job.network), original, job))
     for margin in {0.0, job.request.margin}:
         if found := faults(with_margin(network, margin)):
             raise InfeasibleError(
@@ -58,8 +62,8 @@ def finished(flows: Flows, original: Network, job: Job) -> Network:
 def _vast(flows: Flows, problem: Problem) -> Mask:
     """The connections that nothing bounds, and that come near the search's own ceiling."""
     limits = problem.limits
-    is_open = np.isinf(limits.max_flow[limits.owner])
-    return is_open[flows.tails] & is_open[flows.heads] & (flows.rates > problem.greatest_flow / 4)
+    is_open, (tails, heads) = np.isinf(limits.max_flow[limits.owner]), problem.ends(flows)
+    return is_open[tails] & is_open[heads] & (flows.rates > problem.greatest_flow / 4)
 
 
 def _beyond_the_ceiling(flows: Flows, job: Job) -> Flows:
@@ -73,15 +77,14 @@ def _beyond_the_ceiling(flows: Flows, job: Job) -> Flows:
         if not (grows.any() and cost(larger) < cost(flows) * (1 - ROUND_OFF)):
             break
         doubled = flows._replace(rates=flows.rates * (1 + vast))
-        outlet = problem.limits.concentrations(flows)
-        if tariff.annual_cost(doubled, outlet) <= cost(flows) * (1 + ROUND_OFF):
+        if problem.cost_at(doubled, problem.concentrations(flows)) <= cost(flows) * (1 + ROUND_OFF):
             raise _no_least_cost(flows.where(vast).where(grows).onto(job.network))
         flows = larger
     return flows
 
 
 def _no_least_cost(endless: Network) -> InfeasibleError:
-    pair = endless.connections[0].pair
+    pair = next(iter(endless.peak_flows))
     tail, head = map(endless.owners.__getitem__, pair)
     node = head if head.kind in EQUIPMENT else tail
     what = f"nothing bounds {arrow(pair)}, and the more it carries, the better"
@@ -93,18 +96,23 @@ def _no_least_cost(endless: Network) -> InfeasibleError:
 def _of_doubtful_size(flows: Flows, job: Job) -> Iterator[tuple[str, float]]:
     """Equipment with no bound that gets a vast flow, or that is built and so must have one."""
     problem = job.problem
-    inflow = sum_by(flows.heads, flows.rates, len(problem)) * np.isinf(problem.limits.max_flow)
+    inflows = [sum_by(part.heads, part.rates, len(problem)) for part in problem.parts(flows)]
+    inflow = np.max(inflows, axis=0) * np.isinf(problem.limits.max_flow)
     for node, flow in zip(job.network.nodes, inflow.tolist(), strict=False):
         if node.kind in EQUIPMENT and flow > (0 if node.built else problem.greatest_flow / 4):
             yield node.name, flow
 
 
+def _water_miss(problem: Problem, flows: Flows) -> float:
+    return float(Misses(problem.limits, flows, problem.limits.supplied).water.max())
+
+
 def _rounded(network: Network, original: Network, job: Job) -> Network:
     """With the fewest digits, in the network's own unit, that still meet every limit."""
-    units, problem, old = network.units, job.problem, original.flows
-    shown = {pair: units.from_model(flow, "flow") for pair, flow in network.flows.items()}
-    first = -math.floor(math.log10(max(shown.values(), default=1)))
-    exact = job.arrays(network.flows)
+    units, problem, exact = network.units, job.problem, job.stacked(network)
+    old = job.stacked(original).at(exact.tails, exact.heads).tolist()
+    shown = [units.from_model(flow, "flow") for flow in exact.rates.tolist()]
+    first = -math.floor(math.log10(max(shown, default=1)))
     # Rounding may spend no more than the result does, or than its allowance where that is less.
     ceilings = [
         (measure, min(measure(exact), limit if measure(exact) <= limit * (1 + EXACT) else math.inf))
@@ -114,17 +122,17 @@ def _rounded(network: Network, original: Network, job: Job) -> Network:
         )
     ]
     for nearness, decimals in product((_NEAR, ROUND_OFF), range(first, first + 13)):
-        flows = job.arrays(
-            {
-                pair: old[pair]
-                if math.isclose(flow, old.get(pair, 0.0), rel_tol=nearness)
-                else units.to_model(round(shown[pair], decimals), "flow")
-                for pair, flow in network.flows.items()
-            }
-        )
+        rates = [
+            was
+            if math.isclose(flow, was, rel_tol=nearness)
+            else units.to_model(round(figure, decimals), "flow")
+            for flow, was, figure in zip(exact.rates.tolist(), old, shown, strict=True)
+        ]
+        flows = exact._replace(rates=np.array(rates, dtype=float))
+        each = zip(problem.scenarios, problem.parts(flows), strict=True)
         if (
-            len(flows.rates) == len(shown)
-            and Misses(problem.limits, flows, problem.limits.supplied).water.max() <= _TOLERANCE
+            all(rates)
+            and all(_water_miss(own, part) <= _TOLERANCE for own, part in each)
             and all(measure(flows) <= most * (1 + _TOLERANCE) for measure, most in ceilings)
             and problem.misses(flows).max(initial=0) <= _TOLERANCE
             and not problem.too_small(flows).any()

@@ -78,6 +78,26 @@ def totals(network: Network) -> dict[str, Any]:
     return figures
 
 
+def scenario_data(network: Network) -> list[dict[str, Any]]:
+    """Each scenario's share, freshwater and flows in t/h, and the cost of a whole year of it."""
+    return [
+        {
+            "name": name,
+            "share": network.shares[name],
+            "freshwater": view.freshwater,
+            **(
+                {"operating_cost": totals(view).get("operating_cost", 0)}
+                if network.has_costs
+                else {}
+            ),
+            "connections": [
+                {"from": a, "to": b, "flow": flow} for (a, b), flow in view.flows.items()
+            ],
+        }
+        for name, view in network.by_scenario.items()
+    ]
+
+
 def as_built(network: Network) -> Network:
     """The network with its connections, and the treatments that run, marked as built."""
     pipes = {pipe.pair: pipe for pipe in network.pipes}

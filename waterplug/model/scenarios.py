@@ -23,6 +23,10 @@ def in_scenario(finding: Finding, name: str) -> Finding:
     return replace(finding, message=f"in {scenario_words(name)}, {finding.message}")
 
 
+def about_scenario(text: str, name: str, network: Network) -> str:
+    return f"in {scenario_words(name)}, {text}" if network.scenarios else text
+
+
 def scenario_named(network: Network, name: str) -> Network:
     """One scenario, in any letter case, as a network that has none."""
     return network.by_scenario[_one_of(network.by_scenario, name, "scenario")]
@@ -41,9 +45,9 @@ def at_peak(network: Network) -> Network:
 
 
 def with_flows_of(network: Network, other: Network) -> Network:
-    """A copy with the other's flows in each of the scenarios that they share."""
+    """A copy with the other's flows in each scenario that they share, where it has any."""
     for name, view in other.by_scenario.items():
-        if name in network.shares:
+        if name in network.shares and view.connections:
             network = network.with_flows(view.flows, name)
     return network
 
@@ -82,9 +86,6 @@ def with_port_limits(network: Network, inlets: int | None, outlets: int | None) 
         own = lower(node.max_inlets, inlets), lower(node.max_outlets, outlets)
         return replace(node, max_inlets=own[0], max_outlets=own[1])
 
-    for limit in (inlets, outlets):
-        if limit is not None and not (isinstance(limit, int) and limit > 0):
-            raise UsageError(f"'{limit}' is not a number of connections; give 1 or more")
     if inlets is None and outlets is None:
         return network
     nodes = (capped(node) if node.kind in EQUIPMENT else node for node in network.nodes)

@@ -2,28 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import replace
 
 from waterplug.evolve.effort import Effort, Progress
 from waterplug.evolve.first_network import first_network
-from waterplug.evolve.implied_limits import implied_limits
+from waterplug.evolve.implied_limits import Implied, implied_by_scenario
 from waterplug.evolve.job import Baseline, Job
+from waterplug.evolve.objective import AnnualCost, Freshwater
 from waterplug.evolve.pipeline import Pipeline
 from waterplug.evolve.preparation import running
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.refusals.impossible_limits import impossible_limits, open_needs
 from waterplug.evolve.refusals.no_network import refusal
 from waterplug.evolve.request import Arguments, Request
-from waterplug.evolve.superstructure import problem_of, require_lengths, with_usual_ends
+from waterplug.evolve.scenario_flows import with_every_scenario
+from waterplug.evolve.search.annealing import Annealer
+from waterplug.evolve.superstructure import joint_problem_of, require_lengths, with_usual_ends
+from waterplug.model.arrays import Flows
 from waterplug.model.changes import Step
 from waterplug.model.errors import InfeasibleError, UsageError
 from waterplug.model.margin import with_margin
-from waterplug.model.network import Network
+from waterplug.model.network import BASE, Network
 from waterplug.model.notices import notice
+from waterplug.model.scenarios import about_scenario, in_scenario
 from waterplug.model.wording import arrow, listed, percent
 from waterplug.studies.inputs import (
     NONE_EXTRA,
     allowance_meant,
+    as_asked,
     objective_meant,
     validated,
 )
@@ -41,6 +49,9 @@ def design(
     recycle: bool = True,
     min_flow: str | float = 0,
     margin: str | float = 0,
+    survive: str | Iterable[str] = (),
+    max_inlets: int | None = None,
+    max_outlets: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
@@ -62,6 +73,7 @@ def design(
         method=method, recycle=recycle, min_flow=min_flow, margin=margin, time_limit=time_limit,
         seed=seed,
     )  # fmt: skip
+    limits = as_asked(limits, settings, survive, max_inlets, max_outlets)
     request = Request.of(settings, limits)
     if request.method == "paper":
         raise UsageError("the paper's method needs a network to start from; use search or exact")
@@ -71,27 +83,60 @@ def design(
             f"{listed(arrow(each.pair) for each in locked)}; simplify keeps locks",
             locked[0].location,
         )
-    bare = with_usual_ends(replace(limits, connections=()))
-    implied = implied_limits(bare, request)
-    if found := open_needs(bare) + impossible_limits(bare, implied):
-        raise InfeasibleError(*found)
+    empty = tuple(replace(each, connections=()) for each in limits.scenarios)
+    bare = with_usual_ends(replace(limits, connections=(), scenarios=empty))
+    implied = implied_by_scenario(bare, request)
     failure = "no network was found for these limits"
+    _refuse_impossible(bare, implied)
     if request.margin:
         failure += f" with a margin of {percent(request.margin)}"
-        if found := impossible_limits(with_margin(bare, request.margin), implied):
-            raise InfeasibleError(*found, failure)
+        _refuse_impossible(with_margin(bare, request.margin), implied, failure)
 
     with running(request, progress) as effort:
-        problem = problem_of(bare, request, implied)
+        problem = joint_problem_of(bare, request, implied)
         require_lengths(bare, problem)
-        flows = first_network(problem, effort, request.seed)
+        base = bare.by_scenario[BASE]
+        flows = first_network(problem.scenarios[0], effort, request.seed)
         if flows is None:
-            raise refusal(bare, request, implied, effort, failure)
-        first, start = _least_of_the_other(flows.onto(bare), problem, request, effort)
+            raise refusal(base, request, implied[0], effort, about_scenario(failure, BASE, bare))
+        first = bare.with_flows(flows.onto(base).flows)
+        if bare.scenarios:
+            first = _with_base_designed(first, problem, request, effort)
+            first = with_every_scenario(first, problem, request, effort)[1]
+        first, start = _least_of_the_other(first, problem, request, effort)
         job = Job(first, problem, request, effort, start)
         step = Step("design", "Solve for a first network.", bare, first)
         result = result_of(bare, [step, *Pipeline(job).run()], job, settings)
     return _with_freshwater_bound(result, request.margin)
+
+
+def _refuse_impossible(network: Network, implied: list[Implied], *failure: str) -> None:
+    """A fault of the base is not repeated for the scenarios that inherit it."""
+    for (name, view), own in zip(network.by_scenario.items(), implied, strict=True):
+        if found := open_needs(view) + impossible_limits(view, own):
+            named = found if name == BASE else [in_scenario(each, name) for each in found]
+            raise InfeasibleError(*named, *failure)
+
+
+def _with_base_designed(
+    network: Network, problem: Problem, request: Request, effort: Effort
+) -> Network:
+    """Scenarios that start from one good network have most of their pipes in common."""
+    base, own = (
+        network.by_scenario[BASE],
+        replace(problem.scenarios[0], least_flow=problem.least_flow),
+    )
+    aim = AnnualCost if request.spends_money(network.has_costs) else Freshwater
+    annealer = Annealer(
+        aim(own), Flows.of(base), effort, request.seed, 1, 0.25, lambda least: least
+    )
+    with closing(annealer.pair) as pair:
+        annealer.remove_flaws(0.5)
+        annealer.minimise(1)
+        count = pair.fewest_within(0)
+        if count is None or not own.holds(best := pair.record(count)):
+            return network
+    return network.with_flows(best.onto(base).flows)
 
 
 def _least_of_the_other(
@@ -108,14 +153,16 @@ def _least_of_the_other(
     with effort.shortened(0.4):
         job = Job(first, problem, alone, effort, Baseline())
         reached = job.reached(Pipeline(job).run())
-    least = job.objective.expense(job.arrays(reached.flows))
+    least = job.objective.expense(job.stacked(reached))
     return reached, Baseline(freshwater=least) if caps_water else Baseline(cost=least)
 
 
 def _with_freshwater_bound(design: Result, margin: float) -> Result:
     """A bound that the verified design beats by more than its tolerance would prove nothing."""
-    limits = with_margin(design.before, margin)
-    bound, reached = freshwater_bound(limits), design.after.freshwater
+    views, shares = with_margin(design.before, margin).by_scenario, design.before.shares
+    bounds = [(share, freshwater_bound(views[name])) for name, share in shares.items() if share]
+    known = [share * bound for share, bound in bounds if bound is not None]
+    bound, reached = sum(known) if len(known) == len(bounds) else None, design.after.freshwater
     if bound is None or bound > reached * (1 + 1e-4) + 1e-9:
         return design
     return replace(design, freshwater_bound=min(bound, reached))

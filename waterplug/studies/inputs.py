@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from waterplug.evolve.request import Arguments
 from waterplug.formats.origin import origin_of
 from waterplug.io.reading import validate_if_changed
 from waterplug.model.errors import InputError, UsageError
@@ -9,6 +12,7 @@ from waterplug.model.findings import Finding
 from waterplug.model.limit_warnings import limit_warnings
 from waterplug.model.network import Network
 from waterplug.model.notices import warn
+from waterplug.model.scenarios import surviving
 from waterplug.model.wording import quoted_argument
 
 
@@ -36,6 +40,23 @@ def objective_meant(given: str | None, network: Network, *choices: str) -> str:
     if objective not in choices:
         raise UsageError(f"'{given}' is not an objective here; choose from {', '.join(choices)}")
     return objective
+
+
+def as_asked(
+    network: Network,
+    settings: Arguments,
+    survive: str | Iterable[str],
+    max_inlets: int | None,
+    max_outlets: int | None,
+) -> Network:
+    """With the stoppages to ``survive``. What is given here joins the ``settings``."""
+    if names := (survive,) if isinstance(survive, str) else tuple(survive):
+        settings["survive"] = names
+    if max_inlets is not None:
+        settings["max_inlets"] = max_inlets
+    if max_outlets is not None:
+        settings["max_outlets"] = max_outlets
+    return surviving(network, names)
 
 
 def validated(network: Network) -> Network:

@@ -7,17 +7,18 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from waterplug.evolve.implied_limits import Implied, marked
+from waterplug.evolve.implied_limits import Implied
 from waterplug.evolve.job import Job
 from waterplug.evolve.lower_bound import fewest_connections
 from waterplug.evolve.refusals.shortfall import refuse_shortfall
-from waterplug.evolve.superstructure import problem_of
+from waterplug.evolve.superstructure import joint_problem_of
 from waterplug.evolve.verification import answers, finished
 from waterplug.model.arrays import Flows
 from waterplug.model.changes import Change, Step, changes_between
-from waterplug.model.costs import totals
+from waterplug.model.costs import scenario_data, totals
 from waterplug.model.display import Displayable
 from waterplug.model.network import Network
+from waterplug.model.scenarios import at_peak
 from waterplug.model.topology import target
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ class Result(Displayable):
     @property
     def target(self) -> int:
         """Outlets + inlets − 1: of the input, or of a design."""
-        return target(self.before if self.before.connections else self.after)
+        return target(at_peak(self.before if self.before.connections else self.after))
 
     @property
     def changes(self) -> list[Change]:
@@ -103,6 +104,7 @@ class Result(Displayable):
                 {"action": action, "from": tail, "to": head, "before": before, "after": after}
                 for action, (tail, head), before, after in self.changes
             ],
+            **({"scenarios": scenario_data(self.after)} if self.after.scenarios else {}),
             "one_fewer": self.one_fewer and totals(self.one_fewer),
             "bargain": self.bargain and totals(self.bargain),
             "proof": self.proof and vars(self.proof),
@@ -115,18 +117,18 @@ class Result(Displayable):
 def result_of(
     original: Network, steps: list[Step], job: Job, settings: Mapping[str, Any]
 ) -> Result:
-    flows = job.arrays(job.reached(steps).flows)
+    flows = job.stacked(job.reached(steps))
     refuse_shortfall(flows, job)
     (after,) = answers([flows], original, job)
     steps = [*steps[:-1], *(replace(last, after=after) for last in steps[-1:])]
-    count, bound = len(after.connections), job.proven_bound
+    count, bound = len(after.peak_flows), job.proven_bound
     # A bound that a verified network beats is the solver's mistake, and proves nothing.
     proof = Proof(bound, bound == count) if bound is not None and bound <= count else None
     cheapest = job.front.least_expense
     if proof and job.proven_cost is not None and job.proven_cost <= cheapest * (1 + 1e-5):
         proof = replace(proof, cost_bound=min(job.proven_cost, cheapest))
     fewer, bargain = job.front.cheapest_under(count), _bargain(flows, job)
-    fewest = fewest_connections(problem_of(job.network, job.request))
+    fewest = max(map(fewest_connections, joint_problem_of(job.network, job.request).scenarios))
     return Result(
         before=original,
         after=after,
@@ -139,18 +141,19 @@ def result_of(
         interrupted=job.effort.interrupted,
         cost_limit=job.cost_limit if math.isfinite(job.cost_limit) else None,
         lower_bound=max(fewest if fewest <= count else 0, proof.lower_bound if proof else 0),
-        implied_limits=marked(job.problem.implied, after),
+        implied_limits=job.implied_limits(after),
         bargain=finished(bargain, original, job) if bargain else None,
     )
 
 
 def _bargain(flows: Flows, job: Job) -> Flows | None:
     """The knee of the front beyond the result, if it saves several connections for little."""
-    count, expense = len(flows.rates), job.objective.expense(flows)
+    pipes = job.objective.count
+    count, expense = pipes(flows), job.objective.expense(flows)
 
     def gain(other: Flows) -> float:
         extra = job.objective.expense(other) / expense - 1
-        return 1 - len(other.rates) / count - _BARGAIN_RATE * extra
+        return 1 - pipes(other) / count - _BARGAIN_RATE * extra
 
-    fewer = [other for other in job.front.points() if expense and len(other.rates) <= count - 2]
+    fewer = [other for other in job.front.points() if expense and pipes(other) <= count - 2]
     return max((other for other in fewer if gain(other) > 0), key=gain, default=None)

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from waterplug.evolve.effort import Progress
-from waterplug.evolve.implied_limits import Implied, marked
+from waterplug.evolve.implied_limits import Implied
 from waterplug.evolve.preparation import prepared_with_notices, running
 from waterplug.evolve.refusals.shortfall import naming_our_limits, refuse_shortfall
 from waterplug.evolve.request import Arguments, Request
 from waterplug.evolve.search.annealing import Annealer
 from waterplug.evolve.verification import answers
-from waterplug.model.costs import as_built, totals
+from waterplug.model.costs import as_built, scenario_data, totals
 from waterplug.model.display import Displayable
 from waterplug.model.errors import InfeasibleError, UsageError
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
+from waterplug.model.scenarios import laid_pipes, with_flows_of
 from waterplug.model.tolerances import EXACT, INPUT_TOLERANCE
-from waterplug.model.wording import arrow, counted
+from waterplug.model.wording import arrow, counted, listed
 from waterplug.studies.inputs import (
+    as_asked,
     objective_meant,
     validated,
 )
@@ -49,7 +51,7 @@ class Retrofit(Displayable):
         """The best network found with at most this many new connections."""
         built = {pipe.pair for pipe in as_built(self.before).pipes if pipe.built}
         for network in reversed(self.points):
-            if len(network.flows.keys() - built) <= new:
+            if len(network.peak_flows.keys() - built) <= new:
                 return network
         raise UsageError(f"no network with {counted(new, 'new connection')} was found")
 
@@ -70,7 +72,7 @@ class Retrofit(Displayable):
         import pandas as pd
 
         rows = [
-            {key: value for key, value in row.items() if key != "cost_breakdown"}
+            {key: value for key, value in row.items() if key not in ("cost_breakdown", "scenarios")}
             | {key: "; ".join(map(arrow, row[key])) for key in ("pipes", "left_dry")}
             | {"treatments": "; ".join(row["treatments"])}
             for row in self.to_dict()["points"]
@@ -88,6 +90,9 @@ def retrofit(
     margin: str | float = 0,
     tolerance: str | float = INPUT_TOLERANCE,
     repair: bool = False,
+    survive: str | Iterable[str] = (),
+    max_inlets: int | None = None,
+    max_outlets: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
@@ -104,11 +109,12 @@ def retrofit(
         new=new, objective=objective, recycle=recycle, min_flow=min_flow, margin=margin,
         tolerance=tolerance, repair=repair, time_limit=time_limit, seed=seed,
     )  # fmt: skip
+    network = as_asked(network, settings, survive, max_inlets, max_outlets)
     request = Request.of(settings, network)
     most = request.new or 0
     with running(request, progress) as effort:
         job = prepared_with_notices(as_built(network), request, effort)
-        start, aim = job.arrays(job.network.flows), job.objective
+        start, aim = job.stacked(job.network), job.objective
         job.front.offer(start)
         length = min(1 + most / 10, 4)
         annealer = Annealer(aim, start, effort, request.seed, length, 0.97, job.budget_for)
@@ -123,25 +129,37 @@ def retrofit(
         if not job.front.expenses:
             refuse_shortfall(start, job)
         if not points:
+            fewest = job.front.points()[0].onto(network)
+            needed = [pair for pair in fewest.peak_flows if pair not in laid_pipes(network)]
             cause = (
                 "no network was found that meets the request with "
-                f"{counted(most, 'new connection')}; there is one with {min(job.front.expenses)}"
+                f"{counted(most, 'new connection')}; there is one with {len(needed)}: "
+                + listed(map(arrow, needed))
             )
             raise InfeasibleError(naming_our_limits(cause, start, job))
         # Flows are not disturbed for no gain.
         is_sound = not (job.problem.flawed(start).any() or aim.count(start))
         if is_sound and aim.expense(points[0]) > aim.expense(start) * (1 - 10 * EXACT):
             points[0] = start
-        networks = answers(points, network, job)
-    implied = marked(job.problem.implied, *networks)
-    return Retrofit(network, networks, settings, effort.interrupted, implied_limits=implied)
+        networks = tuple(_with_dry_pipes(each, network) for each in answers(points, network, job))
+    implied = job.implied_limits(*networks)
+    before = with_flows_of(network, job.before)
+    return Retrofit(before, networks, settings, effort.interrupted, implied_limits=implied)
+
+
+def _with_dry_pipes(network: Network, plant: Network) -> Network:
+    """A pipe that is left dry is still there, for a stoppage or a later study."""
+    dry = plant.peak_flows.keys() - network.peak_flows.keys()
+    pipes = {pipe.pair: pipe for pipe in network.pipes}
+    pipes |= {pipe.pair: pipe for pipe in as_built(plant).pipes if pipe.pair in dry}
+    return replace(network, pipes=tuple(pipes.values()))
 
 
 def _row(plant: Network, before: Mapping[str, Any], network: Network) -> dict[str, Any]:
     built = {pipe.pair for pipe in plant.pipes if pipe.built}
-    pipes = [list(pair) for pair in network.flows if pair not in built]
-    running = {head for _, head in network.flows}
-    after = totals(plant.with_flows(network.flows))
+    pipes = [list(pair) for pair in network.peak_flows if pair not in built]
+    running = {head for _, head in network.peak_flows}
+    after = totals(with_flows_of(plant, network))
     row = {
         "new": len(pipes),
         **after,
@@ -152,7 +170,8 @@ def _row(plant: Network, before: Mapping[str, Any], network: Network) -> dict[st
             for node in plant.of_kind(Kind.TREATMENT)
             if node.name in running and not node.built
         ],
-        "left_dry": [list(pair) for pair in plant.flows if pair not in network.flows],
+        **({"scenarios": scenario_data(network)} if network.scenarios else {}),
+        "left_dry": [list(pair) for pair in plant.peak_flows if pair not in network.peak_flows],
     }
     if plant.has_costs:
         saving = (before["operating_cost"] or 0.0) - after["operating_cost"]

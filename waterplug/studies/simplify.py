@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from waterplug.evolve.effort import Progress
 from waterplug.evolve.pipeline import Pipeline
 from waterplug.evolve.preparation import prepare, running
@@ -11,6 +13,7 @@ from waterplug.model.tolerances import INPUT_TOLERANCE
 from waterplug.studies.inputs import (
     NONE_EXTRA,
     allowance_meant,
+    as_asked,
     objective_meant,
     validated,
 )
@@ -30,6 +33,9 @@ def simplify(
     margin: str | float = 0,
     tolerance: str | float = INPUT_TOLERANCE,
     repair: bool = False,
+    survive: str | Iterable[str] = (),
+    max_inlets: int | None = None,
+    max_outlets: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
@@ -46,6 +52,9 @@ def simplify(
     concentration higher by ``margin`` (``"10%"`` or 0.1). The input may miss its limits by
     ``tolerance``; beyond that it raises ``InfeasibleError``, unless ``repair`` is set.
 
+    One set of pipes serves all of the network's scenarios, and the stoppage of each node in
+    ``survive``, or of ``"all"``. ``max_inlets`` and ``max_outlets`` hold for all equipment.
+
     The same arguments give the same result, unless ``time_limit`` (seconds) is set. Ctrl-C gives
     back the best network so far. ``progress`` is called with the share of the effort spent, the
     best connection count and its freshwater in t/h.
@@ -57,7 +66,8 @@ def simplify(
         method=method, new_connections=new_connections, recycle=recycle, min_flow=min_flow,
         margin=margin, tolerance=tolerance, repair=repair, time_limit=time_limit, seed=seed,
     )  # fmt: skip
+    network = as_asked(network, settings, survive, max_inlets, max_outlets)
     request = Request.of(settings, network)
     with running(request, progress) as effort:
         job, steps = prepare(network, request, effort)
-        return result_of(network, steps + Pipeline(job).run(), job, settings)
+        return result_of(job.before, steps + Pipeline(job).run(), job, settings)

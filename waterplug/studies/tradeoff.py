@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from waterplug.evolve.effort import Progress
-from waterplug.evolve.implied_limits import Implied, marked
+from waterplug.evolve.implied_limits import Implied
 from waterplug.evolve.pipeline import Pipeline
 from waterplug.evolve.preparation import prepared_with_notices, running
 from waterplug.evolve.refusals.shortfall import refuse_shortfall
@@ -18,7 +18,13 @@ from waterplug.model.display import Displayable
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.tolerances import INPUT_TOLERANCE
-from waterplug.studies.inputs import TWICE_AS_MUCH, allowance_meant, objective_meant, validated
+from waterplug.studies.inputs import (
+    TWICE_AS_MUCH,
+    allowance_meant,
+    as_asked,
+    objective_meant,
+    validated,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,9 +43,9 @@ class Tradeoff(Displayable):
     def point(self, connections: int) -> Network:
         """The best network found with at most this many connections."""
         for network in self.points:
-            if len(network.connections) <= connections:
+            if len(network.peak_flows) <= connections:
                 return network
-        fewest = len(self.points[-1].connections)
+        fewest = len(self.points[-1].peak_flows)
         raise UsageError(
             f"no network with {connections} connections was found; the fewest is {fewest}"
         )
@@ -81,6 +87,9 @@ def tradeoff(
     margin: str | float = 0,
     tolerance: str | float = INPUT_TOLERANCE,
     repair: bool = False,
+    survive: str | Iterable[str] = (),
+    max_inlets: int | None = None,
+    max_outlets: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
@@ -102,6 +111,7 @@ def tradeoff(
         method=method, new_connections=new_connections, recycle=recycle, min_flow=min_flow,
         margin=margin, tolerance=tolerance, repair=repair, time_limit=time_limit, seed=seed,
     )  # fmt: skip
+    network = as_asked(network, settings, survive, max_inlets, max_outlets)
     request = replace(Request.of(settings, network), whole_front=True)
     if request.method == "exact":
         raise UsageError(
@@ -114,7 +124,7 @@ def tradeoff(
             flows for flows in job.front.points() if job.is_within(job.objective.expense(flows))
         ]
         if not points:
-            refuse_shortfall(job.arrays(job.reached(steps).flows), job)
+            refuse_shortfall(job.stacked(job.reached(steps)), job)
         networks = answers(reversed(points), network, job)
-    implied = marked(job.problem.implied, *networks)
-    return Tradeoff(network, networks, settings, effort.interrupted, implied_limits=implied)
+    implied = job.implied_limits(*networks)
+    return Tradeoff(job.before, networks, settings, effort.interrupted, implied_limits=implied)

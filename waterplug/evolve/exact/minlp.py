@@ -1,7 +1,7 @@
 """The superstructure, with every possible connection, as a MINLP for SCIP.
 
 minimise Σ switch, or the expense
-subject to flow ≤ most × switch, the balances, the limits and the budget
+subject to flow ≤ most × switch, the balances and limits of each scenario, and the budget
 """
 
 from __future__ import annotations
@@ -13,33 +13,30 @@ from typing import Any
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.exact.bounds import dirtiest_outlets
+from waterplug.evolve.exact.balances import Rows, ScenarioBalances
+from waterplug.evolve.exact.scip_model import SLACK, ScipModel
 from waterplug.evolve.objective import AnnualCost, Objective
-from waterplug.model.arrays import Flows, Mask, sum_by
+from waterplug.model.arrays import Flows, peak_of, stack, sum_by
 from waterplug.model.tariff import CostTerms, Tariff
-from waterplug.model.tolerances import RESULT_TOLERANCE, ROUND_OFF
+from waterplug.model.tolerances import ROUND_OFF
 
-# SCIP's limits are this much looser than ours, so that rounding cannot fake a proof.
-_SLACK = RESULT_TOLERANCE
-# Without a time limit, SCIP visits this many branches, divided by the candidate connections.
+# Without a time limit, SCIP visits this many branches, divided by the candidate flows.
 _BRANCHES = 2_000_000
 
 
 class Superstructure:
-    """A flow and a switch for each possible connection, and a concentration for each outlet.
+    """A switch for each possible pipe, and the balances of each scenario on those that are on.
 
-    A concentration need only be at least the true one, since dirtier water never helps. With a
-    ``budget`` it minimises the count, and without one the expense. Every variable is given its
-    value in ``start``, which is feasible, or has no flows.
+    With a ``budget`` it minimises the count, and without one the expense. Every variable is given
+    its value in ``start``, which is feasible, or has no flows.
     """
 
     def __init__(self, objective: Objective, start: Flows, budget: float | None) -> None:
         from pyscipopt import scip
 
         self._objective, self._problem, self._budget = objective, objective.problem, budget
-        self._sum, self._start, self._values = scip.quicksum, start, list[Any]()
-        self._scip: Any = scip.Model()
-        self._scip.hideOutput()
+        self._start, self._model, self._unit = start, ScipModel(), objective.problem.flow_scale
+        self._scip = self._model.scip
         # Each better network is kept at once, in case SCIP is too slow to stop.
         self._scip.attachEventHandlerCallback(self._keep, [scip.PY_SCIP_EVENTTYPE.BESTSOLFOUND])
         self._best: Flows | None = None
@@ -47,177 +44,97 @@ class Superstructure:
 
     def _build(self, effort: Effort) -> bool:
         """False if it was stopped before the end."""
-        objective, problem, scip, budget = self._objective, self._problem, self._scip, self._budget
+        objective, problem, model, budget = self._objective, self._problem, self._model, self._budget
         most = math.inf if budget is None else budget
         is_cost = isinstance(objective, AnnualCost)
         most_water, most_cost = (objective.cap, most) if is_cost else (most, objective.cap)
-        limits, unit = problem.limits, problem.flow_scale
-        self._takes = limits.max_flow / unit * (1 + _SLACK)
-        passing = limits.share * self._takes[limits.owner] - limits.water_loss / unit
-        drawn = np.minimum(passing, most_water / unit * (1 + _SLACK))
-        self._gives = np.maximum(np.where(limits.is_freshwater, drawn, passing), 0)
+        scenarios = zip(problem.scenarios, problem.parts(self._start), problem.shares, strict=True)
+        self._scenarios = [
+            ScenarioBalances(model, own, part, self._unit, most_water / share if share else math.inf)
+            for own, part, share in scenarios
+        ]
+        self._add_pipes()
+        for balances, own in zip(self._scenarios, problem.scenarios, strict=True):
+            for row in range(len(problem)):
+                if effort.stopped:
+                    return False
+                balances.add_node(row)
+            if own.acyclic is not None:
+                balances.add_order(own.acyclic)
+        self._add_treatments()
 
-        self._add_connections()
-        self._add_qualities()
-        self._through: dict[int, Any] = {}
-        self._used: dict[int, Any] = {}
-        self._entering: dict[int, list[Any]] = {}
-        for row in range(len(problem)):
-            if effort.stopped:
-                return False
-            self._add_node(row)
-        for group in problem.one_of:
-            scip.addCons(self._sum(self._used[row] for row in group) <= 1)
-        if problem.acyclic is not None:
-            self._add_order(problem.acyclic)
-
-        fresh = self._sum(f for (tail, _), f in self._flow.items() if limits.is_freshwater[tail])
-        expenses = {False: (fresh, unit, most_water)}
+        weighted = list(zip(problem.shares, self._scenarios, problem.scenarios, strict=True))
+        fresh = model.sum(share * each.freshwater() for share, each, _ in weighted)
+        expenses = {False: (fresh, self._unit, most_water)}
         if problem.tariff and (is_cost or math.isfinite(most_cost)):
             scale = (len(self._start.rates) and problem.annual_cost(self._start)) or 1.0
-            expenses[True] = self._annual_cost(problem.tariff) / scale, scale, most_cost
+            running = (w * each.operating_cost(own.tariff) for w, each, own in weighted if w and own.tariff)
+            cost = model.sum(running) + problem.tariff.annual_factor * self._capital(problem.tariff)
+            expenses[True] = cost / scale, scale, most_cost
         for expense, size, limit in expenses.values():
             if math.isfinite(limit):
-                scip.addCons(expense <= limit / size * (1 + _SLACK))
+                model.add(expense <= limit / size * (1 + SLACK))
         aim, self._aim_unit, _ = expenses[is_cost]
         if budget is not None:
-            aim, self._aim_unit = self._sum(self._switch.values()), 1.0
-        scip.setObjective(aim)
+            aim, self._aim_unit = model.sum(self._switch.values()), 1.0
+        self._scip.setObjective(aim)
         return True
 
-    def _variable(
-        self, value: float, least: float = 0.0, most: float = math.inf, kind: str = "C"
-    ) -> Any:
-        upper = float(most) if math.isfinite(most) else None
-        self._values.append((variable := self._scip.addVar(lb=least, ub=upper, vtype=kind), value))
-        return variable
+    def _add_pipes(self) -> None:
+        problem, model = self._problem, self._model
+        self._pipes = peak_of([each.every for each in self._scenarios])
+        pairs = zip(*(column.tolist() for column in self._pipes), strict=True)
+        self._switch: dict[Rows, Any] = {(a, b): model.switch(rate > 0) for a, b, rate in pairs}
+        least = problem.least_flow / self._unit
+        is_alone, in_full = len(self._scenarios) == 1, defaultdict(list)
+        for each, own in zip(self._scenarios, problem.scenarios, strict=True):
+            for (pair, flow), rate in zip(each.flow.items(), each.every.rates.tolist(), strict=True):
+                each.switch[pair] = self._switch[pair]
+                if own.acyclic is not None and not is_alone:  # a recycle is one scenario's
+                    each.switch[pair] = model.switch(rate > 0)
+                    model.add(each.switch[pair] <= self._switch[pair])
+                model.hold(flow, each.switch[pair], least * is_alone, each.most[pair])
+                if least and not is_alone:  # one scenario that reaches the least flow is enough
+                    in_full[pair].append(full := model.switch(rate >= least * (1 - SLACK)))
+                    model.add(flow >= least * (1 - SLACK) * full)
+        for pair, switches in in_full.items():
+            model.add(self._switch[pair] <= model.sum(switches))
+        for end, limits in enumerate((problem.limits.max_outlets, problem.limits.max_inlets)):
+            for row in np.flatnonzero(np.isfinite(limits)).tolist():
+                if ports := [switch for pair, switch in self._switch.items() if pair[end] == row]:
+                    model.add(model.sum(ports) <= limits[row])
 
-    def _switched(self, flow: Any, value: float, least: float, most: float) -> Any:
-        """A switch that is on where ``flow`` is between ``least`` and ``most``, and off at 0."""
-        switch = self._variable(value > 0, 0, 1, "B")
-        if math.isfinite(most):
-            self._scip.addCons(flow <= most * switch)
-        else:
-            self._scip.addConsIndicator(flow <= 0, switch, activeone=False)
-        if least:
-            self._scip.addCons(flow >= least * (1 - _SLACK) * switch)
-        return switch
+    def _add_treatments(self) -> None:
+        problem, model, each = self._problem, self._model, self._scenarios
+        inflows = [sum_by(own.every.heads, own.every.rates, len(problem)) for own in each]
+        self._inflow = np.max(inflows, axis=0)
+        self._built = {
+            row: model.greatest([own.used[row] for own in each], self._inflow[row] > 0, "B")
+            for row in each[0].used
+        }
+        for group in problem.one_of:
+            model.add(model.sum(self._built[row] for row in group) <= 1)
 
-    def _add_connections(self) -> None:
-        problem, start, unit = self._problem, self._start, self._problem.flow_scale
-        possible = problem.plausible.copy()
-        possible[start.tails, start.heads] = True
-        tails, heads = np.nonzero(possible)
-        self._every = every = Flows(tails, heads, start.at(tails, heads) / unit)
-        locked = problem.locked_rates(every) / unit
-        capacity = problem.capacities(every) / unit * (1 + _SLACK)
-        most = np.minimum(np.minimum(self._gives[tails], self._takes[heads]), capacity)
-        self._flow: dict[tuple[int, int], Any] = {}
-        self._switch: dict[tuple[int, int], Any] = {}
-        self._into, self._out_of = defaultdict(list), defaultdict(list)
-        columns = (*every, locked, np.where(locked > 0, locked, most))
-        for tail, head, rate, low, high in zip(*(c.tolist() for c in columns), strict=True):
-            pair = tail, head
-            flow = self._flow[pair] = self._variable(rate, low, high)
-            self._switch[pair] = self._switched(flow, rate, problem.least_flow / unit, high)
-            self._out_of[tail].append(pair)
-            self._into[head].append(pair)
+    def _capital(self, tariff: Tariff) -> Any:
+        """Linear, with a variable for each power of a largest flow."""
+        model, each, parts = self._model, self._scenarios, []
 
-    def _add_qualities(self) -> None:
-        problem, limits = self._problem, self._problem.limits
-        scale = problem.concentration_scale
-        self._quality: Any = (limits.supplied / scale).astype(object)
-        added = limits.load / np.maximum(self._gives * problem.flow_scale, 1e-300)[:, None]
-        most = dirtiest_outlets(limits) / scale * (1 + _SLACK)
-        least = np.minimum((limits.supplied + added) / scale, most)
-        present = np.clip(limits.concentrations(self._start) / scale, least, most)
-        for at in map(tuple, np.argwhere(np.broadcast_to(limits.is_fed[:, None], most.shape))):
-            self._quality[at] = self._variable(present[at], least[at], most[at])
-
-    def _add_node(self, row: int) -> None:
-        scip, limits, unit = self._scip, self._problem.limits, self._problem.flow_scale
-        node, loaded = int(limits.owner[row]), limits.load[row].any()
-        if node == row:
-            self._add_inlet(node)
-        if not limits.has_outlet[row]:
-            return
-        loss = limits.water_loss[row] / unit
-        is_running = self._used[node] if limits.is_optional[node] else 1
-        outflow = limits.share[row] * self._through[node] - loss * is_running
-        needed = limits.share[row] * limits.min_flow[node] / unit > loss or loaded
-        self._connect(self._out_of[row], outflow, needed and not limits.is_optional[node])
-        for k, carried in enumerate(self._entering.get(node, ())):
-            scale = self._problem.concentration_scale[k]
-            leaving = limits.retained[row, k] * carried + limits.load[row, k] / unit / scale
-            added = self._quality[row, k] - limits.supplied[row, k] / scale
-            scip.addCons(leaving <= added * outflow)
-
-    def _add_inlet(self, node: int) -> None:
-        """Also the throughput of a supply, which has no inlet."""
-        problem, limits, unit = self._problem, self._problem.limits, self._problem.flow_scale
-        ends = self._every.heads if limits.has_inlet[node] else self._every.tails
-        present, most = float(self._every.rates[ends == node].sum()), self._takes[node]
-        least = limits.min_flow[node] / unit
-        floor = 0.0 if limits.is_optional[node] else least * (1 - _SLACK)
-        through = self._through[node] = self._variable(present, floor, most)
-        if limits.is_treatment[node]:
-            self._used[node] = self._switched(through, present, least, most)
-        if not limits.has_inlet[node]:
-            return
-        loss, into = limits.water_loss[node], self._into[node]
-        needed = least > 0 or loss > 0 or (limits.load[node].any() and loss == 0)
-        self._connect(into, through, needed and not limits.is_optional[node])
-        self._entering[node] = []
-        for k, scale in enumerate(problem.concentration_scale):
-            carried = self._sum(self._flow[pair] * self._quality[pair[0], k] for pair in into)
-            self._entering[node].append(carried)
-            if into and math.isfinite(limit := limits.max_in[node, k] / scale):
-                self._scip.addCons(carried <= limit * (1 + _SLACK) * through)
-
-    def _connect(self, pairs: list[tuple[int, int]], flow: Any, is_needed: bool) -> None:
-        self._scip.addCons(self._sum(self._flow[pair] for pair in pairs) == flow)
-        if is_needed and pairs:
-            self._scip.addCons(self._sum(self._switch[pair] for pair in pairs) >= 1)
-
-    def _add_order(self, acyclic: Mask) -> None:
-        """No recycles, by Miller, Tucker and Zemlin: these connections lead to a later node."""
-        size, owner = len(self._problem), self._problem.limits.owner
-        place = [self._variable(rank, 0, size) for rank in self._problem.ranks(self._start)]
-        for (tail, head), switch in self._switch.items():
-            if acyclic[tail, head]:
-                slack = (size + 1) * (1 - switch)
-                self._scip.addCons(place[owner[tail]] + 1 <= place[head] + slack)
-
-    def _annual_cost(self, tariff: Tariff) -> Any:
-        """Linear, with a variable for each power of a flow and for the charges on load."""
-        problem, unit, (tails, heads, rates) = self._problem, self._problem.flow_scale, self._every
-        parts = []
-
-        def add(
-            terms: CostTerms, at: int, flow: Any, switch: Any, present: float, price: float = 0
-        ) -> None:
-            fixed, scale, exponent, per_tonne = (float(each[at]) for each in terms)
-            parts.append(tariff.hours * unit * (per_tonne + price) * flow)
-            parts.append(tariff.annual_factor * fixed * switch)
+        def add(terms: CostTerms, at: int, flows: list[Any], switch: Any, present: float) -> None:
+            fixed, scale, exponent, _ = (float(term[at]) for term in terms)
+            parts.append(fixed * switch)
             if scale:
-                power = flow if exponent == 1 else self._variable(present**exponent)
+                power = largest = model.greatest(flows, present)
                 if exponent != 1:
-                    self._scip.addCons(flow**exponent <= power)
-                parts.append(tariff.annual_factor * scale * unit**exponent * power)
+                    model.add(largest**exponent <= (power := model.variable(present**exponent)))
+                parts.append(scale * self._unit**exponent * power)
 
-        pipes, prices = tariff.pipes(tails, heads), tariff.price[tails] + tariff.price[heads]
-        for at, (pair, flow) in enumerate(self._flow.items()):
-            add(pipes, at, flow, self._switch[pair], rates[at], prices[at])
-        inflow = sum_by(heads, rates, len(problem))
-        for row, switch in self._used.items():
-            add(tariff.treatments, row, self._through[row], switch, inflow[row])
-        outlet = np.nan_to_num(problem.limits.concentrations(self._start))
-        for row, k in np.argwhere(tariff.load_price > 0).tolist():
-            scale = problem.concentration_scale[k]
-            mass = self._variable(float((rates * outlet[tails, k])[heads == row].sum()) / scale)
-            self._scip.addCons(self._entering[row][k] <= mass)
-            parts.append(tariff.hours * tariff.load_price[row, k] * unit * scale * mass)
-        return self._sum(parts)
+        pipes = tariff.pipes(*self._pipes[:2])
+        for at, (pair, switch) in enumerate(self._switch.items()):
+            flows = [own.flow[pair] for own in each if pair in own.flow]
+            add(pipes, at, flows, switch, self._pipes.rates[at])
+        for row, switch in self._built.items():
+            add(tariff.treatments, row, [own.through[row] for own in each], switch, self._inflow[row])
+        return model.sum(parts)
 
     def solve(self, effort: Effort, seed: int, from_start: bool) -> Flows | None:
         """The best network that SCIP finds, within its own tolerances."""
@@ -235,16 +152,17 @@ class Superstructure:
             return
         if from_start:
             solution = scip.createSol()
-            for variable, value in self._values:
+            for variable, value in self._model.start:
                 solution[variable] = float(value)
             # A solver that rejects a verified network cannot be trusted to rule out others.
             is_trusted = scip.checkSol(solution, printreason=False, original=True)
             scip.addSol(solution)
         if effort.seconds_left is None:
-            scip.setParam("limits/totalnodes", max(_BRANCHES // max(len(self._flow), 1), 1))
+            flows = sum(len(each.flow) for each in self._scenarios)
+            scip.setParam("limits/totalnodes", max(_BRANCHES // max(flows, 1), 1))
         else:
             scip.setParam("limits/time", max(effort.seconds_left, 0.01))
-        scip.setParam("limits/gap", 10 * _SLACK)
+        scip.setParam("limits/gap", 10 * SLACK)
         scip.setParam("randomization/randomseedshift", seed % 2**31)
         scip.setParam("misc/catchctrlc", False)  # its handler would print into the output
         if effort.interrupted:
@@ -256,10 +174,11 @@ class Superstructure:
             self._keep()
 
     def _keep(self, *_: Any) -> None:
-        best = self._scip.getBestSol()
-        rates = np.array([best[f] * (best[self._switch[p]] > 0.5) for p, f in self._flow.items()])
-        found = self._every._replace(rates=rates * self._problem.flow_scale)
-        self._best = found.where(rates > ROUND_OFF)
+        best, parts = self._scip.getBestSol(), []
+        for each in self._scenarios:
+            rates = np.array([best[f] * (best[each.switch[p]] > 0.5) for p, f in each.flow.items()])
+            parts.append(each.every._replace(rates=rates * self._unit).where(rates > ROUND_OFF))
+        self._best = stack(parts, len(self._problem))
 
     def _cancel(self) -> None:
         """Only ``interruptSolve`` reaches an NLP solve, but in other stages it prints errors."""

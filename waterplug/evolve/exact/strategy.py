@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 
 from waterplug.evolve.exact.minlp import Superstructure
-from waterplug.evolve.job import Job, job_of
+from waterplug.evolve.job import Job, JointMove, job_of
 from waterplug.evolve.objective import AnnualCost
 from waterplug.evolve.search.chain_pair import polished
 from waterplug.model.errors import UsageError
@@ -40,7 +40,7 @@ class Exact(Strategy):
         if context.stopped:
             job.proven_bound = 0
             return
-        if job.problem.plausible.sum() > MOST_CANDIDATES:
+        if sum(own.plausible.sum() for own in job.problem.scenarios) > MOST_CANDIDATES:
             notice(f"no proof was tried: the limit is {MOST_CANDIDATES:,} possible connections")
             return
         if job.baseline is None and isinstance(job.objective, AnnualCost):
@@ -48,12 +48,13 @@ class Exact(Strategy):
                 job.proven_cost = _improve(job, network, None)
         job.proven_bound = math.ceil(_improve(job, network, job.budget) - 1e-4)
         if best := job.front.best_for(job.budget):
-            yield Move(job.changes_to(network, best), "Rewire the network as SCIP found best.")
+            words = "Rewire the network as SCIP found best."
+            yield JointMove(job.changes_to(network, best), words, stacked=best)
 
 
 def _improve(job: Job, network: Network, budget: float | None) -> float:
     """Offer SCIP's network to the front, and give its lower bound."""
-    start = job.front.best_for(budget or 0.0) or job.arrays(network.flows)
+    start = job.front.best_for(budget or 0.0) or job.stacked(network)
     model = Superstructure(job.objective, start, budget)
     found = model.solve(job.effort, job.seed, from_start=not any(job.shortfall(start)))
     # SCIP's tolerances are wider than ours, so its flows are solved again.

@@ -140,8 +140,8 @@ class LinearModel:
         if held is not None:
             outflow[held] = np.inf
             ceiling = np.where(held[:, None], np.minimum(outlet, ceiling), ceiling)
-        unlimited = np.isinf(ceiling)
-        ceiling = np.where(unlimited, 0.0, ceiling)
+        unlimited = np.isinf(np.minimum(ceiling, limits.max_load))
+        ceiling, cap = (np.nan_to_num(each, posinf=0.0) for each in (ceiling, limits.max_load))
         share = (rates / np.maximum(outflow[tails], 1e-300))[:, None] * self._per_mass
 
         def passed_on(per_outlet: Floats) -> Floats:
@@ -161,7 +161,7 @@ class LinearModel:
         self._values = np.bincount(self._cell_of, np.concatenate(entries)) * self._scaling
         carried = passed_on(structure.leaving + outlet * loss)
         shift = sum_by(self._passed_rows, carried, structure.rows)
-        shift[structure.limit_rows] = at_limits(structure.leaving + ceiling * loss)
+        shift[structure.limit_rows] = at_limits(structure.leaving + ceiling * loss - cap)
         bounds = structure.row_lower, structure.row_upper
         self._row_bounds = [(bound - shift / unit) / structure.row_units for bound in bounds]
         self._row_bounds[1][structure.limit_rows[unlimited[structure.limited]]] = np.inf

@@ -2,8 +2,8 @@
 
 Columns: freshwater within and beyond the budget; each inlet's inflow; its room for each
 contaminant, below its limit; and its miss, which stands for contaminant conjured away.
-Rows: freshwater; water at each inlet and outlet; contaminant at each inlet; outlet limits.
-Flows are in units of a typical flow, and contaminant in units of its limit. The solver's
+Rows: freshwater; water at each inlet and outlet; contaminant at each inlet; outlet limits and caps
+on load. Flows are in units of a typical flow, and contaminant in units of its limit. The solver's
 tolerances are absolute, so the rows and columns of a much smaller node have a unit of their own.
 """
 
@@ -35,9 +35,10 @@ class LpStructure:
         limits, unit, typical = problem.limits, problem.flow_scale, problem.concentration_scale
         inlets, equipment, fed = limits.has_inlet, limits.is_equipment, limits.is_fed
         owner, share = limits.owner, limits.share
-        capped = np.isfinite(limits.max_in)
-        tracked: Mask = inlets[:, None] & (capped | equipment[:, None])
-        self.limited = limited = fed[:, None] & tracked[owner]
+        capped, has_max_load = np.isfinite(limits.max_in), np.isfinite(limits.max_load)
+        tracked: Mask = inlets[:, None] & (capped | equipment[:, None] | has_max_load)
+        # What a discharge takes is limited as if it left by an outlet that gives no water.
+        self.limited = limited = (fed[:, None] & tracked[owner]) | has_max_load
 
         through = np.maximum(*(sum_by(ends, start.rates, len(limits)) for ends in start[:2]))
         sizes = np.where(through > 0, through, problem.nominal_flows)

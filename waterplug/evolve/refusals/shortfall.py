@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 
-from waterplug.evolve.implied_limits import in_words, marked
+from waterplug.evolve.implied_limits import in_words
 from waterplug.evolve.job import Job
 from waterplug.evolve.objective import AnnualCost
-from waterplug.model.arrays import Flows
+from waterplug.model.arrays import Flows, Mask
 from waterplug.model.equations import flow_range
 from waterplug.model.errors import InfeasibleError
+from waterplug.model.feasibility import faults_as_built
 from waterplug.model.findings import Finding
 from waterplug.model.network import Connection
+from waterplug.model.scenarios import at_peak, with_port_limits
 from waterplug.model.wording import arrow, figure, listed
 
 
@@ -24,23 +26,26 @@ def refuse_shortfall(flows: Flows, job: Job) -> None:
 
 def naming_our_limits(cause: str, flows: Flows, job: Job) -> str:
     """No refusal rests on an implied limit in silence."""
-    limits = marked(job.problem.implied, flows.onto(job.network))
+    limits = job.implied_limits(flows.onto(job.network))
     ours = in_words((each for each in limits if each.binds or not each.flow), job.network)
     return f"{cause}. Where the file has no limit, waterplug kept {ours}" if ours else cause
 
 
 def _causes(flows: Flows, job: Job) -> list[Finding | str]:
-    problem, units = job.problem, job.network.units
+    problem, request, units = job.problem, job.request, job.network.units
     if job.front.expenses and job.baseline is not None:
         return [_allowance_needed(job, job.baseline)]
     if not problem.flawed(flows).any():
         noun = "freshwater" if isinstance(job.objective, AnnualCost) else "cost"
         return [f"no network was found that meets the request within --extra-{noun}"]
+    ported = with_port_limits(flows.onto(job.network), request.max_inlets, request.max_outlets)
+    if built := [fault.finding for fault in faults_as_built(ported)]:
+        return [*built, "no network was found that keeps to these limits on what is built"]
     if not problem.too_small(flows).any():
-        recycled = flows.where(problem.in_recycle(flows)).onto(job.network).connections
+        recycled = _pipes(flows, problem.in_recycle(flows), job)
         hint = "it is locked" if all(c.locked for c in recycled) else None
         where = f"water circulates in {listed(arrow(c.pair) for c in recycled)}"
-        cure = "give those a min_flow" if job.request.recycle else "leave out --no-recycle"
+        cure = "give those a min_flow" if request.recycle else "leave out --no-recycle"
         return [
             Finding("recycle", where, recycled[0].location, hint),
             f"no network was found without a recycle; {cure}, or ease the limits",
@@ -54,13 +59,17 @@ def _causes(flows: Flows, job: Job) -> list[Finding | str]:
             connection.location,
             _too_narrow(connection, job),
         )
-        for connection in flows.where(problem.too_small(flows)).onto(job.network).connections
+        for connection in _pipes(flows, problem.too_small(flows), job)
     )
     return [
         *stuck,
         f"no network was found with every connection at {least} or more; "
         "lower --min-flow, or allow more freshwater",
     ]
+
+
+def _pipes(flows: Flows, chosen: Mask, job: Job) -> tuple[Connection, ...]:
+    return at_peak(flows.where(chosen).onto(job.network)).connections
 
 
 def _allowance_needed(job: Job, baseline: float) -> str:

@@ -20,13 +20,13 @@ from waterplug.evolve.pareto import ParetoFront
 from waterplug.evolve.search import tuning
 from waterplug.evolve.search.chain import Kink, Schedule, Shares
 from waterplug.evolve.search.chain_pair import ChainPair
-from waterplug.model.arrays import Flows, joined
+from waterplug.model.arrays import Flows, joined, stack
 from waterplug.model.tolerances import EXACT
 
 
 def default_work(size: int) -> float:
-    """For each chain: about 0.2 s for 4 inlets, 9 s for 100, and 45 s at most."""
-    return max(min(1.3e4 * size**2, 9e6 * min(max(size / 100, 1), 5)), 1e5)
+    """For each chain, and one scenario: about 0.2 s for 4 inlets, and 9 s for 100."""
+    return max(min(1.3e4 * size**2, 9e6 * max(size / 100, 1)), 1e5)
 
 
 class Annealer:
@@ -50,10 +50,14 @@ class Annealer:
         self._size, self._random = objective.problem.size, np.random.default_rng(seed)
         self.pair = ChainPair(objective, start, effort, seed)
         self.pair.go_to(start)
-        work, seconds = length * default_work(self._size), effort.seconds_left
+        # Most moves end before all scenarios have followed.
+        slowing = len(self._problem.scenarios) ** tuning.SCENARIO_POWER
+        self._bulk = self._size * slowing
+        work = length * min(default_work(self._size) * slowing, tuning.MOST_WORK)
+        seconds = effort.seconds_left
         self._work = work if seconds is None else max(seconds, 0) * time_share * 1e6
         self._spent = effort.allot(work, time_share)
-        self._cycle_work = tuning.CYCLE_WORK * (self._size**2 + 10)
+        self._cycle_work = tuning.CYCLE_WORK * (self._size**2 + 10) * slowing
         self._round_work, self._rigidity = 0.0, 1.0
         self._first_expense = max(objective.expense(start), 1e-9)
 
@@ -74,7 +78,7 @@ class Annealer:
         pair, cooling = self.pair, tuning.LEAST_EXPENSE
         count = Kink(0, tuning.FREE_CONNECTION, tuning.FREE_CONNECTION)
         for number, work in enumerate(self._cycles(share, 1, lambda: pair.least_expense)):
-            if number and pair.fits_one_window:
+            if number and pair.fits_one_window and len(self._problem.scenarios) == 1:
                 pair.forget(*pair.chains[number % 2 :])
             for done in self._rounds(work):
                 pair.set_price(self._scale * cooling.at(done))
@@ -92,12 +96,14 @@ class Annealer:
         if pair.fits_one_window or inlets > tuning.MOST_DESCENT_INLETS:
             return
         while self._left > end and (count := pair.fewest_within(0)) is not None:
-            flows, before = pair.record(count), pair.least_expense
-            start = joined(flows, candidates(problem, flows, self._random))
+            parts, before = problem.parts(pair.record(count)), pair.least_expense
             with self._effort.shortened(share):
-                found = solve_slp(problem, start, self._effort, radius=0.1, precision=1e-5)
-            if found and problem.holds(found.flows):
-                pair.go_to(found.flows)
+                for number in np.flatnonzero(problem.shares).tolist():
+                    own, flows = problem.scenarios[number], parts[number]
+                    start = joined(flows, candidates(own, flows, self._random))
+                    found = solve_slp(own, start, self._effort, radius=0.1, precision=1e-5)
+                    parts[number] = found.flows if found and own.holds(found.flows) else flows
+            pair.go_to(stack(parts, len(problem)))
             pair.recall(0)
             if pair.least_expense > before * (1 - 1e-4):
                 return
@@ -147,7 +153,7 @@ class Annealer:
     def add_up_to(self, most: int) -> None:
         """Seek the least expense with each count up to ``most``, each from the one before."""
         pair, cooling, most = self.pair, tuning.RETROFIT, min(most, len(self.pair.records) // 2)
-        adaptation = -tuning.RETROFIT_ADAPTATION / self._size
+        adaptation = -tuning.RETROFIT_ADAPTATION / self._bulk
 
         def area() -> float:
             return pair.area_under_front(2 * self._first_expense, most)
@@ -183,13 +189,13 @@ class Annealer:
         A chain that stays beyond it for too long is recalled, and the budget is made more rigid.
         """
         pair, away = self.pair, [0.0, 0.0]
-        patience = min(tuning.PATIENCE_PER_INLET * self._size, tuning.PATIENCE_SHARE * work)
+        patience = min(tuning.PATIENCE_PER_INLET * self._bulk, tuning.PATIENCE_SHARE * work)
         pair.set_price(tuning.FIRST_PRICE * self._scale)
         for done in self._rounds(work):
             closing = min(2 * cools * max(done - tuning.SOFT_SHARE, 0) / (1 - tuning.SOFT_SHARE), 1)
             rigidity = max(tuning.LAST_RIGIDITY**closing, self._rigidity)
             expense = Kink(budget := budget_at(done), 1 / tuning.KINK, tuning.KINK * rigidity)
-            heat, adaptation = cooling.at(done if cools else 0.6), tuning.ADAPTATION / self._size
+            heat, adaptation = cooling.at(done if cools else 0.6), tuning.ADAPTATION / self._bulk
             self._run(Schedule(Kink(), expense, heat, cooling.leeway, adaptation, cooling.shares))
             # With no slack to trade, a removal needs the whole network and exact flows.
             is_tight = done > tuning.TIGHT_AFTER and pair.least_expense > budget * (1 - 1e-5)
@@ -240,4 +246,5 @@ class Annealer:
         pair.run_round(schedule, self._round_work)
         if self._effort.progress and (count := pair.fewest_within(self.budget)) is not None:
             best = pair.record(count)
-            self._effort.report(self._spent(), len(best.rates), self._problem.freshwater(best))
+            pipes = len(self._problem.peak(best).rates)
+            self._effort.report(self._spent(), pipes, self._problem.freshwater(best))

@@ -37,15 +37,15 @@ def _members(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
 
 class PlantStruct(Structure):
     _fields_ = _members(
-        (c_int, "size contaminants forbids_recycles"),
+        (c_int, "size contaminants forbids_recycles has_port_limits"),
         (POINTER(c_int), "role owner reject alike"),
-        (POINTER(c_double), "share water_loss min_flow max_flow nominal_flow retained load"),
-        (POINTER(c_double), "supplied max_in max_out typical yardstick"),
+        (POINTER(c_double), "share water_loss min_flow max_flow max_inlets max_outlets"),
+        (POINTER(c_double), "nominal_flow retained load supplied max_in max_out typical yardstick"),
         (POINTER(c_ubyte), "route"),
-        (POINTER(c_double), "length capacity load_price treatment pipe"),
+        (POINTER(c_double), "length capacity max_load load_price treatment pipe"),
         (c_double, "least_flow greatest_flow exact round_off"),
         (c_int, "has_costs expense_is_cost"),
-        (c_double, "cap"),
+        (c_double, "cap weight"),
     )
 
 
@@ -81,7 +81,7 @@ def kernel() -> ctypes.CDLL:
     chain, schedule = POINTER(StatusStruct), POINTER(ScheduleStruct)
     library.chain_free.restype, library.chain_free.argtypes = None, (chain,)
     for name, arguments in (
-        ("chain_new", (POINTER(PlantStruct), c_uint64, c_int, c_int, POINTER(chain))),
+        ("chain_new", (POINTER(PlantStruct), c_int, c_uint64, c_int, c_int, POINTER(chain))),
         ("chain_set", (chain, c_void_p, c_int, c_void_p, c_int)),
         ("chain_get", (chain, c_int, c_void_p, c_int)),
         ("chain_run", (chain, schedule, c_double, c_void_p)),

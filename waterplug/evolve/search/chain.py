@@ -56,7 +56,8 @@ class Chain:
     def __init__(self, plant: Plant, seed: int) -> None:
         self._plant, self._last_run = plant, 0.0
         handle = POINTER(StatusStruct)()
-        kernel().chain_new(plant.struct, seed, window_limit(plant), plant.usual_links, handle)
+        sizes = window_limit(plant), plant.usual_links
+        kernel().chain_new(plant.structs, len(plant.structs), seed, *sizes, handle)
         self._handle, self._status = handle, handle.contents
         weakref.finalize(self, kernel().chain_free, handle).atexit = False  # it may yet run
 
@@ -90,13 +91,14 @@ class Chain:
 
     def flows(self, count: int = -1) -> Flows:
         """The record with this count, or else the present network."""
-        links = np.empty(self._status.room, dtype=LINK)
+        links = np.empty(self._status.room * len(self._plant.structs), dtype=LINK)
         size = kernel().chain_get(self._handle, count, links.ctypes, len(links))
         return self._plant.flows(links[:size])
 
     def go_to(self, flows: Flows, outlet: Floats, is_feasible: bool = True) -> None:
         """``outlet`` holds the concentrations. From flows that are not feasible, it rebuilds."""
-        links, shape = self._plant.links(flows), self._plant.problem.limits.load.shape
+        links, structs = self._plant.links(flows), self._plant.structs
+        shape = len(structs) * structs[0].size, structs[0].contaminants
         outlet = np.ascontiguousarray(outlet, float).reshape(shape)
         kernel().chain_set(self._handle, links.ctypes, len(links), outlet.ctypes, is_feasible)
 
@@ -105,7 +107,7 @@ class Chain:
         nodes of ``territory``, supplies and discharges change."""
         began, nodes = self._status.work, None
         if territory is not None:
-            nodes = territory.reshape(self._plant.struct.size).astype(bool).tobytes()
+            nodes = territory.reshape(self._plant.structs[0].size).astype(bool).tobytes()
         kernel().chain_run(self._handle, self._struct(schedule), work * _KERNEL_WORK, nodes)
         self._last_run = 0.999 * float(self._status.work - began)
         return float(self._status.work - began) / _KERNEL_WORK
@@ -126,4 +128,4 @@ class Chain:
 
 def window_limit(plant: Plant) -> int:
     """The most inlets that a chain changes at once. Its tableaus grow with the contaminants."""
-    return int(np.clip(400 // (plant.struct.contaminants + 2), 6, 64))
+    return int(np.clip(400 // (plant.structs[0].contaminants + 2), 6, 64))

@@ -15,10 +15,11 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.lp.slp import least_change
 from waterplug.evolve.objective import Objective
+from waterplug.evolve.problem import Problem
 from waterplug.evolve.search import tuning
 from waterplug.evolve.search.chain import Chain, Kink, Schedule, window_limit
 from waterplug.evolve.search.plant import Plant
-from waterplug.model.arrays import Floats, Flows, Mask, joined, sum_by
+from waterplug.model.arrays import Floats, Flows, Mask, joined, stack, sum_by
 from waterplug.model.tolerances import EXACT
 
 # A record this near the budget may only be a solve that has not yet converged.
@@ -145,6 +146,7 @@ class ChainPair:
     def _half_of(self, flows: Flows) -> Mask:
         """Half of the nodes, grown along connections so that few of those are cut."""
         problem = self.problem
+        flows = problem.peak(flows)
         inner = flows.where(~problem.is_hub[flows.tails] & ~problem.is_hub[flows.heads])
         tails, heads = problem.limits.owner[inner.tails], inner.heads
         # The sides of a few seeds diffuse along the connections.
@@ -163,9 +165,10 @@ class ChainPair:
         problem, (first, second) = self.problem, self.chains
 
         def owned(flows: Flows) -> Mask:
-            ends = np.where(problem.is_hub[flows.heads], flows.tails, flows.heads)
+            tails, heads = problem.ends(flows)
+            ends = np.where(problem.is_hub[heads], tails, heads)
             mine: Mask = half[ends] & ~problem.is_hub[ends]
-            return mine | (problem.is_hub[flows.heads] & problem.is_hub[flows.tails])
+            return mine | (problem.is_hub[heads] & problem.is_hub[tails])
 
         ours, theirs = first.flows(), second.flows()
         merged = joined(ours.where(owned(ours)), theirs.where(~owned(theirs)))
@@ -184,8 +187,13 @@ def polished(objective: Objective, flows: Flows) -> Flows | None:
     """Flows that all but meet the limits, made exact, and as cheap as their connections allow."""
     problem = objective.problem
     prices = Prices(within=0.0, beyond=0.0)
-    near = None if problem.holds(flows) else least_change(problem, flows, Effort(), prices)
-    if not problem.holds(flows := near.flows if near else flows):
+
+    def exact(own: Problem, part: Flows) -> Flows:
+        near = None if own.holds(part) else least_change(own, part, Effort(), prices)
+        return near.flows if near else part
+
+    parts = list(map(exact, problem.scenarios, problem.parts(flows)))
+    if not problem.holds(flows := stack(parts, len(problem))):
         return None
     with closing(ChainPair(objective, flows, Effort(), 0)) as pair:
         pair.go_to(flows)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from contextlib import closing
 
-from waterplug.evolve.job import Job, job_of
+from waterplug.evolve.job import Job, JointMove, job_of
 from waterplug.evolve.objective import AnnualCost
 from waterplug.evolve.search.annealing import Annealer
 from waterplug.model.arrays import Flows
@@ -31,14 +31,13 @@ class Search(Strategy):
     def propose(self, network: Network, context: Context) -> Iterator[Move]:
         job = job_of(context)
         if not job.stopped:
-            _search(job, job.arrays(network.flows))
+            _search(job, job.stacked(network))
         if best := job.front.best_for(job.budget):
-            changes = job.changes_to(network, best)
             least = "cost" if isinstance(job.objective, AnnualCost) else "freshwater"
             words = f"Re-solve every flow for the least {least} and throughput."
-            if changes.keys() != network.flows.keys() or not all(changes.values()):
+            if best.onto(network).peak_flows.keys() != network.peak_flows.keys():
                 words = "Rewire the network and re-solve its flows. The changes only hold together."
-            yield Move(changes, words)
+            yield JointMove(job.changes_to(network, best), words, stacked=best)
 
 
 def _search(job: Job, start: Flows) -> None:

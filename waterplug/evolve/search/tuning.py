@@ -24,6 +24,8 @@ class Cooling(NamedTuple):
 
 # One cooling takes this much work for each pair of inlets.
 CYCLE_WORK = 2e3
+# Several scenarios take their number to this power times the work of one, up to the most.
+SCENARIO_POWER, MOST_WORK = 0.75, 45e6
 STALE_CYCLES_PER_INLET = 2
 LEAST_ROUND_WORK, ROUND_WORK = 2e3, 2e4
 # From this many inlets, the chains share one network.

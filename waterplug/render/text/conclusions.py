@@ -78,7 +78,7 @@ def _freshwater_gap(result: Result) -> Iterator[str]:
 
 
 def _fewest_connections(result: Result) -> Iterator[str]:
-    count, least = len(result.after.connections), _lower_bound(result)
+    count, least = len(result.after.peak_flows), _lower_bound(result)
     spent = "cost" if result.settings.get("objective") == "cost" else "freshwater"
     scope = " within the allowance" if _has_allowance(result) else f" for this {spent}"
     scope = scope if result.proof else ""  # the solver's bound holds only so far
@@ -91,12 +91,12 @@ def _fewest_connections(result: Result) -> Iterator[str]:
 
 
 def _removals(result: Result) -> Iterator[str]:
-    count, fewer, bargain = len(result.after.connections), result.one_fewer, result.bargain
+    count, fewer, bargain = len(result.after.peak_flows), result.one_fewer, result.bargain
     if fewer:
-        gone = count - len(fewer.connections)
+        gone = count - len(fewer.peak_flows)
         removals = "One more removal" if gone == 1 else f"{gone} more removals"
         yield f"{removals} would cost {_price(fewer, result)}."
-        if bargain and (most := count - len(bargain.connections)) > gone:
+        if bargain and (most := count - len(bargain.peak_flows)) > gone:
             yield f"A bargain: {most} removals would cost {_price(bargain, result)}."
     elif _lower_bound(result) < count:
         tried = "The paper's moves" if result.settings.get("method") == "paper" else "The search"
@@ -112,7 +112,7 @@ def _price(other: Network, result: Result) -> str:
     (old, new), besides = (costs, water) if by_cost else (water, costs)
     share = f" ({percent(abs(new / old - 1))})" if old else ""
     more = f"{share} {'less' if new < old else 'more'}"
-    count, show = counted(len(other.connections), "connection"), after.units.show
+    count, show = counted(len(other.peak_flows), "connection"), after.units.show
     if by_cost:
         price = f"{yearly(abs(new - old), after)}{more}: {count} at {yearly(new, after)}"
         aside = f", with freshwater at {show(water[1], digits=6)}"

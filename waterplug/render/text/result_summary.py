@@ -33,7 +33,7 @@ def result_lines(result: Result) -> Iterator[str]:
         "<>>",
         [
             ("", "Before", "After"),
-            ("Connections", str(len(before.connections)), str(len(after.connections))),
+            ("Connections", *(str(len(n.peak_flows)) for n in (before, after))),
             (f"Freshwater ({unit})", *(flow_text(n.freshwater, n) for n in (before, after))),
             (f"Throughput ({unit})", *(flow_text(n.throughput, n) for n in (before, after))),
             *_cost_table(before, after),
@@ -50,6 +50,8 @@ def result_lines(result: Result) -> Iterator[str]:
     if result.changes:
         yield ""
         yield from _change_list(result)
+    if after.scenarios:
+        yield from ("", *scenario_lines(after), "", *flow_lines(after))
     yield from ("", *map(wrapped, conclusions(result)))
 
 
@@ -57,10 +59,13 @@ def design_lines(result: Result) -> Iterator[str]:
     network = result.after
     yield from title_lines(network)
     rows = [(*c.pair, flow_text(c.flow, network)) for c in network.connections]
-    yield from aligned("<<>", [("From", "To", f"Flow ({network.units.flow})"), *rows])
+    if network.scenarios:
+        yield from (*flow_lines(network), "", *scenario_lines(network))
+    else:
+        yield from aligned("<<>", [("From", "To", f"Flow ({network.units.flow})"), *rows])
     yield ""
     yield (
-        f"{counted(len(rows), 'connection')}, "
+        f"{counted(len(network.peak_flows), 'connection')}, "
         f"{network.units.show(network.freshwater, digits=6)} of freshwater, "
         f"{network.units.show(network.throughput, digits=6)} of throughput."
     )
@@ -80,7 +85,7 @@ def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
     heading = ["Connections", f"Freshwater ({unit})", "Extra", f"Throughput ({unit})"]
     rows = [
         [
-            str(len(point.connections)),
+            str(len(point.peak_flows)),
             flow_text(point.freshwater, point),
             extra(point.freshwater, before.freshwater),
             flow_text(point.throughput, point),
@@ -97,7 +102,7 @@ def tradeoff_lines(curve: Tradeoff) -> Iterator[str]:
     yield from aligned(">" * len(heading), [heading, *rows])
     yield ""
     yield (
-        f"The input has {counted(len(before.connections), 'connection')} and takes "
+        f"The input has {counted(len(before.peak_flows), 'connection')} and takes "
         f"{before.units.show(before.freshwater, digits=6)} of freshwater.{costs}"
     )
     yield from map(wrapped, our_limits(curve.implied_limits, before))
@@ -128,6 +133,10 @@ def retrofit_lines(found: Retrofit) -> Iterator[str]:
     water = network.units.show(network.freshwater, digits=5)
     running = yearly(Costs(network).operating_cost, network) if network.has_costs else ""
     yield f"The plant takes {water} of freshwater." + f" It costs {running} to run." * bool(running)
+    if unserved := [each.name for each in network.scenarios if not each.connections]:
+        pipes = listed(map(arrow, rows[0].pipes), len(rows[0].pipes))
+        cure = f": it needs {pipes}" if pipes else ""
+        yield wrapped(f"No flows were found on its own pipes for {listed(unserved)}{cure}.")
     yield from saving_remarks(found, rows)
     yield from map(wrapped, our_limits(found.implied_limits, network))
 
@@ -145,7 +154,8 @@ def _cost_table(*networks: Network) -> list[tuple[str, ...]]:
 
 def _change_list(result: Result) -> Iterator[str]:
     network = result.before
-    flows = (f"Before ({network.units.flow})", f"After ({network.units.flow})")
+    unit = network.units.flow + ", at most" * bool(network.scenarios)
+    flows = (f"Before ({unit})", f"After ({unit})")
 
     def rates(before: float, after: float) -> Iterator[str]:
         return (flow_text(rate, network) if rate else "" for rate in (before, after))

@@ -124,6 +124,10 @@ double miss_of(const Window *w, const Node *node) {
             double limit = AT(plant, max_in, row)[k], over = node->mass[k] - limit * node->inflow;
             if (over > 0)
                 miss = most_of(miss, over / node->inflow / (limit ? limit : plant->yardstick[k]));
+            double cap = AT(plant, max_load, row)[k];
+            if (node->mass[k] > cap)
+                miss = most_of(miss, (node->mass[k] - cap) /
+                                         (cap ? cap : node->inflow * plant->yardstick[k]));
         }
     }
     if (!is_fed(plant, row)) return miss;

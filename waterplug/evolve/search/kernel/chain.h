@@ -14,7 +14,8 @@ enum Error { BAD_ARGUMENT = -1, TOO_LARGE = -2 };
 
 enum Neighbourhood { WALK, THIN, REBUILD, KICK, NEIGHBOURHOODS };
 
-/* The flawless network of least expense that has been seen with some count. */
+/* The flawless network of least expense that has been seen with some count. Its links are stacked:
+ * each scenario's rows follow those of the one before. */
 typedef struct {
     int size;
     Link *links;
@@ -26,7 +27,7 @@ typedef struct {
     double price, work; /* the price is the expense that one connection is worth */
     double work_over;   /* since it was last within its budget */
     int is_feasible;
-    int room;         /* every count of links is less, and it grows to keep that so */
+    int room;         /* it grows to stay above every count, and every scenario's links */
     double *expenses; /* of the records, by count; infinite where there is none */
     Totals totals;
 } Status;
@@ -34,14 +35,17 @@ typedef struct {
 typedef struct {
     Status status;
     Memory memory;
-    const Plant *plant;
+    Scenarios scenarios;
+    const Plant *plant; /* and */
+    State *state;       /* of the active scenario */
+    int last_refuser;   /* the scenario that last would not follow */
     Schedule schedule;
     Random random;
     const unsigned char *territory;
     int *rank, *scratch;
     double spent[NEIGHBOURHOODS];
 
-    State state, next, saved;
+    State next, saved;
     Record *records;
 
     Window window;
@@ -53,6 +57,13 @@ typedef struct {
 
 double energy_of(const Chain *chain, Totals totals);
 Prices prices_at(const Chain *chain, Totals totals);
+
+/* Give the active scenario's state, or one that may become it, the totals of all. */
+void add_up(Chain *chain, State *state);
+void turn_to(Chain *chain, Scenario *scenario);
+
+/* Keep all scenarios' flows, with `state` for the active one, if no record is as good. */
+void record(Chain *chain, const State *state);
 
 /* Bring the status up to date. Gives TOO_LARGE if memory has run out, and otherwise 0. */
 int report(Chain *chain);

@@ -3,11 +3,6 @@
  */
 #include "moves.h"
 
-static Arc *arc_between(const Window *w, int tail, int head) {
-    int number = tail < 0 ? -1 : w->arc_between[tail * w->size + head];
-    return number < 0 ? NULL : &w->arcs[number];
-}
-
 /* Where there is no such arc the water is lost, and the first programme makes up for it. */
 static void add_flow(Window *w, int tail, int head, double flow) {
     Arc *arc = arc_between(w, tail, head);
@@ -121,7 +116,7 @@ bool kick(Chain *chain, double threshold) {
     if (!solve_balances(w)) return false;
     /* A treatment that was left out is taken to be of the size that it now gets. */
     if (forced >= 0 && w->nodes[forced].inflow > 0) w->nodes[forced].size = w->nodes[forced].inflow;
-    window_bar_rivals(w, &chain->state);
+    window_bar_rivals(w, chain->state);
     double epsilon = log_uniform(random, KICK_LEAST_EPSILON, 1);
     return reweight(chain, threshold, KICK_ROUNDS, epsilon, KICK_MOVE_LIMIT, forced);
 }
@@ -147,7 +142,7 @@ bool rebuild(Chain *chain, double threshold) {
             node->is_barred = chance(random, barring);
         if (node->is_inside) node->inflow = node->fixed_in;
     }
-    window_bar_rivals(w, &chain->state);
+    window_bar_rivals(w, chain->state);
     window_clear_flows(w);
     window_guess(w, chance(random, 0.2));
     if (chance(random, SCATTER_CHANCE)) {

@@ -25,8 +25,8 @@ static int add_row(Linearisation *about, Row row) {
     return about->count++;
 }
 
-static double marginal(const Cost *cost, double flow) {
-    if (!cost->scale) return cost->linear;
+static double marginal(const Cost *cost, double paid, double flow) {
+    if (!cost->scale || flow <= paid) return cost->linear;
     return cost->linear + cost->scale * cost->exponent * pow(flow, cost->exponent - 1);
 }
 
@@ -55,7 +55,7 @@ static void add_water_rows(Linearisation *about, const Window *w, const Node *no
                .lower = is_unbuilt(w, node) ? 0 : node->least,
                .upper = node->is_barred ? 0 : node->most};
     row.marginal_cost =
-        marginal(&plant->treatment[node->row], node->inflow > 0 ? node->inflow : node->size);
+        marginal(&node->cost, node->paid, node->inflow > 0 ? node->inflow : node->size);
     if (row.lower <= 0) row.lower = -INFINITY; /* the flows' own bounds say so */
     if (row.lower > 0 || !isinf(row.upper) || (role_of(w, node) & TREATMENT))
         about->inflow_row[at] = add_row(about, row);
@@ -100,6 +100,21 @@ static void add_limit_rows(Linearisation *about, const Window *w, Node *node, bo
     if (spare.node >= 0 && !isinf(nearest) && owner->is_inside) add_row(about, spare);
 }
 
+/* What a discharge's loads cost, and their caps. */
+static void add_load_rows(Linearisation *about, const Window *w, const Node *node) {
+    const Plant *plant = w->plant;
+    for (int k = 0; k < plant->contaminants; k++) {
+        double price = w->weight * AT(plant, load_price, node->row)[k];
+        double cap = AT(plant, max_load, node->row)[k], mass = node->mass[k];
+        double scale = cap > 0 ? node->size / cap : 1 / plant->typical[k];
+        if (price > 0)
+            add_row(about, (Row){node->owner, k, price, 0, price * mass, -INFINITY, INFINITY, 1, 1});
+        if (!isinf(cap))
+            add_row(about, (Row){node->owner, k, scale, 0, scale * (mass - cap), -INFINITY, 0,
+                                 QUALITY_PENALTY, 0});
+    }
+}
+
 static void add_rows(Linearisation *about, Window *w, double slack) {
     const Plant *plant = w->plant;
     about->count = 0;
@@ -118,12 +133,7 @@ static void add_rows(Linearisation *about, Window *w, double slack) {
             continue;
         if (role_of(w, node) & HAS_INLET) add_limit_rows(about, w, node, false, slack);
         if (is_fed(plant, node->row)) add_limit_rows(about, w, node, true, slack);
-        for (int k = 0; plant->has_costs && k < plant->contaminants; k++) {
-            double price = AT(plant, load_price, node->row)[k];
-            if (price > 0)
-                add_row(about, (Row){node->owner, k, price, 0, price * node->mass[k], -INFINITY,
-                                     INFINITY, 1, 1});
-        }
+        if (!(role_of(w, node) & HAS_OUTLET)) add_load_rows(about, w, node);
     }
 }
 
@@ -182,7 +192,8 @@ static void linearise(Linearisation *about, Window *w, double slack) {
     *w->work += w->size * (20 + 15 * contaminants);
 }
 
-static Tangent tangent(const Programme *p, const Cost *cost, double flow) {
+static Tangent tangent(const Programme *p, const Cost *cost, double paid, double flow) {
+    if (paid) return (Tangent){p->prices.cost * marginal(cost, paid, flow), 0};
     double scaled = cost->scale && p->prices.cost ? cost->scale * pow(flow, cost->exponent) : 0;
     double charge = cost->fixed + most_of(1 - cost->exponent, 0) * scaled;
     return (Tangent){p->prices.cost * (cost->linear + cost->exponent * scaled / flow),
@@ -190,22 +201,23 @@ static Tangent tangent(const Programme *p, const Cost *cost, double flow) {
 }
 
 Tangent arc_tangent(const Programme *p, const Arc *arc, double flow) {
-    Tangent line = tangent(p, &arc->cost, flow);
-    line.slope += arc->is_fresh * p->prices.freshwater;
+    Tangent line = tangent(p, &arc->cost, arc->paid, flow);
+    line.slope += arc->is_fresh * p->window->weight * p->prices.freshwater;
     line.slope +=
         role_of(p->window, &p->window->nodes[arc->head]) & HAS_OUTLET ? THROUGHPUT_COST : 0;
-    line.charge += arc->is_counted * p->prices.connection + arc->is_backward * p->prices.flaw;
+    line.charge += arc->is_counted * p->prices.connection +
+                   (arc->is_backward + arc->crowding) * p->prices.flaw;
     return line;
 }
 
 Tangent treatment_tangent(const Programme *p, const Node *node, double flow) {
-    return tangent(p, &p->window->plant->treatment[node->row], flow);
+    return tangent(p, &node->cost, node->paid, flow);
 }
 
 /* What a unit of flow adds to the figure that the cap bounds, by the arc itself. */
-static double capped_slope(const Plant *plant, const Arc *arc, double flow) {
-    if (plant->expense_is_cost) return arc->is_fresh;
-    return marginal(&arc->cost, flow > 0 ? flow : arc->span);
+static double capped_slope(const Window *w, const Arc *arc, double flow) {
+    if (w->plant->expense_is_cost) return arc->is_fresh * w->weight;
+    return marginal(&arc->cost, arc->paid, flow > 0 ? flow : arc->span);
 }
 
 void programme_start(Programme *p, double slack, Prices prices) {
@@ -245,7 +257,7 @@ Variable *programme_add(Programme *p, int number, double flow) {
         column[i] = per_flow[i] + per_ppm[i] * quality[about->rows[i].contaminant];
     if (about->outflow_row[arc->tail] >= 0) column[about->outflow_row[arc->tail]] += 1;
     if (about->cap_row >= 0) {
-        double slope = capped_slope(plant, arc, flow);
+        double slope = capped_slope(p->window, arc, flow);
         for (int i = 0; !plant->expense_is_cost && i < about->count; i++)
             slope += about->rows[i].marginal_cost * column[i];
         column[about->cap_row] = slope;
@@ -290,7 +302,7 @@ void programme_price(Programme *p, double *costs) {
                      *quality = about->quality + arc->tail * contaminants;
         double cost = by_node[arc->tail * width] + taking[1];
         for (int k = 0; k < contaminants; k++) cost += taking[2 + k] * quality[k];
-        costs[n] = cost + (cap_dual ? cap_dual * capped_slope(w->plant, arc, 0) : 0);
+        costs[n] = cost + (cap_dual ? cap_dual * capped_slope(w, arc, 0) : 0);
     }
     *w->work += 3 * about->count + w->size * count + w->arc_count * (4 + contaminants);
 }

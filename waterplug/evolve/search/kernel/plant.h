@@ -1,4 +1,4 @@
-/* What the search is given. bindings.py mirrors these structures.
+/* What the search is given: a plant for each scenario. bindings.py mirrors these structures.
  *
  * Rows are those of model/arrays.py: each node with its main outlet, and then the rejects. Flows
  * are in units of a typical flow, and annual costs in units of what such a flow costs.
@@ -29,22 +29,23 @@ typedef struct {
 } Cost;
 
 typedef struct {
-    int size, contaminants, forbids_recycles;
+    int size, contaminants, forbids_recycles, has_port_limits;
     const int *role, *owner, *reject; /* `reject` is a membrane's second row, or -1 */
     const int *alike;                 /* for each contaminant, the first that is retained alike */
-    const double *share, *water_loss, *min_flow, *max_flow;
+    const double *share, *water_loss, *min_flow, *max_flow, *max_inlets, *max_outlets;
     const double *nominal_flow;                                  /* a guess, for a dry node */
     const double *retained, *load, *supplied, *max_in, *max_out; /* by row and contaminant */
     const double *typical, *yardstick;                           /* by contaminant, in ppm */
     const unsigned char *route;                                  /* by pair */
     const double *length, *capacity;                             /* by pair, or NULL */
-    const double *load_price;
+    const double *max_load, *load_price;                         /* by row and contaminant */
     const Cost *treatment;
     const Cost *pipe; /* by pair, with the prices at its ends; NULL without `has_costs` */
     double least_flow, greatest_flow;
     double exact, round_off; /* of model/tolerances.py */
     int has_costs, expense_is_cost;
     double cap; /* on the cost where the expense is freshwater, and on freshwater otherwise */
+    double weight; /* its scenario's share of the year */
 } Plant;
 
 /* The energy that a chain lowers, in connections, and how it goes about that.

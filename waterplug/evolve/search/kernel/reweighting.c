@@ -71,7 +71,7 @@ bool reweight(Chain *chain, double threshold, int rounds, double first_epsilon, 
         /* Flows that do not balance need a free hand to begin with. */
         double limit = is_balanced(w) ? move_limit * pow(LAST_MOVE_SHARE, done) : INFINITY;
         window_measure_reach(w);
-        programme_start(p, REWEIGHT_SLACK, prices_at(chain, chain->state.totals));
+        programme_start(p, REWEIGHT_SLACK, prices_at(chain, chain->state->totals));
         weigh(chain, epsilon, bias);
         weigh_treatments(chain, epsilon, done < 0.5 ? forced : -1);
         for (int pass = 0, from = 0;; pass++) {

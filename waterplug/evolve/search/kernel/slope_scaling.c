@@ -28,10 +28,9 @@ static int choose_doomed(Chain *chain) {
     double total = 0;
     for (int n = 0; n < p->tableau.flows; n++) {
         const Arc *arc = &chain->window.arcs[p->arcs[n]];
-        if (arc->opening_flow <= 0 ||
-            !(arc->is_counted || arc->cost.fixed || arc->cost.scale || chance(&chain->random, 0.2)))
-            continue;
-        bool is_flawed = arc->is_backward || is_too_small(chain->plant, arc->opening_flow);
+        if (arc->opening_flow <= 0 || (arc->is_free && !chance(&chain->random, 0.2))) continue;
+        bool is_flawed = arc->is_backward || arc->crowding == 1 ||
+                         is_too_small(&chain->window, arc, arc->opening_flow);
         double odds = (is_flawed ? 20 : 1) / (DOOM_FLOOR + arc->opening_flow / arc->span);
         if (replaces(&chain->random, odds, &total)) doomed = n;
     }
@@ -49,8 +48,7 @@ static void spread_charges(Chain *chain, double weight, double noise, bool close
             Tangent line = arc_tangent(p, arc, flow->value);
             double charge = weight * line.charge * (noise ? jitter(&chain->random, noise) : 1);
             flow->cost = line.slope + charge / (flow->value + SPREAD_FLOOR * arc->span);
-        } else if (closes && (arc->is_counted || arc->cost.fixed || arc->cost.scale ||
-                              w->plant->least_flow)) {
+        } else if (closes && !arc->is_free) {
             flow->upper = 0;
         } else if (!isinf(chain->weights[p->arcs[n]])) {
             flow->cost = chain->weights[p->arcs[n]];
@@ -127,8 +125,8 @@ static double propose(Chain *chain) {
     spread_charges(chain, 0, 0, true);
     for (int n = 0; chain->plant->least_flow && n < p->tableau.flows; n++) {
         Variable *flow = flow_at(p, n);
-        if (!chain->state.totals.flaws)
-            flow->lower = least_of(chain->plant->least_flow, flow->upper);
+        if (!chain->state->totals.flaws)
+            flow->lower = least_of(chain->window.arcs[p->arcs[n]].least, flow->upper);
     }
     if (!tableau_solve(&p->tableau) || !is_rewired(p) || tableau_violation(&p->tableau) > 1e-5)
         return INFINITY;
@@ -148,10 +146,10 @@ static uint64_t fingerprint(const Window *w) {
 bool walk(Chain *chain) {
     Window *w = &chain->window;
     Programme *base = &chain->base;
-    double energy = energy_of(chain, chain->state.totals);
-    programme_start(base, WALK_SLACK, prices_at(chain, chain->state.totals));
-    for (int n = 0; n < base->tableau.flows && !chain->state.totals.flaws; n++)
-        flow_at(base, n)->lower = chain->plant->least_flow;
+    double energy = energy_of(chain, chain->state->totals);
+    programme_start(base, WALK_SLACK, prices_at(chain, chain->state->totals));
+    for (int n = 0; n < base->tableau.flows && !chain->state->totals.flaws; n++)
+        flow_at(base, n)->lower = w->arcs[base->arcs[n]].least;
     if (!tableau_solve(&base->tableau)) return false;
     programme_price(base, chain->base_costs);
     for (int n = 0; n < base->tableau.flows; n++) flow_at(base, n)->lower = 0;

@@ -12,22 +12,20 @@
 
 /* An arc that costs nothing to have is always on offer. */
 static void list_free_arcs(Window *w) {
-    for (int n = 0; !w->plant->least_flow && n < w->arc_count; n++) {
+    for (int n = 0; n < w->arc_count; n++) {
         const Arc *arc = &w->arcs[n];
-        if (!arc->is_counted && !arc->is_listed && !arc->is_backward && arc->reach > 0 &&
-            !arc->cost.fixed && !arc->cost.scale)
+        if (arc->is_free && !arc->is_listed && !arc->is_backward && arc->reach > 0)
             window_set_flow(w, n, 0);
     }
 }
 
 static void bound_flows(Programme *p, bool is_closing, bool raises_all) {
-    const Plant *plant = p->window->plant;
     for (int n = 0; n < p->tableau.flows; n++) {
         const Arc *arc = &p->window->arcs[p->arcs[n]];
         Variable *flow = flow_at(p, n);
         bool may_stay_small =
-            !raises_all && arc->opening_flow > 0 && is_too_small(plant, arc->opening_flow);
-        double floor = may_stay_small ? 0 : plant->least_flow;
+            !raises_all && arc->opening_flow > 0 && is_too_small(p->window, arc, arc->opening_flow);
+        double floor = may_stay_small ? 0 : arc->least;
         double limit = is_closing ? INFINITY : arc->move_limit;
         flow->upper = least_of(flow->upper, most_of(arc->flow + limit, floor));
         flow->lower = least_of(most_of(arc->flow - limit, floor), flow->upper);
@@ -69,7 +67,7 @@ bool settle(Chain *chain, double threshold, int rounds, double move_limit) {
     Programme *p = &chain->trial;
     double best = INFINITY, step = INFINITY, last_violation = INFINITY;
     int saved = 0;
-    bool is_at_best = false, raises_all = chain->state.totals.flaws && chance(&chain->random, 0.5);
+    bool is_at_best = false, raises_all = chain->state->totals.flaws && chance(&chain->random, 0.5);
     for (Arc *arc = w->arcs; arc < w->arcs + w->arc_count; arc++)
         arc->move_limit = move_limit * arc->span, arc->last_step = 0;
     for (int round = 0; solve_balances(w); round++) {

@@ -12,7 +12,7 @@ void state_allocate(State *s, Memory *memory, const Plant *plant) {
 
 void state_copy(State *to, const State *from, const Plant *plant) {
     to->size = from->size;
-    to->totals = from->totals;
+    to->totals = from->totals, to->running = from->running;
     COPY(to->links, from->links, from->size);
     COPY(to->first_feed, from->first_feed, plant->size + 1);
     COPY(to->takers, from->takers, from->size);
@@ -61,11 +61,12 @@ void state_sweep(State *s, const Plant *plant) {
 }
 
 void state_add_up(State *s, const Plant *plant, const int *rank) {
-    Totals sum = {0};
+    Totals sum = {0}, running = {0};
     for (const Link *link = s->links; link < s->links + s->size; link++) {
         int tail = link->tail, head = link->head, route = plant->route[PAIR(plant, tail, head)];
         sum.count += (route & COUNTED) != 0;
-        sum.flaws += is_too_small(plant, link->flow) + is_backward(plant, rank, tail, head);
+        sum.flaws += link->flow < least_allowed(plant, plant->least_flow);
+        running.flaws += is_backward(plant, rank, tail, head);
         sum.freshwater += plant->role[tail] & FRESHWATER ? link->flow : 0;
         sum.clutter += (plant->role[head] & HAS_OUTLET ? link->flow : 0) +
                        !(route & EXISTING) * NEW_LINK_CLUTTER;
@@ -75,10 +76,15 @@ void state_add_up(State *s, const Plant *plant, const int *rank) {
             cost.linear +=
                 AT(plant, load_price, head)[k] * s->quality[(size_t)tail * plant->contaminants + k];
         sum.cost += cost_at(&cost, link->flow);
+        running.cost += cost.linear * link->flow;
     }
-    for (int row = 0; plant->has_costs && row < plant->size; row++)
+    for (int row = 0; plant->has_costs && row < plant->size; row++) {
         sum.cost += cost_at(&plant->treatment[row], s->inflow[row]);
-    s->totals = sum;
+        running.cost += plant->treatment[row].linear * s->inflow[row];
+    }
+    sum.flaws += running.flaws;
+    running.freshwater = sum.freshwater, running.clutter = sum.clutter;
+    s->totals = sum, s->running = running;
 }
 
 /* Depth-first along the ACYCLIC feeds, without recursion: a node is ranked after its feeders. */

@@ -10,8 +10,9 @@ typedef struct {
     double flow;
 } Link;
 
-/* `count` is of the connections that count. A flaw is one that is too small or that closes a
- * forbidden recycle. `clutter` breaks ties: throughput, and then new connections. */
+/* `count` is of the connections that count. A flaw is one that is too small, closes a forbidden
+ * recycle or is beyond a port limit, or a treatment beside its rival. `clutter` breaks ties:
+ * throughput, and then new connections. */
 typedef struct {
     int count, flaws;
     double freshwater, cost, clutter;
@@ -24,7 +25,8 @@ typedef struct {
     int *takers, *first_taker; /* the heads again, in order of their tails */
     double *inflow, *outflow;
     double *quality; /* each outlet's concentrations, or more: dirtier water never helps */
-    Totals totals;
+    Totals totals;   /* of all scenarios, once `scenarios_add_up` has seen it */
+    Totals running;  /* its own, without what is built */
 } State;
 
 /* All but `links` and `takers`, which grow with the chain's room. */
@@ -54,8 +56,16 @@ static inline double cost_at(const Cost *cost, double flow) {
     return cost->fixed + scaled + cost->linear * flow;
 }
 
-static inline bool is_too_small(const Plant *plant, double flow) {
-    return flow < plant->least_flow * (1 - plant->round_off);
+/* The same where the capital for a flow of `paid` has been spent. */
+static inline double cost_beyond(const Cost *cost, double paid, double flow) {
+    if (!paid) return cost_at(cost, flow);
+    bool is_larger = cost->scale && flow > paid;
+    double more = is_larger ? pow(flow, cost->exponent) - pow(paid, cost->exponent) : 0;
+    return cost->scale * more + cost->linear * flow;
+}
+
+static inline double least_allowed(const Plant *plant, double least_flow) {
+    return least_flow * (1 - plant->round_off);
 }
 
 static inline double expense_of(const Plant *plant, Totals totals) {

@@ -69,3 +69,17 @@
 #define REBUILD_ROUNDS 10
 #define SCATTER_CHANCE 0.3         /* that a rebuild starts from random flows, and not from none */
 #define MENDING_FAILURES 2         /* of the walk, after which a large change is given up */
+
+/* Port limits */
+#define LEAST_CROWDING 0.02        /* in flaws: the charge of an arc at a node that is just full */
+
+/* Scenarios */
+#define ALONE_CHANCE 0.25          /* that a scenario moves with no followers */
+#define BY_WEIGHT_CHANCE 0.7       /* that a leader is chosen by its share of the year */
+#define LARGE_CHANGE 6             /* in links opened and closed */
+#define FOLLOW_LEAST_INLETS 4      /* beyond those that the leader rewired */
+#define FOLLOW_MOST_INLETS 16
+#define FOLLOW_ROUNDS 6            /* of sequential LP */
+#define FOLLOW_MOVE_LIMIT 0.5
+#define REWIRING_CHANCE 0.5        /* that a follower tries new pipes, where the old will not do */
+#define FOLLOW_MARGIN 0.1          /* in connections: how far over the threshold a move may seem */

@@ -11,6 +11,7 @@ bool window_allocate(Window *w, Memory *memory, int most_inside) {
     w->most_inside = most_inside;
     w->most_flows = (int)least_of(nodes * nodes, 12 * nodes) + 1;
     ALLOCATE(memory, w->place, plant->size);
+    ALLOCATE(memory, w->is_wanted, plant->size);
     ALLOCATE(memory, w->nodes, nodes);
     ALLOCATE(memory, w->is_trap, nodes);
     ALLOCATE(memory, w->arc_between, nodes * nodes);
@@ -126,7 +127,11 @@ static void choose_inside(Window *w, const State *s, int seed, int size,
             if (is_user(plant, territory, row)) take_inside(w, row);
         return;
     }
-    for (int count = 0, tries = 0; count < size && tries < 20 * size; tries++) {
+    int count = 0;
+    for (int row = 0; row < plant->size && count < w->most_inside; row++)
+        if (w->is_wanted[row] && is_user(plant, territory, row)) count += take_inside(w, row);
+    size = (int)least_of(count + size, w->most_inside);
+    for (int tries = 0; count < size && tries < 20 * size; tries++) {
         if (seed >= 0 && is_user(plant, territory, seed) && !is_inside(w, seed))
             count += take_inside(w, seed);
         double total = 0;
@@ -186,13 +191,16 @@ static void choose_nodes(Window *w, const State *s, int seed, int size,
     int inside = w->size;
     add_hubs(w, DISCHARGE);
     add_hubs(w, FRESHWATER);
-    for (Node *node = w->nodes; node < w->nodes + inside; node++)
-        for (int n = s->first_feed[node->row]; n < s->first_feed[node->row + 1]; n++)
-            if (is_mine(plant, territory, s->links[n].tail)) add_donor(w, s->links[n].tail);
+    EACH_SCENARIO(scenario, w->scenarios) {
+        const State *any = &scenario->state;
+        for (Node *node = w->nodes; node < w->nodes + inside; node++)
+            for (int n = any->first_feed[node->row]; n < any->first_feed[node->row + 1]; n++)
+                if (is_mine(plant, territory, any->links[n].tail)) add_donor(w, any->links[n].tail);
+    }
     bool takes_all = plant->size <= w->size + OFFERS_PER_INLET * size + 2;
     for (int row = 0; row < plant->size; row++) {
         bool is_stranded = !is_fed(plant, row) && plant->min_flow[row] > 0 && s->outflow[row] <= 0;
-        if ((takes_all || is_stranded) && (plant->role[row] & HAS_OUTLET) &&
+        if ((takes_all || is_stranded || w->is_wanted[row]) && (plant->role[row] & HAS_OUTLET) &&
             is_mine(plant, territory, row))
             add_donor(w, row);
     }
@@ -274,9 +282,9 @@ static void sort_links(Window *w, const State *s) {
     w->frozen_count = w->kept_count = 0;
     for (const Link *link = s->links; link < s->links + s->size; link++) {
         int tail = w->place[link->tail], head = w->place[link->head];
-        int arc = tail < 0 || head < 0 ? -1 : w->arc_between[tail * w->size + head];
-        if (arc >= 0) {
-            window_set_flow(w, arc, w->arcs[arc].opening_flow = link->flow);
+        Arc *arc = arc_between(w, tail, head);
+        if (arc) {
+            window_set_flow(w, (int)(arc - w->arcs), arc->opening_flow = link->flow);
             w->nodes[tail].fixed_out -= link->flow;
             continue;
         }
@@ -315,7 +323,7 @@ void window_measure_outside(Window *w, const State *s) {
                           all.freshwater - own.freshwater, all.cost - own.cost, all.clutter};
 }
 
-void window_close(const Window *w, const State *s, State *next, const int *rank) {
+void window_close(const Window *w, const State *s, State *next) {
     const Plant *plant = w->plant;
     int count = w->kept_count, contaminants = plant->contaminants;
     for (int n = 0; n < w->listed_count; n++) {
@@ -330,7 +338,6 @@ void window_close(const Window *w, const State *s, State *next, const int *rank)
             COPY(next->quality + (size_t)node->row * contaminants, node->quality, contaminants);
     }
     state_sweep(next, plant);
-    state_add_up(next, plant, rank);
     *w->work += count * (20.0 + 3 * contaminants + 40 * plant->has_costs);
 }
 
@@ -361,7 +368,23 @@ double window_load_cost(const Window *w) {
         for (int k = 0; node->is_followed && k < w->plant->contaminants; k++)
             cost += AT(w->plant, load_price, node->row)[k] * node->mass[k];
     }
-    return cost;
+    return w->weight * cost;
+}
+
+static int arcs_beyond_ports(Window *w) {
+    double *used = w->scratch, count = 0;
+    for (int by_tail = 0; by_tail < 2; by_tail++) {
+        CLEAR(used, w->size);
+        for (int n = 0; n < w->listed_count; n++) {
+            const Arc *arc = &w->arcs[w->listed[n]];
+            used[by_tail ? arc->tail : arc->head] += arc->flow > 0 && !arc->paid;
+        }
+        EACH_NODE(node, w) {
+            double spare = by_tail ? node->spare_outlets : node->spare_inlets;
+            count += most_of(used[node - w->nodes] - spare, 0);
+        }
+    }
+    return (int)count;
 }
 
 Totals window_totals(Window *w, double load_cost) {
@@ -374,12 +397,16 @@ Totals window_totals(Window *w, double load_cost) {
         if (arc->flow <= 0) continue;
         inflow[arc->head] += arc->flow;
         sum.count += arc->is_counted;
-        sum.flaws += is_too_small(plant, arc->flow) + arc->is_backward;
-        sum.freshwater += arc->is_fresh * arc->flow;
-        sum.cost += cost_at(&arc->cost, arc->flow);
+        sum.flaws += is_too_small(w, arc, arc->flow) + arc->is_backward;
+        sum.freshwater += arc->is_fresh * w->weight * arc->flow;
+        sum.cost += cost_beyond(&arc->cost, arc->paid, arc->flow);
     }
-    for (int n = 0; plant->has_costs && n < w->size; n++)
-        sum.cost += cost_at(&plant->treatment[w->nodes[n].row], inflow[n]);
+    for (int n = 0; n < w->size; n++) {
+        const Node *node = &w->nodes[n];
+        if (plant->has_costs) sum.cost += cost_beyond(&node->cost, node->paid, inflow[n]);
+        sum.flaws += node->has_built_rival && inflow[n] > 0;
+    }
+    if (plant->has_port_limits) sum.flaws += arcs_beyond_ports(w);
     sum.cost += load_cost;
     *w->work += w->listed_count * (6 + 25 * plant->has_costs);
     return sum;
@@ -425,6 +452,7 @@ void window_measure_reach(Window *w) {
 
 static bool has_rival_in_use(const Window *w, const State *s, const Node *node, bool or_unbarred) {
     const Plant *plant = w->plant;
+    if (node->has_built_rival) return true;
     for (int row = 0; row < plant->size; row++) {
         if (!(plant->route[PAIR(plant, node->row, row)] & RIVALS)) continue;
         const Node *rival = known(w, row);

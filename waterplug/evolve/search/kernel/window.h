@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "state.h"
+#include "scenarios.h"
 
 typedef struct {
     int row, owner, reject; /* its row in the plant; its node and second outlet in the window */
@@ -21,6 +21,10 @@ typedef struct {
     double least, most;  /* of the inflow; or of the outflow, where no inlet is followed */
     double size;         /* the flow that passed it when the window was opened, or a guess */
     double allowed_miss; /* the input may itself miss a limit by a hair */
+    Cost cost;           /* of a treatment, and */
+    double paid;         /* the inflow that it is built for in other scenarios */
+    bool has_built_rival;
+    double spare_inlets, spare_outlets; /* for the arcs that are not paid */
     /* By contaminant: */
     double *fixed_mass, *mass, *quality, *max_out;
     double *guess; /* the quality that a dry outlet is held to */
@@ -35,14 +39,21 @@ typedef struct {
     double span;  /* the most that it could carry, at the nodes' present flows */
     double reach; /* and the most before its inlet's limits stop it */
     Cost cost;
+    double paid;     /* the largest flow that other scenarios send through it */
+    double least;    /* the least flow that it may carry, if any */
+    double crowding; /* its charge at a port limit, in flaws */
+    bool is_free;    /* it costs nothing to have */
     bool is_counted, is_fresh, is_backward, is_listed;
     double move_limit, last_step;
 } Arc;
 
 typedef struct {
     const Plant *plant;
+    const Scenarios *scenarios;
     Random *random;
     double *work;
+    double weight;   /* of its freshwater and operating cost */
+    bool *is_wanted; /* by row: those that the next window is to hold, whatever its size */
     int most_inside, most_nodes, most_flows;
 
     int size, *place; /* `place` has each row's node, or -1 */
@@ -74,8 +85,8 @@ bool window_open(Window *window, const State *state, int seed, int size,
 void window_measure_outside(Window *window, const State *state);
 
 /* The network with the window's flows, which have been balanced, in place of its own. `kept` and
- * `next` must have room for the kept links and the listed arcs. */
-void window_close(const Window *window, const State *state, State *next, const int *rank);
+ * `next` must have room for the kept links and the listed arcs. It is not added up. */
+void window_close(const Window *window, const State *state, State *next);
 
 void window_set_flow(Window *window, int arc, double flow);
 void window_clear_flows(Window *window);
@@ -91,6 +102,16 @@ void window_measure_reach(Window *window);
 
 /* Bar the treatments whose rivals are in use, and all but one of any unused rivals. */
 void window_bar_rivals(Window *window, const State *state);
+
+/* Between two nodes of the window, either of which may be -1; or NULL. */
+static inline Arc *arc_between(const Window *w, int tail, int head) {
+    int number = tail < 0 || head < 0 ? -1 : w->arc_between[tail * w->size + head];
+    return number < 0 ? NULL : &w->arcs[number];
+}
+
+static inline bool is_too_small(const Window *window, const Arc *arc, double flow) {
+    return flow < least_allowed(window->plant, arc->least);
+}
 
 static inline bool is_open(const Window *window, const Arc *arc) {
     const Node *nodes = window->nodes;
