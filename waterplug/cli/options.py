@@ -41,6 +41,9 @@ reading_options = together(
 )
 to_option = click.option("--to", metavar="FORMAT", help="Format to write. [default: by extension]")
 in_place_option = click.option("--in-place", is_flag=True, help="Allow overwriting the input.")
+scenario_option = click.option(
+    "--scenario", metavar="NAME", help="Only this scenario; the file's own values are 'base'."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, with flows in t/h.")
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 
 from waterplug.formats.origin import origin_of
 from waterplug.model.costs import Costs
 from waterplug.model.economics import Cost
 from waterplug.model.kinds import Kind
-from waterplug.model.network import Network, Node
+from waterplug.model.network import BASE, Network, Node
+from waterplug.model.scenarios import scenario_words
 from waterplug.model.units import Quantity, Units
 from waterplug.model.wording import counted, figure, percent
 
@@ -21,6 +23,18 @@ def number(value: float | None, units: Units, quantity: Quantity = "flow", digit
     if value is None or math.isnan(value):
         return NO_VALUE
     return "∞" if math.isinf(value) else figure(units.from_model(value, quantity), digits)
+
+
+def span(flows: Collection[float], units: Units, digits: int = 4) -> str:
+    """``9.4–20``, or one figure where the least and the most print alike."""
+    ends = (number(flow, units, digits=digits) for flow in (min(flows), max(flows)))
+    return "–".join(dict.fromkeys(ends))
+
+
+def flowing(network: Network) -> dict[str, Network]:
+    """The base and each scenario that has flows, by name."""
+    views = network.by_scenario.items()
+    return {name: view for name, view in views if view.connections or name == BASE}
 
 
 def with_own_unit(contaminant: str, units: Units) -> str:
@@ -80,17 +94,21 @@ def cost_law(cost: Cost, network: Network, exponent: float | None = None) -> str
     return ", ".join(parts)
 
 
-def title_of(network: Network) -> str:
+def title_of(network: Network, scenario: str | None = None) -> str:
     origin = origin_of(network)
-    return network.name or (
+    title = network.name or (
         origin.file.path.stem.removesuffix(".limits") if origin else "Water network"
     )
+    return f"{title}, in {scenario_words(scenario)}" if scenario else title
 
 
 def wastewater(network: Network) -> float:
-    """Water sent to all discharges, in t/h."""
+    """Water sent to all discharges, in t/h: with scenarios, its mean by share."""
     discharges = {node.name for node in network.of_kind(Kind.DISCHARGE)}
-    return sum(flow for (_, head), flow in network.flows.items() if head in discharges)
+    return sum(
+        share * sum(flow for (_, head), flow in view.flows.items() if head in discharges)
+        for share, view in network.weighted
+    )
 
 
 def has_supply(network: Network) -> bool:
@@ -98,19 +116,35 @@ def has_supply(network: Network) -> bool:
     return bool(network.of_kind(Kind.FRESHWATER))
 
 
-def totals_of(network: Network) -> list[str]:
+def totals_of(network: Network, scenario: str | None = None) -> list[str]:
+    """Those of one ``scenario`` have no capital, which belongs to them all."""
+    count = counted(len(network.peak_flows), "connection")
+    if scenario:
+        view, share = network.by_scenario[scenario], network.shares[scenario]
+        totals = [f"{figure(100 * share)}% of the year"]
+        if not view.connections:
+            return [*totals, "no flows"]
+        totals += [f"{len(view.flows):,} of {count}", *_water_totals(view)]
+        if network.has_costs:
+            totals.append(f"operating cost {yearly(Costs(view).operating_cost, network)}")
+        return totals
+    totals = [count, *_water_totals(network)]
+    if network.scenarios:
+        totals[:2] = f"{count} for {counted(len(network.shares), 'scenario')}", f"mean {totals[1]}"
+    if network.has_costs and network.connections:
+        totals.append(f"cost {yearly(annual_cost(network), network)}")
+    return totals
+
+
+def _water_totals(network: Network) -> list[str]:
     """Without limits, nothing says that what comes in is fresh, or that what goes out is waste."""
     show = network.units.show
     coming, going = ("freshwater", "wastewater") if network.has_limits else ("feeds", "products")
-    totals = [
-        counted(len(network.connections), "connection"),
+    return [
         *([f"{coming} {show(network.freshwater, digits=5)}"] if has_supply(network) else []),
         f"{going} {show(wastewater(network), digits=5)}",
         f"throughput {show(network.throughput, digits=5)}",
     ]
-    if network.has_costs and network.connections:
-        totals.append(f"cost {yearly(annual_cost(network), network)}")
-    return totals
 
 
 def treatment_traits(node: Node, units: Units) -> list[str]:

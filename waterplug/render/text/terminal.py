@@ -7,7 +7,7 @@ import textwrap
 from waterplug.model.network import Network
 from waterplug.render.formatting import number
 
-_WIDTH = 100
+WIDTH = 100
 INDENT = "   "
 
 
@@ -19,7 +19,7 @@ def wrapped(text: str, first_indent: str = "", indent: str = INDENT) -> str:
     """No line ends inside ``A -> B``, or at the hyphen of a name such as T-101."""
     lines = textwrap.fill(
         text.replace(" -> ", "\0->\0"),
-        _WIDTH,
+        WIDTH,
         initial_indent=first_indent,
         subsequent_indent=indent,
         break_long_words=False,
