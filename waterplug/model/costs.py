@@ -29,7 +29,7 @@ class Costs:
     """
 
     def __init__(self, network: Network) -> None:
-        scenarios = [_running(share, each) for share, each in network.weighted]
+        scenarios = [running_of(share, each) for share, each in network.weighted]
         tariff, flows = scenarios[0].tariff, peak_of([each.flows for each in scenarios])
         items = items_over(scenarios)
         sums = {name: (float(a.sum()), float(b.sum())) for name, (a, b) in items.items()}
@@ -57,7 +57,7 @@ class Costs:
         return pd.DataFrame(self.pipes, columns=list(_PIPE_KEYS))
 
 
-def _running(share: float, network: Network) -> Running:
+def running_of(share: float, network: Network) -> Running:
     flows = Flows.of(network)
     return Running(share, Tariff.of(network), flows, Limits.of(network).concentrations(flows))
 
