@@ -28,6 +28,12 @@ def scenario_named(network: Network, name: str) -> Network:
     return network.by_scenario[_one_of(network.by_scenario, name, "scenario")]
 
 
+def scenario_name(network: Network, typed: str | None) -> str | None:
+    """A scenario's name as the network spells it; None if none is meant, or there are no others."""
+    name = None if typed is None else _one_of(network.by_scenario, typed, "scenario")
+    return name if network.scenarios else None
+
+
 def laid_pipes(network: Network) -> dict[Pair, None]:
     """The connections that any scenario uses, and the pipes that are built though they are dry."""
     return dict.fromkeys([*network.peak_flows, *(p.pair for p in network.pipes if p.built)])
