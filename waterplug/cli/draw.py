@@ -36,6 +36,7 @@ from waterplug.model.tolerances import INPUT_TOLERANCE
     show_default=True,
     help="In columns, as Graphviz would have it, or with the nodes at their positions.",
 )
+@shared.scenario_option
 @shared.reading_options
 def command(files: tuple[Path, ...], output: Path, against: Path | None, **options: Any) -> None:
     """Draw a network as a flowsheet, with any broken limits marked."""

@@ -23,6 +23,7 @@ from waterplug.studies.target.analysis import SMALL_PLANT, USUAL_OBSTACLES, targ
 )  # fmt: skip
 @click.option("--cascade", is_flag=True, help="Print every cascade table, however long.")
 @click.option("--plot", type=shared.FILE, help="Write the composite curves as .svg, .png or .pdf.")
+@shared.scenario_option
 @shared.json_option
 @click.option(
     "--time-limit", metavar="SECONDS", type=float,

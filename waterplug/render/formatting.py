@@ -28,13 +28,17 @@ def number(value: float | None, units: Units, quantity: Quantity = "flow", digit
 def span(flows: Collection[float], units: Units, digits: int = 4) -> str:
     """``9.4–20``, or one figure where the least and the most print alike."""
     ends = (number(flow, units, digits=digits) for flow in (min(flows), max(flows)))
-    return "–".join(dict.fromkeys(ends))
+    return (" to " if min(flows) < 0 else "–").join(dict.fromkeys(ends))
 
 
 def flowing(network: Network) -> dict[str, Network]:
     """The base and each scenario that has flows, by name."""
     views = network.by_scenario.items()
     return {name: view for name, view in views if view.connections or name == BASE}
+
+
+def without_flows(network: Network) -> list[str]:
+    return [each.name for each in network.scenarios if not each.connections]
 
 
 def with_own_unit(contaminant: str, units: Units) -> str:

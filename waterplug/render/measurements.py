@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from waterplug.model.balance import Balance
-from waterplug.model.feasibility import judge
+from waterplug.model.balance import Balance, misses_of
+from waterplug.model.feasibility import OF_WHAT_IS_BUILT, faults_as_built, judge
 from waterplug.model.findings import Finding
 from waterplug.model.network import Network, Node
+from waterplug.model.scenarios import in_scenario
 from waterplug.model.tolerances import INPUT_TOLERANCE
 from waterplug.model.units import Quantity, Units
 from waterplug.model.wording import percent
-from waterplug.render.formatting import number
+from waterplug.render.formatting import flowing, number
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """A concentration in ppm or a flow in t/h. ``margin`` is the share of its limit left free."""
+    """A concentration in ppm, a flow in t/h, a load in kg/h, or else a count of connections.
 
-    quantity: Quantity
+    ``margin`` is the share of its limit left free. ``scenario`` names the one that it is from.
+    """
+
+    quantity: Quantity | None
     value: float | None
     limit: float | None = None
     margin: float | None = None
     contaminant: str = ""
+    scenario: str = ""
 
     @property
     def state(self) -> str:
@@ -44,13 +50,34 @@ class Measurement:
         return percent(left) if left > 0 else f"{percent(-left)} over"
 
     def value_text(self, units: Units) -> str:
-        return number(self.value, units.of(self.contaminant), self.quantity)
+        return self._text(self.value, units)
 
     def limit_text(self, units: Units) -> str:
-        return number(self.limit, units.of(self.contaminant), self.quantity)
+        return self._text(self.limit, units)
 
     def unit(self, units: Units) -> str:
-        return str(getattr(units.of(self.contaminant), self.quantity))
+        return str(getattr(units.of(self.contaminant), self.quantity)) if self.quantity else ""
+
+    def _text(self, value: float | None, units: Units) -> str:
+        if self.quantity is None:
+            return str(value)
+        return number(value, units.of(self.contaminant), self.quantity)
+
+
+def tightest(readings: Iterable[Measurement]) -> Measurement:
+    """The nearest to its limit, or else the highest. Of equals but for rounding, the first."""
+
+    def room(reading: Measurement) -> tuple[float, float]:
+        if reading.margin is not None:
+            return round(reading.margin, 5), 0.0
+        return math.inf, math.inf if reading.value is None else -reading.value
+
+    return min(readings, key=room)
+
+
+def balances_of(network: Network) -> dict[str, Balance]:
+    """Of the base and of each scenario that has flows."""
+    return {name: Balance(view) for name, view in flowing(network).items()}
 
 
 def known_contaminants(network: Network) -> tuple[str, ...]:
@@ -91,14 +118,41 @@ def limits_of(balance: Balance, node: Node) -> Iterator[tuple[str, Measurement]]
     for contaminant in node.max_out:
         yield f"{contaminant} out", at_outlet(balance, node.name, contaminant)
     flow = balance.through(node.name)
+    for contaminant, most in node.max_load.items():
+        load = balance.inlet[node.name][contaminant] * flow / 1000 if flow else 0.0
+        row, column = (
+            balance.network.nodes.index(node),
+            balance.network.contaminants.index(contaminant),
+        )
+        margin = 1 - load / most if most else -float(misses_of(balance).max_load[row, column])
+        yield f"{contaminant} load", Measurement("load", load, most, margin, contaminant)
     for name, limit, sign in (("min flow", node.min_flow, -1), ("max flow", node.max_flow, 1)):
         if limit:
             yield name, Measurement("flow", flow, limit, sign * (limit - flow) / limit)
 
 
-def faults_of(balance: Balance) -> list[tuple[str | None, Finding]]:
-    """The reader's errors and the broken limits, each with the node that it is about, if any."""
-    return [
-        *((None, finding) for finding in balance.network.reading_faults(INPUT_TOLERANCE)),
-        *((fault.node, fault.finding) for fault in judge(balance, INPUT_TOLERANCE)),
+def port_limits_of(network: Network, node: Node) -> Iterator[tuple[str, Measurement]]:
+    """The limits on its connections, which count once whichever scenarios use them."""
+    for name, most, end in (("inlets", node.max_inlets, 1), ("outlets", node.max_outlets, 0)):
+        if most and (count := sum(pair[end] == node.name for pair in network.peak_flows)):
+            yield name, Measurement(None, count, most, 1 - count / most)
+
+
+def faults_of(
+    network: Network, balances: Mapping[str, Balance]
+) -> list[tuple[str | None, Finding]]:
+    """The reader's errors, and the limits that are broken in these scenarios or by what is built.
+
+    Each comes with the node that it is about, if any.
+    """
+    found: list[tuple[str | None, Finding]] = [
+        (None, finding) for finding in network.reading_faults(INPUT_TOLERANCE)
     ]
+    for name, balance in balances.items():
+        for fault in judge(balance, INPUT_TOLERANCE):
+            if not network.scenarios:
+                found.append((fault.node, fault.finding))
+            elif fault.finding.rule not in OF_WHAT_IS_BUILT:
+                found.append((fault.node, in_scenario(fault.finding, name)))
+    built = faults_as_built(network) if network.scenarios else []
+    return found + [(fault.node, fault.finding) for fault in built]

@@ -17,7 +17,7 @@ from waterplug.studies.tradeoff import Tradeoff
 def mime_bundle(thing: Network | Result | Tradeoff | Retrofit | Target) -> dict[str, str]:
     """A picture, and a few words for where pictures cannot be shown."""
     if isinstance(thing, Target):
-        words = f"{title_of(thing.limits)}: {bound_text(thing)}"
+        words = f"{title_of(thing.limits, thing.scenario)}: {bound_text(thing)}"
         return {"image/svg+xml": to_svg(composite_page(thing)), "text/plain": words}
     if isinstance(thing, Tradeoff | Retrofit):
         svg, networks = to_svg(plot_page(thing)), thing.points

@@ -3,66 +3,52 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from itertools import zip_longest
 
 from waterplug.model.balance import Balance
 from waterplug.model.costs import as_built
 from waterplug.model.errors import UsageError
 from waterplug.model.findings import suggest
-from waterplug.model.kinds import Kind
-from waterplug.model.network import Network, Node, Pair
-from waterplug.model.tolerances import INPUT_TOLERANCE
+from waterplug.model.network import BASE, Network, Node, Pair
+from waterplug.model.scenarios import laid_pipes, with_flows_of
 from waterplug.model.wording import counted, listed
+from waterplug.render.flowsheet.boxes import (
+    STOPPED,
+    Box,
+    concentration_table,
+    flow_details,
+    shared_traits,
+)
 from waterplug.render.flowsheet.link import Link
 from waterplug.render.flowsheet.symbols import CHANGE_COLOURS, THINNEST, Water, line_width
 from waterplug.render.formatting import (
+    NO_VALUE,
     annual_cost,
+    flowing,
     has_supply,
     money,
     number,
+    span,
     title_of,
     totals_of,
-    treatment_traits,
-    with_own_unit,
+    without_flows,
     yearly,
 )
 from waterplug.render.graphics.colours import FADED, RED
-from waterplug.render.graphics.geometry import Point
-from waterplug.render.measurements import (
-    Measurement,
-    at_inlet,
-    at_outlet,
-    faults_of,
-    known_contaminants,
-)
+from waterplug.render.measurements import balances_of, faults_of
 
-
-class BoxCell(NamedTuple):
-    """A cell of a node's table. ``tone`` is a measurement's state, or ``quiet`` for grey text."""
-
-    text: str
-    tone: str = ""
-
-
-@dataclass(frozen=True)
-class Box:
-    """A node. ``details`` go under its name, and ``faults`` are the numbers of its notes."""
-
-    name: str
-    kind: Kind
-    details: tuple[str, ...]
-    table: tuple[tuple[BoxCell, ...], ...] = ()
-    faults: tuple[int, ...] = ()
-    faded: bool = False
-    position: Point | None = None
-    marked: str = ""
+DRY = "dry"
 
 
 @dataclass(frozen=True)
 class Arrow:
-    """A connection. ``change`` is set in a comparison; ``marked`` says why it is highlighted."""
+    """A connection. ``change`` is set in a comparison; ``marked`` says why it is highlighted.
+
+    With scenarios, ``flow`` is its largest, and it ``is_occasional`` if only some use it.
+    ``variants`` has its label for them all, and then for each. There is room for any of them.
+    """
 
     link: Link
     water: Water
@@ -72,14 +58,25 @@ class Arrow:
     change: str | None = None
     marked: str = ""
     broken: bool = False
+    variants: tuple[str, ...] = ()
+    is_occasional: bool = False
+    is_dry: bool = False
+
+    @property
+    def flow_text(self) -> str:
+        return self.label.partition(" ")[0]
 
     @property
     def colour(self) -> str:
         if self.broken:
             return RED
-        if not self.flow:
+        if not self.flow or (self.is_dry and self.change in (None, "keep")):
             return FADED
         return CHANGE_COLOURS[self.change] if self.change else self.water.colour
+
+    def as_new(self) -> Arrow:
+        variants = tuple(f"{each} new" for each in self.variants)
+        return replace(self, label=f"{self.label} new", variants=variants)
 
 
 @dataclass(frozen=True)
@@ -87,6 +84,7 @@ class Diagram:
     """The content of a flowsheet: a box for each node and a pipe for each connection.
 
     ``unused`` names the nodes that no water reaches. Their boxes are faded, or left out.
+    ``remarks`` are for the legend, and ``scenarios`` names those that its variants are for.
     """
 
     title: str
@@ -97,6 +95,8 @@ class Diagram:
     notes: tuple[str, ...]
     has_limits: bool
     unused: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    scenarios: tuple[str, ...] = ()
 
     def without(self, names: Collection[str]) -> Diagram:
         return replace(self, boxes={n: box for n, box in self.boxes.items() if n not in names})
@@ -108,143 +108,187 @@ class Diagram:
 
 
 def largest_flow(*networks: Network) -> float:
-    return max((flow for network in networks for flow in network.flows.values()), default=0.0)
+    return max((flow for each in networks for flow in each.peak_flows.values()), default=0.0)
 
 
-def diagram_of(network: Network, concentrations: bool = False, largest: float = 0.0) -> Diagram:
-    """``largest`` is the flow of the widest line, for diagrams that must share one scale."""
-    balance = Balance(network)
-    largest = largest or largest_flow(network)
-    found = faults_of(balance)
+def diagram_of(
+    network: Network,
+    concentrations: bool = False,
+    largest: float = 0.0,
+    scenario: str | None = None,
+) -> Diagram:
+    """``largest`` is the flow of the widest line, for diagrams that must share one scale.
+
+    The diagram of one ``scenario`` has the same boxes and pipes as that of them all.
+    """
+    balances = balances_of(network)
+    shown = {name: each for name, each in balances.items() if scenario in (None, name)}
+    found = faults_of(network, shown)
     notes_on = defaultdict(list)
     for note, (name, _) in enumerate(found, 1):
         notes_on[name].append(note)
 
+    pipes = _arrows(network, scenario, largest or largest_flow(network))
+    used = {name for link in pipes for name in link.ends}
+    unused = [name for name in network.by_name if used and not (name in used or notes_on[name])]
+    measured = list(shown.values())
+
+    def box(node: Node) -> Box:
+        name, kind = node.name, node.kind
+        if name in unused:
+            return Box(name, kind, ("unused",), faded=True, position=node.position)
+        variants = _flow_variants(network, name, balances)
+        details = [_chosen(each, network, scenario) for each in variants]
+        return Box(
+            name,
+            kind,
+            (*details, *shared_traits(name, measured or [balances[BASE]])),
+            concentration_table(node, measured) if concentrations and measured else (),
+            tuple(notes_on[name]),
+            faded=details[0] == STOPPED,
+            position=node.position,
+            variants=variants if network.scenarios else (),
+        )
+
+    return Diagram(
+        title_of(network, scenario),
+        " · ".join(totals_of(network, scenario)),
+        network.units.flow,
+        {node.name: box(node) for node in network.nodes},
+        pipes,
+        tuple(finding.message for _, finding in found),
+        network.has_limits,
+        tuple(unused),
+        () if scenario else tuple(_scenario_remarks(network, concentrations)),
+        tuple(network.shares) if network.scenarios else (),
+    )
+
+
+def _chosen(variants: Sequence[str], network: Network, scenario: str | None) -> str:
+    return variants[[None, *network.by_scenario].index(scenario)]
+
+
+def _arrows(network: Network, scenario: str | None, largest: float) -> dict[Link, Arrow]:
+    """With scenarios, a pipe that is built is drawn though none of them uses it."""
+    units, running = network.units, flowing(network)
     built = {pipe.pair for pipe in network.pipes if pipe.built}
+    locked = {connection.pair for connection in network.connections if connection.locked}
     pipes = {}
-    for connection in network.connections:
-        pair, flow = connection.pair, connection.flow
+    for pair in laid_pipes(network) if network.scenarios else network.flows:
         link, banned = Link.of(pair, network), pair in network.forbidden
         remarks = {
             "reject": link.reject,
             "built": pair in built,
             "forbidden": banned,
-            "locked": connection.locked and not banned,
+            "locked": pair in locked and not banned,
         }
-        label = " ".join([number(flow, network.units), *filter(remarks.get, remarks)])
-        water = Water.between(*(network.by_name[name].kind for name in link.ends))
-        pipes[link] = Arrow(link, water, flow, line_width(flow, largest), label, broken=banned)
-
-    used = {name for link in pipes for name in link.ends}
-    unused = [name for name in network.by_name if used and not (name in used or notes_on[name])]
-    boxes = {
-        node.name: Box(
-            node.name,
-            node.kind,
-            _details(node, balance),
-            _table(node, balance) if concentrations else (),
-            tuple(notes_on[node.name]),
-            position=node.position,
+        flows = {name: view.flows.get(pair, 0.0) for name, view in running.items()}
+        peak = max(flows.values())
+        texts = [span(flows.values(), units) if pair in network.peak_flows else DRY]
+        for name in network.by_scenario if network.scenarios else ():
+            texts.append(DRY if flows.get(name) == 0 else number(flows.get(name), units))
+        labels = tuple(" ".join([text, *filter(remarks.get, remarks)]) for text in texts)
+        flow = flows.get(scenario, 0.0) if scenario else peak
+        pipes[link] = Arrow(
+            link,
+            Water.between(*(network.by_name[name].kind for name in link.ends)),
+            peak,
+            line_width(flow, largest),
+            _chosen(labels, network, scenario),
+            broken=banned and (flow > 0 or not network.scenarios),
+            variants=labels if network.scenarios else (),
+            is_occasional=peak > 0 and not all(flows.values()),
+            is_dry=bool(network.scenarios) and not flow,
         )
-        for node in network.nodes
-    }
-    for name in unused:
-        boxes[name] = replace(boxes[name], details=("unused",), table=(), faded=True)
-    return Diagram(
-        title_of(network),
-        " · ".join(totals_of(network)),
-        network.units.flow,
-        boxes,
-        pipes,
-        tuple(finding.message for _, finding in found),
-        network.has_limits,
-        tuple(unused),
-    )
+    return pipes
 
 
-def _details(node: Node, balance: Balance) -> tuple[str, ...]:
-    units = balance.network.units
-    details = [units.show(balance.through(node.name))]
-    if abs(node.water_loss) > INPUT_TOLERANCE * balance.through(node.name):  # not just rounding
-        verb = "loses" if node.water_loss > 0 else "gains"
-        details.append(f"{verb} {number(abs(node.water_loss), units)}")
-    return *details, *treatment_traits(node, units)
+def _flow_variants(
+    network: Network, node: str, balances: Mapping[str, Balance]
+) -> tuple[tuple[str, ...], ...]:
+    """Each line about a node's flows: for all scenarios together, and then for each."""
+    columns = [flow_details(node, list(balances.values()))]
+    stopped = {each.name for each in network.scenarios if node in each.stopped}
+    for name in network.by_scenario if network.scenarios else ():
+        own = flow_details(node, [balances[name]]) if name in balances else [NO_VALUE]
+        columns.append([STOPPED] if name in stopped else own)
+    return tuple(zip_longest(*columns, fillvalue=""))
 
 
-def _table(node: Node, balance: Balance) -> tuple[tuple[BoxCell, ...], ...]:
-    units, contaminants = balance.network.units, known_contaminants(balance.network)
-
-    def value(reading: Measurement) -> BoxCell:
-        flag = "! " if reading.state == "broken" else ""
-        return BoxCell(flag + reading.value_text(units), reading.state)
-
-    names = (with_own_unit(name, units) for name in contaminants)
-    columns = [[BoxCell(text, "quiet") for text in (units.concentration, *names)]]
-    for heading, port, read in (
-        ("in", node.name if node.kind.has_inlet else None, at_inlet),
-        ("out", node.name if node.kind.has_outlet else None, at_outlet),
-        ("reject", node.reject_name, at_outlet),
-    ):
-        if port is None:
-            continue
-        readings = [read(balance, port, name) for name in contaminants]
-        columns.append([BoxCell(heading, "quiet"), *map(value, readings)])
-        if any(reading.limit is not None for reading in readings):
-            texts = ("max", *(reading.limit_text(units) for reading in readings))
-            columns.append([BoxCell(text, "quiet") for text in texts])
-    return tuple(zip(*columns, strict=True)) if contaminants else ()
+def _scenario_remarks(network: Network, concentrations: bool) -> Iterator[str]:
+    if not (network.scenarios and network.peak_flows):
+        return
+    yield "A range is from the least to the most in any scenario, and a width is for the most."
+    if concentrations and network.has_limits:
+        yield "A concentration is from the scenario where it is nearest its limit, or highest."
+    if lacking := without_flows(network):
+        yield f"Left out, with no flows: {listed(lacking)}."
 
 
-def changes_diagram(old: Network, new: Network, concentrations: bool = False) -> Diagram:
+def changes_diagram(
+    old: Network, new: Network, concentrations: bool = False, scenario: str | None = None
+) -> Diagram:
     """Both networks on one diagram. A flow that prints the same in both counts as unchanged."""
     old, units = replace(old, units=new.units), new.units
     largest = largest_flow(old, new)
-    before, after = diagram_of(old, largest=largest), diagram_of(new, concentrations, largest)
+    before = diagram_of(old, False, largest, scenario if old.scenarios else None)
+    after = diagram_of(new, concentrations, largest, scenario)
     gone = {
-        name: replace(box, details=("removed",), faults=(), faded=True)
+        name: replace(box, details=("removed",), faults=(), faded=True, variants=())
         for name, box in before.boxes.items()
         if name not in after.boxes
     }
     pipes = {}
-    for link, pipe in {**before.pipes, **after.pipes}.items():
-        was = number(before.pipes[link].flow, units) if link in before.pipes else None
-        if link not in after.pipes:
+    olds, news = (
+        {link: pipe for link, pipe in diagram.pipes.items() if link.pair in network.peak_flows}
+        for diagram, network in ((before, old), (after, new))
+    )
+    for link, pipe in {**olds, **news}.items():
+        was = olds[link].flow_text if link in olds else None
+        if link not in news:
             label = f"{was}{' reject' if link.reject else ''} removed"
             pipes[link] = replace(pipe, change="remove", label=label, broken=False)
         elif was is None:
-            pipes[link] = replace(pipe, change="add", label=f"{pipe.label} new")
-        elif was != number(pipe.flow, units):
+            pipes[link] = replace(pipe.as_new(), change="add")
+        elif was != pipe.flow_text:
             pipes[link] = replace(pipe, change="re-rate", label=f"{was} → {pipe.label}")
         else:
             pipes[link] = replace(pipe, change="keep")
     changes = [pipe.change for pipe in pipes.values()]
     totals = [
-        f"{len(old.flows):,} → {counted(len(new.flows), 'connection')}",
+        f"{len(olds):,} → {counted(len(news), 'connection')}",
         f"{changes.count('remove')} removed, {changes.count('add')} new, "
         f"{changes.count('re-rate')} re-rated",
     ]
-    if has_supply(old) or has_supply(new):
+    if scenario:
+        old, new = old.by_scenario.get(scenario, old), new.by_scenario[scenario]
+    if (has_supply(old) or has_supply(new)) and not (scenario and not (old.flows and new.flows)):
         totals.append(
-            f"{'freshwater' if new.has_limits else 'feeds'} "
+            f"{'mean ' * bool(new.scenarios)}{'freshwater' if new.has_limits else 'feeds'} "
             f"{number(old.freshwater, units, digits=5)} → {units.show(new.freshwater, digits=5)}"
         )
-    if old.has_costs and new.has_costs and old.economics.currency == new.economics.currency:
+    has_costs = old.has_costs and new.has_costs and not scenario  # capital is not one scenario's
+    if has_costs and old.economics.currency == new.economics.currency:
         totals.append(f"cost {money(annual_cost(old))} → {yearly(annual_cost(new), new)}")
     return replace(
         after.with_pipes(pipes), totals=" · ".join(totals), boxes={**after.boxes, **gone}
     )
 
 
-def before_and_after(old: Network, new: Network, concentrations: bool = False) -> list[Diagram]:
+def before_and_after(
+    old: Network, new: Network, concentrations: bool = False, scenario: str | None = None
+) -> list[Diagram]:
     """A diagram for each, on one scale, with the connections that the other lacks marked."""
     diagrams = []
     for network, other, word in (
         (replace(old, units=new.units), new, "removed"),
         (new, old, "new"),
     ):
-        diagram = diagram_of(network, concentrations, largest_flow(old, new))
+        own = scenario if network.scenarios else None
+        diagram = diagram_of(network, concentrations, largest_flow(old, new), own)
+        alone = network.peak_flows.keys() - other.peak_flows.keys()
         pipes = {
-            link: pipe if link.pair in other.flows else replace(pipe, marked=word)
+            link: replace(pipe, marked=word) if link.pair in alone else pipe
             for link, pipe in diagram.pipes.items()
         }
         diagrams.append(replace(diagram, pipes=pipes))
@@ -261,19 +305,19 @@ def retrofit_diagram(
     """``new``, with the ``pipes`` and ``treatments`` to build, and the pipes that it leaves dry."""
     diagram = diagram_of(new, largest=largest)
     arrows = {
-        link: replace(pipe, label=f"{pipe.label} new", marked="new") if link.pair in pipes else pipe
+        link: replace(pipe.as_new(), marked="new") if link.pair in pipes else pipe
         for link, pipe in diagram.pipes.items()
     }
-    for link, pipe in diagram_of(old).pipes.items():
-        dry = replace(pipe, flow=0, width=THINNEST, label="dry", marked="left dry", broken=False)
-        arrows.setdefault(link, dry)
+    for link, pipe in _arrows(old, None, largest_flow(old)).items():
+        if link.pair in old.peak_flows and link.pair not in new.peak_flows:
+            arrows[link] = Arrow(link, pipe.water, 0, THINNEST, DRY, marked="left dry")
     boxes = {
         name: replace(box, details=(*box.details, "new"), marked="new")
         if name in treatments
         else box
         for name, box in diagram.boxes.items()
     }
-    totals = " · ".join(totals_of(as_built(old).with_flows(new.flows)))
+    totals = " · ".join(totals_of(with_flows_of(as_built(old), new)))
     return replace(diagram.with_pipes(arrows), totals=totals, boxes=boxes)
 
 

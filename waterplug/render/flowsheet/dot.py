@@ -13,9 +13,15 @@ from waterplug.render.graphics.graphviz_engine import label
 
 def dot_graph(diagram: Diagram, down: bool) -> graphviz.Digraph:
     legend = ", ".join(f"{water.name.lower()} {water.line_style}" for water in Water)
+    if any(pipe.is_occasional for pipe in diagram.pipes.values()):
+        legend += "; double where only some scenarios use it"
     notes = (f"({number}) {note}" for number, note in enumerate(diagram.notes, 1))
     caption = label(
-        diagram.title, diagram.totals, f"Flows in {diagram.flow_unit}: {legend}", *notes
+        diagram.title,
+        diagram.totals,
+        f"Flows in {diagram.flow_unit}: {legend}",
+        *diagram.remarks,
+        *notes,
     )
     font = {"fontname": "Helvetica"}
     graph = graphviz.Digraph(
@@ -43,14 +49,18 @@ def dot_graph(diagram: Diagram, down: bool) -> graphviz.Digraph:
             fontcolor=GREY if box.faded else None,
             fillcolor=WHITE if box.faded else fill,
             penwidth="2.5" if box.faults else "1",
+            style="filled,dashed" if box.is_stopped else None,
         )
     for (tail, head, _), pipe in diagram.pipes.items():
         graph.edge(
             ids[tail],
             ids[head],
             label(pipe.label),
-            color=pipe.colour,
+            color=f"{pipe.colour}:invis:{pipe.colour}" if pipe.is_occasional else pipe.colour,
             style=pipe.water.line_style,
-            penwidth=f"{pipe.width:.2f}",
+            penwidth=f"{pipe.width**0.5 if pipe.is_occasional else pipe.width:.2f}",
+            arrowhead="empty" if pipe.is_occasional else None,
+            arrowsize="1.1" if pipe.is_occasional else None,
+            fontcolor=FADED if pipe.is_dry else None,
         )
     return graph

@@ -11,6 +11,7 @@ from waterplug.io.atomic import write_files
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
+from waterplug.model.scenarios import scenario_name
 from waterplug.render.flowsheet.diagram import (
     Diagram,
     before_and_after,
@@ -24,6 +25,7 @@ from waterplug.render.flowsheet.painting import flowsheet_panels
 from waterplug.render.flowsheet.site_plan import site_panels
 from waterplug.render.graphics.export import PICTURE_FORMATS, encode, encode_graph, format_to_draw
 from waterplug.render.graphics.svg import to_svg
+from waterplug.render.sought_flows import with_flows_to_show
 
 _MOST_CONNECTIONS = {"graphviz": 500, "site": 1000}  # past these, a layout takes minutes
 
@@ -48,6 +50,7 @@ def draw(
     direction: Literal["right", "down"] = "right",
     focus: str | Iterable[str] = (),
     layout: Literal["flowsheet", "graphviz", "site"] = "flowsheet",
+    scenario: str | None = None,
 ) -> Drawing:
     """Draw a network, feasible or not, and write it to a .svg, .png, .pdf or .dot ``path``.
 
@@ -56,6 +59,9 @@ def draw(
     ``direction`` is the way the water runs. ``focus`` names the nodes whose connections to draw.
     ``layout`` may be Graphviz's own, or a ``site`` plan with each node at its position. Labels
     are in the network's own units.
+
+    With scenarios, all their pipes are drawn, with the range of their flows or with the flows of
+    one ``scenario``. Flows are sought for a scenario that has none.
     """
     format = None if path is None else format_to_draw(Path(path), (*PICTURE_FORMATS, "dot"))
     if direction not in ("right", "down"):
@@ -75,12 +81,15 @@ def draw(
     if concentrations and not network.has_limits:
         notice("concentrations are left out: they need a limits file ('waterplug init' starts one)")
 
+    scenario = scenario_name(network, scenario)
+    if scenario and against and against.scenarios and scenario not in against.shares:
+        raise UsageError(f"the older network has no scenario '{scenario}'")
+    network = with_flows_to_show(network)
     if against is None:
-        diagrams = [diagram_of(network, concentrations)]
-    elif separate:
-        diagrams = before_and_after(against, network, concentrations)
+        diagrams = [diagram_of(network, concentrations, scenario=scenario)]
     else:
-        diagrams = [changes_diagram(against, network, concentrations)]
+        compared = with_flows_to_show(against), network, concentrations, scenario
+        diagrams = before_and_after(*compared) if separate else [changes_diagram(*compared)]
     if names := [focus] if isinstance(focus, str) else list(focus):
         diagrams = focused(diagrams, names)
 

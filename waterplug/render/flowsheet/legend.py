@@ -18,7 +18,7 @@ from waterplug.render.graphics.captions import (
     keys_in_rows,
     text_line,
 )
-from waterplug.render.graphics.colours import GREY, RULE, WHITE
+from waterplug.render.graphics.colours import FADED, GREY, RULE, WHITE
 from waterplug.render.graphics.fonts import SMALL_SIZE, text_width
 from waterplug.render.graphics.geometry import rectangle
 from waterplug.render.graphics.shapes import Group, Picture, Stroke, stacked
@@ -87,6 +87,7 @@ def _wrapped(text: str, size: float, width: float) -> list[str]:
 def _legend(panels: Sequence[PaintedDiagram], width: float) -> Picture:
     diagrams = [panel.diagram for panel in panels]
     remarks = [f"Flows in {diagrams[0].flow_unit}; the wider the line, the larger the flow."]
+    remarks += dict.fromkeys(remark for diagram in diagrams for remark in diagram.remarks)
     tones = {c.tone for s in diagrams for box in s.boxes.values() for row in box.table for c in row}
     if tones:
         remarks.append("A concentration in bold is at its limit, and one with ! is over it.")
@@ -109,6 +110,11 @@ def _node_keys(diagrams: Sequence[Diagram]) -> Iterator[Key]:
         colour, fill, _ = symbols.LOOKS[kind]
         shape = Stroke(symbols.outline(kind, 22, 13), colour, 0.9, fill)
         yield [shape], "supply" if kind is Kind.FRESHWATER else kind.value
+    if any(box.is_stopped for diagram in diagrams for box in diagram.boxes.values()):
+        yield (
+            [Stroke(rectangle((0, 0), 22, 13), FADED, 1.2, WHITE, symbols.STOPPED_DASH)],
+            "stopped",
+        )
 
 
 def line_keys(panels: Sequence[PaintedDiagram]) -> Iterator[Key]:
@@ -122,6 +128,13 @@ def line_keys(panels: Sequence[PaintedDiagram]) -> Iterator[Key]:
     ):
         if any(pipe.water is water for pipe in pipes):
             yield arrow(sample, water, GREY if changes else water.colour, 1.8), word
+    if any(pipe.is_occasional for pipe in pipes):
+        yield (
+            arrow(sample, Water.REUSE, GREY, 1.8, is_hollow=True),
+            "hollow: only some scenarios use it",
+        )
+    if any(pipe.is_dry for pipe in pipes):
+        yield arrow(sample, Water.REUSE, FADED, symbols.THINNEST), "dry"
     for change, name in _CHANGE_NAMES.items():
         if change in changes:
             colour = symbols.CHANGE_COLOURS[change]

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from waterplug.model.wording import listed
 from waterplug.render.flowsheet import sizes, symbols
-from waterplug.render.flowsheet.diagram import Arrow, Box, Diagram
+from waterplug.render.flowsheet.boxes import Box
+from waterplug.render.flowsheet.diagram import Arrow, Diagram
 from waterplug.render.flowsheet.layout.ports import ARROW
 from waterplug.render.flowsheet.layout.sugiyama import Layout, Run, lay_out
 from waterplug.render.flowsheet.symbols import Water
@@ -20,6 +21,7 @@ from waterplug.render.graphics.shapes import Group, Mark, Picture, Stroke, Text,
 _MOST_SHARED = 14  # connections; with more, room for the others' lines costs more than it helps
 _BEND = 7.0
 _HALO = 3.5  # the gap that one line cuts in another where they cross
+_WALL = 1.1  # of a hollow line, on each side
 
 
 class PaintedDiagram(NamedTuple):
@@ -54,8 +56,12 @@ def paint(diagram: Diagram, layout: Layout) -> PaintedDiagram:
     )
 
 
-def arrow(points: list[Point], water: Water, colour: str, width: float) -> list[Mark]:
+def arrow(
+    points: list[Point], water: Water, colour: str, width: float, is_hollow: bool = False
+) -> list[Mark]:
     """A line in the style of its water, with a head at its last point."""
+    bore = 0.6 + 0.7 * width
+    width = bore + 2 * _WALL if is_hollow else width
     tip = points[-1]
     base = towards(tip, points[-2], min(ARROW, 5.5 + width))
     spread = (2.4 + width * 0.65) / min(ARROW, 5.5 + width)
@@ -63,10 +69,10 @@ def arrow(points: list[Point], water: Water, colour: str, width: float) -> list[
     head = [tip, (base[0] + dx, base[1] + dy), (base[0] - dx, base[1] - dy)]
     # From the head backwards, so that no gap in the dashes falls next to it.
     shaft = [base, *reversed(points[:-1])]
-    return [
-        Stroke(shaft, colour, width, dash=water.dash(width), radius=_BEND),
-        Stroke(head, colour, 0.3, fill=colour),
-    ]
+    outer = Stroke(shaft, colour, width, dash=water.dash(width), radius=_BEND)
+    if is_hollow:
+        return [outer, Stroke(shaft, WHITE, bore, radius=_BEND), Stroke(head, colour, 1, WHITE)]
+    return [outer, Stroke(head, colour, 0.3, fill=colour)]
 
 
 def badge(centre: Point, text: str) -> list[Mark]:
@@ -83,15 +89,27 @@ def connection(pipe: Arrow, marks: Iterable[Mark], unit: str) -> Group:
 
 def line(points: list[Point], pipe: Arrow) -> Iterator[Mark]:
     ground = symbols.MARKERS.get(pipe.marked, WHITE)
-    yield Stroke(points, ground, 10 if pipe.marked else pipe.width + _HALO, radius=_BEND)
-    yield from arrow(points, pipe.water, pipe.colour, pipe.width)
+    yield Stroke(
+        points,
+        ground,
+        10 if pipe.marked else pipe.width + _HALO + _WALL * pipe.is_occasional,
+        radius=_BEND,
+    )
+    yield from arrow(points, pipe.water, pipe.colour, pipe.width, pipe.is_occasional)
 
 
 def label(at: Point, pipe: Arrow) -> Iterator[Mark]:
     ground, stands_out = symbols.MARKERS.get(pipe.marked, WHITE), pipe.change in ("add", "remove")
     ink = GREY if pipe.change == "keep" else pipe.colour if stands_out or pipe.broken else INK
+    ink = FADED if pipe.is_dry and not pipe.change else ink
     yield Stroke(rectangle(at, *sizes.of_label(pipe)), ground, 0.1, ground, radius=2)
-    yield Text(at, pipe.label, SMALL_SIZE, ink, bold=stands_out)
+    text = Text(at, pipe.label, SMALL_SIZE, ink, bold=stands_out)
+    yield _by_scenario(text, () if pipe.change else pipe.variants)
+
+
+def _by_scenario(text: Text, variants: Sequence[str]) -> Mark:
+    """A report's script puts in the variant for the scenario that its reader picks."""
+    return Group([text], attributes={"data-variants": "|".join(variants)}) if variants else text
 
 
 def node(box: Box, marks: Iterable[Mark], centre: Point) -> Group:
@@ -101,7 +119,8 @@ def node(box: Box, marks: Iterable[Mark], centre: Point) -> Group:
 def shape(box: Box, outline: list[Point]) -> Stroke:
     colour, fill = (FADED, WHITE) if box.faded else symbols.LOOKS[box.kind][:2]
     fill = symbols.MARKERS.get(box.marked, fill)
-    return Stroke(outline, *((RED, 2.5) if box.faults else (colour, 1.2)), fill, radius=2)
+    dash = symbols.STOPPED_DASH if box.is_stopped else None
+    return Stroke(outline, *((RED, 2.5) if box.faults else (colour, 1.2)), fill, dash, radius=2)
 
 
 def content(box: Box) -> Iterator[Mark]:
@@ -109,7 +128,8 @@ def content(box: Box) -> Iterator[Mark]:
     top = -sizes.content_height(box) / 2
     yield Text((0, top + 7), box.name, NAME_SIZE, GREY if box.faded else INK, bold=True)
     for row, detail in enumerate(box.details):
-        yield Text((0, top + 22 + sizes.ROW_HEIGHT * row), detail, SMALL_SIZE, GREY)
+        text = Text((0, top + 22 + sizes.ROW_HEIGHT * row), detail, SMALL_SIZE, GREY)
+        yield _by_scenario(text, box.variants[row] if row < len(box.variants) else ())
     yield from _table(box, top + sizes.heading_height(box) + sizes.TABLE_GAP)
 
 
@@ -120,9 +140,9 @@ def _run(run: Run, pipe: Arrow, layout: Layout) -> Iterator[Mark]:
     if run.tag:
         name, frame = run.tag
         at = layout.on_page(frame.centre)
-        fill = WHITE if pipe.change else pipe.water.tint
+        fill = WHITE if pipe.change or pipe.is_dry else pipe.water.tint
         yield Stroke(rectangle(at, *sizes.of_tag(name)), pipe.colour, 0.6, fill, radius=6.5)
-        yield Text(at, name, SMALL_SIZE)
+        yield Text(at, name, SMALL_SIZE, FADED if pipe.is_dry and not pipe.change else INK)
 
 
 def _framed(box: Box, layout: Layout) -> Group:

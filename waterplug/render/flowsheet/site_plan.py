@@ -15,7 +15,8 @@ import numpy as np
 from waterplug.model.errors import UsageError
 from waterplug.model.wording import figure, listed
 from waterplug.render.flowsheet import painting, sizes, symbols
-from waterplug.render.flowsheet.diagram import Arrow, Box, Diagram
+from waterplug.render.flowsheet.boxes import Box
+from waterplug.render.flowsheet.diagram import Arrow, Diagram
 from waterplug.render.flowsheet.link import Link
 from waterplug.render.flowsheet.painting import PaintedDiagram
 from waterplug.render.graphics.colours import GREY, OUTLINE
@@ -122,7 +123,7 @@ def _picture(diagram: Diagram, places: Mapping[str, Point], scale: float) -> Pic
     labels = [mark for pipe in loops for mark in _label(pipe, lines[pipe.link], ground)]
     nodes = [_node(box, places[name], ground) for name, box in diagram.boxes.items()]
 
-    pipes = sorted(diagram.pipes.values(), key=lambda pipe: -pipe.width)
+    pipes = sorted(diagram.pipes.values(), key=lambda pipe: -pipe.flow)
     marks: list[Mark] = []
     for pipe in pipes:
         *shaft, neck, tip = lines[pipe.link]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from waterplug.model.kinds import Kind
-from waterplug.render.flowsheet.diagram import Arrow, Box
+from waterplug.render.flowsheet.boxes import Box
+from waterplug.render.flowsheet.diagram import Arrow
 from waterplug.render.flowsheet.symbols import TIP
 from waterplug.render.graphics.fonts import NAME_SIZE, SMALL_SIZE, text_width
 from waterplug.render.graphics.geometry import Point
@@ -16,7 +17,10 @@ _PADDING = 7.0
 
 
 def of_label(pipe: Arrow) -> Point:
-    return text_width(pipe.label, SMALL_SIZE, bold=pipe.change in ("add", "remove")) + 3, 12.5
+    bold = pipe.change in ("add", "remove")
+    return max(
+        text_width(text, SMALL_SIZE, bold) for text in {pipe.label, *pipe.variants}
+    ) + 3, 12.5
 
 
 def of_tag(name: str) -> Point:
@@ -40,7 +44,7 @@ def content_height(box: Box) -> float:
 def content_width(box: Box) -> float:
     return max(
         text_width(box.name, NAME_SIZE, bold=True),
-        *(text_width(detail, SMALL_SIZE) for detail in box.details),
+        *(text_width(detail, SMALL_SIZE) for detail in set(box.details).union(*box.variants)),
         sum(table_columns(box)),
     )
 

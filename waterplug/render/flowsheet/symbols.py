@@ -13,6 +13,7 @@ from waterplug.render.graphics.geometry import Point
 MARKERS = {"removed": "#ffc4b8", "new": "#fbe65c", "left dry": "#eceff2"}
 
 THINNEST, THICKEST = 1.0, 5.0
+STOPPED_DASH = 4.0, 2.5  # of a node's outline
 TIP = 11.0  # how far a shape's point, notch or cut corner reaches
 
 

@@ -32,7 +32,7 @@ def bound_text(target: Target) -> str:
 
 
 def composite_page(target: Target) -> Picture:
-    title, units = title_of(target.limits), target.limits.units
+    title, units = title_of(target.limits, target.scenario), target.limits.units
     rows = (_row(each, units.of(each.name)) for each in target.contaminants)
     top = heading(title, f"Composite curves of each contaminant alone; {bound_text(target)}")
     return card(stacked([top, *rows], 22), f"{title}: composite curves")

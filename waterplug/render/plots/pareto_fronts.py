@@ -96,7 +96,7 @@ def plot_page(outcome: Tradeoff | Retrofit) -> Picture:
 def tradeoff_plot(tradeoff: Tradeoff) -> Picture:
     before, measure = tradeoff.before, TradeoffMeasure.of(tradeoff)
     networks = [*tradeoff.points, before]
-    counts = [float(len(network.connections)) for network in networks]
+    counts = [float(len(network.peak_flows)) for network in networks]
     amounts = list(map(measure.amount, networks))
     up = _ticks(amounts, max(amounts) / 1000 or 1)
     chart = Chart(_SIZE, _SIDES, _ticks(counts, 1), up, axes_at_zero=False)
@@ -158,7 +158,7 @@ def _dot(centre: Point, room: float, number: int, tooltip: str) -> Group:
 
 
 def _summary(network: Network, measure: TradeoffMeasure) -> str:
-    count = counted(len(network.connections), "connection")
+    count = counted(len(network.peak_flows), "connection")
     return f"{count}, {measure.text(network)} {measure.unit}"
 
 

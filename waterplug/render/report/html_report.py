@@ -49,11 +49,12 @@ _WIDEST = 1200  # points; in a window of 1,300 px, or across A4, a wider picture
 
 
 class Figure(NamedTuple):
-    """A flowsheet in a report, with the paper that it prints on."""
+    """A flowsheet in a report, with the paper that it prints on and the scenarios that it has."""
 
     svg: Markup
     width: float
     paper: Paper
+    scenarios: tuple[str, ...] = ()
 
     @property
     def is_wide(self) -> bool:
@@ -100,7 +101,10 @@ def _figures(diagrams: list[Diagram], titles: list[str]) -> list[Figure]:
     if any(page.width > _WIDEST for page in pages) and not any(each.has_stubs for each in panels):
         turned = list(map(flowsheet_page, flowsheet_panels(diagrams, down=True), titles))
         pages = turned if all(page.width <= _WIDEST for page in turned) else pages
-    return [Figure(Markup(to_svg(p)), p.width, paper_for(p.width, p.height)) for p in pages]
+    return [
+        Figure(Markup(to_svg(p)), p.width, paper_for(p.width, p.height), diagram.scenarios)
+        for p, diagram in zip(pages, diagrams, strict=True)
+    ]
 
 
 def _result_values(result: Result) -> dict[str, Any]:
@@ -125,12 +129,14 @@ def _tradeoff_values(tradeoff: Tradeoff) -> dict[str, Any]:
     before, points = tradeoff.before, tradeoff.points
     largest = largest_flow(*points)
     diagrams = [diagram_of(point, largest=largest) for point in points]
-    titles = [f"With {counted(len(point.connections), 'connection')}" for point in points]
+    titles = [f"With {counted(len(point.peak_flows), 'connection')}" for point in points]
     pages = [
         html_page("point.html", point, figure=figure, **network_tables(before, point))
         for point, figure in zip(points, _figures(diagrams, titles), strict=True)
     ]
-    simpler = (n for n, point in enumerate(points) if len(point.flows) < len(before.flows))
+    simpler = (
+        n for n, point in enumerate(points) if len(point.peak_flows) < len(before.peak_flows)
+    )
     return {
         "plot": Markup(to_svg(tradeoff_plot(tradeoff))),
         "measure": TradeoffMeasure.of(tradeoff),

@@ -1,12 +1,14 @@
-"""The size of page that a flowsheet is printed on."""
+"""The size of page that a flowsheet is printed on, and the parts of a table that fit a page."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from waterplug.render.graphics.fonts import SMALL_SIZE
+from waterplug.render.graphics.fonts import SMALL_SIZE, text_width
+from waterplug.render.tables.matrix import MatrixTable
 
 _SIDE_MARGINS, _END_MARGINS = 24, 32  # mm, the second with the page number
+_PAGE_WIDTH = 540.0  # points across a printed page; text widths err on the wide side
 _POINTS_PER_MM = 72 / 25.4
 _LEAST_SCALE = 7 / SMALL_SIZE  # text stays at 7 points or more
 
@@ -42,6 +44,10 @@ PAPERS = [
     )
     for sides in ((short, long), (long, short))
 ]
+
+
+def printed_parts(matrix: MatrixTable) -> list[MatrixTable]:
+    return matrix.in_parts(_PAGE_WIDTH, lambda cell: 7 + text_width(cell.in_full, 7.2))
 
 
 def paper_for(width: float, height: float) -> Paper:

@@ -3,24 +3,41 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from waterplug.formats.numbers import format_number, parse_number
 from waterplug.io.stream_changes import StreamChange, stream_changes
-from waterplug.model.balance import Balance
 from waterplug.model.changes import Change, changes_between
 from waterplug.model.costs import Costs, as_built
 from waterplug.model.network import Network, Node, Pair
+from waterplug.model.scenarios import with_flows_of
 from waterplug.model.units import tidy
 from waterplug.model.wording import figure
 from waterplug.render.formatting import cost_rows, number, per
-from waterplug.render.measurements import Measurement, limits_of
+from waterplug.render.measurements import (
+    Measurement,
+    balances_of,
+    limits_of,
+    port_limits_of,
+    tightest,
+)
+from waterplug.render.report.paper_sizes import printed_parts
 from waterplug.render.tables.bill import Bill, pipe_bill, treatment_bill
+from waterplug.render.tables.matrix import MatrixTable
+from waterplug.render.tables.scenarios import (
+    differences,
+    flow_matrix,
+    range_columns,
+    scenario_columns,
+)
 from waterplug.render.tables.sections import Section, TableColumn
 
 _MOST_ROWS = 20
+_MOST_OPEN_PARTS = 3  # of the table of flows; with more, a reader sees one scenario's at a time
 
 
 class ChangeList(NamedTuple):
@@ -62,8 +79,16 @@ class CostTables(NamedTuple):
     pipes: Section | None
 
 
+class ScenarioTables(NamedTuple):
+    """The scenarios, and their flows in ``parts``. ``ranges`` stands in where those are many."""
+
+    scenarios: Section
+    parts: list[MatrixTable]
+    ranges: Section | None
+
+
 def network_tables(before: Network, after: Network, is_retrofit: bool = False) -> dict[str, Any]:
-    """The change list, costs and margins. A retrofit keeps its pipes, and bills only new ones."""
+    """The change list, flows, costs and margins. A retrofit keeps its pipes, and bills new ones."""
     changes = changes_between(before, after)
     rows = [c for c in changes if number(c.before, after.units) != number(c.after, after.units)]
     built = {pipe.pair for pipe in after.pipes if pipe.built}
@@ -72,13 +97,21 @@ def network_tables(before: Network, after: Network, is_retrofit: bool = False) -
         "changes": ChangeList(rows, len(changes) - len(rows), streams, built, is_retrofit),
         "costs": _cost_tables(before, after, is_retrofit) if after.has_costs else None,
         "margins": _margins(after),
+        "flows": _scenario_tables(after) if after.scenarios else None,
     }
+
+
+def _scenario_tables(network: Network) -> ScenarioTables:
+    scenarios = Section("", columns=[*scenario_columns(network), differences(network)])
+    parts = printed_parts(flow_matrix(network))
+    ranges = Section("", columns=range_columns(network)) if len(parts) > _MOST_OPEN_PARTS else None
+    return ScenarioTables(scenarios, parts, ranges)
 
 
 def _cost_tables(before: Network, after: Network, only_new: bool) -> CostTables:
     if only_new:
         before = as_built(before)
-        after = before.with_flows(after.flows)
+        after = with_flows_of(before, after)
     networks = [before, after] if before.connections else [after]
     costs, unit = list(map(Costs, networks)), per(after, "year")
     *items, total = (CostRow(name, unit, sums) for name, sums in cost_rows(*networks).items())
@@ -113,11 +146,16 @@ def _bill(title: str, bill: Bill) -> Section | None:
 
 
 def _margins(network: Network) -> list[tuple[Node, dict[str, Measurement]]]:
-    """Each node that has water and limits, with its margin to each."""
-    balance = Balance(network)
-    table = []
+    """Each node that has water and limits, with its least margin to each in any scenario."""
+    balances, table = balances_of(network), []
     for node in network.nodes:
-        if margins := {name: m for name, m in limits_of(balance, node) if m.margin is not None}:
+        readings = defaultdict(list)
+        for scenario, balance in balances.items():
+            for name, reading in limits_of(balance, balance.network.by_name[node.name]):
+                if reading.margin is not None:
+                    readings[name].append(replace(reading, scenario=scenario))
+        margins = {name: tightest(each) for name, each in readings.items()}
+        if margins := margins | dict(port_limits_of(network, node)):
             table.append((node, margins))
     return table
 

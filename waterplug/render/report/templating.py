@@ -12,12 +12,9 @@ from waterplug.model.network import Network
 from waterplug.model.wording import counted
 from waterplug.render import formatting
 from waterplug.render.formatting import number, title_of, totals_of
-from waterplug.render.graphics.fonts import text_width
-from waterplug.render.report.paper_sizes import PAPERS
-from waterplug.render.tables.matrix import Cell, MatrixTable, key_to_matrix, matching_matrix
-from waterplug.render.text.network_summary import summary_sections
-
-_PAGE_WIDTH = 540.0  # points across a printed page; text widths err on the wide side
+from waterplug.render.report.paper_sizes import PAPERS, printed_parts
+from waterplug.render.tables.matrix import key_to_matrix, matching_matrix
+from waterplug.render.text.network_summary import main_table, summary_sections
 
 
 @cache
@@ -35,7 +32,7 @@ def _environment() -> jinja2.Environment:
         counted=counted,
         has_supply=formatting.has_supply,
         key_to_matrix=key_to_matrix,
-        matrix_parts=_matrix_parts,
+        matrix_parts=lambda network: printed_parts(matching_matrix(network)),
         money=formatting.money,
         papers=PAPERS,
         per=formatting.per,
@@ -50,17 +47,21 @@ def html_page(template: str, network: Network, **values: Any) -> str:
     """``network`` gives the page its title and its units of measure."""
     page, units = _environment().get_template(template), network.units
     flow = partial(number, units=units)
-    return page.render(network=network, title=title_of(network), units=units, flow=flow, **values)
+    return page.render(
+        {"title": title_of(network), **values}, network=network, units=units, flow=flow
+    )
 
 
-def network_page(network: Network) -> str:
+def network_page(network: Network, scenario: str | None = None) -> str:
     """What ``show`` prints as HTML."""
-    sections = summary_sections(network)
-    return html_page("network.html", network, figures=totals_of(network), sections=sections)
-
-
-def _matrix_parts(network: Network) -> list[MatrixTable]:
-    def width(cell: Cell) -> float:
-        return 7 + text_width(cell.in_full, 7.2)
-
-    return matching_matrix(network).in_parts(_PAGE_WIDTH, width)
+    matrix, key = main_table(network, scenario)
+    return html_page(
+        "network.html",
+        network,
+        title=title_of(network, scenario),
+        scenario=scenario,
+        figures=totals_of(network, scenario),
+        matrices=printed_parts(matrix) if matrix.body else [],
+        key=key,
+        sections=summary_sections(network, scenario),
+    )

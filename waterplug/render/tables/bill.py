@@ -8,14 +8,14 @@ from pathlib import Path
 from waterplug.formats.tables.creation import create_book
 from waterplug.formats.tables.sheet import Value
 from waterplug.io.atomic import write_files
-from waterplug.model.arrays import Flows, Limits, row_numbers
-from waterplug.model.balance import Balance
-from waterplug.model.costs import Costs
+from waterplug.model.arrays import row_numbers
+from waterplug.model.costs import Costs, running_of
 from waterplug.model.errors import UsageError
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
-from waterplug.model.tariff import Tariff
-from waterplug.render.formatting import in_currency, per
+from waterplug.model.tariff import items_over
+from waterplug.render.formatting import flowing, in_currency, per
+from waterplug.render.measurements import balances_of
 
 _ENDINGS = (".csv", ".tsv", ".xlsx")
 
@@ -36,7 +36,7 @@ def write_bill(network: Network, path: str | Path) -> None:
     check_bill_name(path)
     if not network.connections:
         raise UsageError("a bill of pipes needs connections; 'waterplug design' finds some")
-    bill = pipe_bill(network)
+    bill = pipe_bill(network) | _scenario_flows(network)
     rows: list[list[Value]] = [list(bill), *map(list, zip(*bill.values(), strict=True))]
     write_files({path: create_book({"Bill of pipes": rows}, path.suffix.lower())})
 
@@ -58,23 +58,40 @@ def pipe_bill(network: Network, only_new: bool = False) -> Bill:
         "To": [*(pipe["to"] for pipe in pipes), None],
         "Built": [*("yes" if pipe["built"] else "no" for pipe in pipes), None],
         "Length (m)": summed(lengths),
-        f"Flow ({units.flow})": [*flows, None],
+        _flow_heading(network): [*flows, None],
         in_currency("Capital", network): summed(capital),
         f"Operating cost ({per(network, 'year')})": summed(running),
     }
 
 
+def _flow_heading(network: Network) -> str:
+    return f"{'Largest flow' if network.scenarios else 'Flow'} ({network.units.flow})"
+
+
+def _scenario_flows(network: Network) -> Bill:
+    """A column for each scenario that has flows, in the order of ``pipe_bill``."""
+    units, views = network.units, flowing(network) if network.scenarios else {}
+    return {
+        f"Flow in {name} ({units.flow})": [
+            *(units.from_model(view.flows.get(pair, 0.0), "flow") for pair in network.peak_flows),
+            None,
+        ]
+        for name, view in views.items()
+    }
+
+
 def treatment_bill(network: Network, only_new: bool = False) -> Bill:
     """A row for each treatment that runs."""
-    flows, units, inflow = Flows.of(network), network.units, Balance(network).inflow
-    items = Tariff.of(network).items(flows, Limits.of(network).concentrations(flows))
-    treatments = network.of_kind(Kind.TREATMENT)
+    units, treatments = network.units, network.of_kind(Kind.TREATMENT)
+    balances = balances_of(network).values()
+    inflow = {node.name: max(each.inflow[node.name] for each in balances) for node in treatments}
+    items = items_over([running_of(share, each) for share, each in network.weighted])
     wanted = {n.name for n in treatments if inflow[n.name] and not (only_new and n.built)}
     rows = {name: row for name, row in row_numbers(network).items() if name in wanted}
     capital, running = (column[list(rows.values())].tolist() for column in items["treatment"])
     return {
         "Treatment": [*rows, "Total"],
-        f"Flow ({units.flow})": [*(units.from_model(inflow[name], "flow") for name in rows), None],
+        _flow_heading(network): [*(units.from_model(inflow[name], "flow") for name in rows), None],
         in_currency("Capital", network): [*capital, math.fsum(capital)],
         f"Operating cost ({per(network, 'year')})": [*running, math.fsum(running)],
     }

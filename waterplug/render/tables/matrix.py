@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from waterplug.model.balance import Balance
 from waterplug.model.changes import Step
 from waterplug.model.network import Network
+from waterplug.model.scenarios import at_peak
 from waterplug.model.topology import inlets, outlets
 from waterplug.render.formatting import number
 from waterplug.render.measurements import Measurement, at_inlet, at_outlet, known_contaminants
@@ -127,7 +128,7 @@ def matching_matrix(network: Network) -> MatrixTable:
 
 def step_matrix(step: Step) -> MatrixTable | None:
     """A step on the matrix, or on the part of it that the step touches; None if too wide."""
-    before, after, units = step.before, step.after, step.after.units
+    before, after, units = at_peak(step.before), at_peak(step.after), step.after.units
     both = replace(after, connections=before.connections + after.connections)
     tails, heads = outlets(both), inlets(both)
     if max(len(tails), len(heads)) > _MOST_STEP_COLUMNS:

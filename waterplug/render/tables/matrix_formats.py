@@ -49,7 +49,7 @@ def _emphasised(cell: Cell, text: str, bold: str) -> str:
     return bold.format("!" * (cell.state == "broken") + text) if cell.state else text
 
 
-def as_latex(matrix: MatrixTable) -> str:
+def as_latex(*matrices: MatrixTable) -> str:
     """Plain ``tabular`` environments, which need no package."""
 
     def lines(rows: tuple[Row, ...]) -> Iterator[str]:
@@ -65,7 +65,10 @@ def as_latex(matrix: MatrixTable) -> str:
         rows = (line for rows in ((part.head,), part.body, part.foot) for line in lines(rows))
         return "\n".join([opening, r"\hline", *rows, r"\end{tabular}"])
 
-    parts = matrix.in_parts(_LATEX_ROOM, lambda cell: len(_flagged(cell)) + len(_GUTTER))
+    def width(cell: Cell) -> int:
+        return len(_flagged(cell)) + len(_GUTTER)
+
+    parts = (part for matrix in matrices for part in matrix.in_parts(_LATEX_ROOM, width))
     tables = "\n\n".join(map(tabular, parts))
     if unset := other_scripts(tables):
         notice(
@@ -75,28 +78,33 @@ def as_latex(matrix: MatrixTable) -> str:
     return f"{OTHER_SCRIPT_DEFINITION}\n{tables}" if unset else tables
 
 
+def cell_value(cell: Cell | None) -> str | float | None:
+    """For a spreadsheet."""
+    if cell is None:
+        return None
+    if cell.value is None or not math.isfinite(cell.value):
+        return cell.text or None
+    return float(f"{cell.value:.10g}")
+
+
 def as_csv(matrix: MatrixTable, concentration_unit: str) -> bytes:
     """Numbers to ten digits, and each limit in a row or column of its own."""
     margin = matrix.columns + 1  # the concentrations come after the total
-
-    def value(cell: Cell | None) -> str | float | None:
-        if cell is None:
-            return None
-        if cell.value is None or not math.isfinite(cell.value):
-            return cell.text or None
-        return float(f"{cell.value:.10g}")
 
     def titles(cell: Cell) -> list[str]:
         return [f"{cell.text}{word} ({cell.unit or concentration_unit})" for word in ("", " limit")]
 
     rows: list[list[str | float | None]] = [
-        [*map(value, matrix.head[:margin]), *(t for c in matrix.head[margin:] for t in titles(c))]
+        [
+            *map(cell_value, matrix.head[:margin]),
+            *(t for c in matrix.head[margin:] for t in titles(c)),
+        ]
     ]
     for row in (*matrix.body, matrix.foot[0]):
         pairs = (each for cell in row[margin:] for each in (cell, cell.limit))
-        rows.append([*map(value, row[:margin]), *map(value, pairs)])
+        rows.append([*map(cell_value, row[:margin]), *map(cell_value, pairs)])
     for name, *cells in matrix.foot[1:]:
         title, limit_title = titles(name)
-        rows.append([title, *map(value, cells)])
-        rows.append([limit_title, *(value(cell.limit) for cell in cells)])
+        rows.append([title, *map(cell_value, cells)])
+        rows.append([limit_title, *(cell_value(cell.limit) for cell in cells)])
     return create_book({"Matching matrix": rows}, ".csv")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from waterplug.formats.tables.creation import create_book
 from waterplug.model.costs import Costs
 from waterplug.model.network import BASE, Network, Pair, Scenario
 from waterplug.model.wording import figure, listed
 from waterplug.render.formatting import NO_VALUE, flowing, has_supply, money, number, per, span
 from waterplug.render.tables.matrix import Cell, MatrixTable
+from waterplug.render.tables.matrix_formats import cell_value
 from waterplug.render.tables.sections import TableColumn
 
 _MOST_NAMED = 4
@@ -71,6 +73,19 @@ def flow_matrix(network: Network, arrow: str = "→") -> MatrixTable:
     )
     foot = ((title, *cells) for title, cells in scenario_figures(network))
     return MatrixTable(head, tuple(body), tuple(foot), len(head))
+
+
+def flows_csv(network: Network) -> bytes:
+    """``flow_matrix`` with a column for each end, and what each scenario stops and changes."""
+    matrix, changed = flow_matrix(network), differences(network)
+    rows: list[list[str | float | None]] = [
+        ["From", "To", *(f"{name} ({network.units.flow})" for name in network.shares)]
+    ]
+    for pair, (_, *cells) in zip(_in_order(network), matrix.body, strict=True):
+        rows.append([*pair, *map(cell_value, cells)])
+    rows += [[title.in_full, None, *map(cell_value, cells)] for title, *cells in matrix.foot]
+    rows.append([changed.title, None, *(text or None for text in changed.cells)])
+    return create_book({"Scenarios": rows}, ".csv")
 
 
 def range_columns(network: Network) -> list[TableColumn]:

@@ -10,7 +10,7 @@ from waterplug.model.attributes import ATTRIBUTES, Attribute
 from waterplug.model.economics import capital_recovery_factor, stated_values
 from waterplug.model.findings import Finding
 from waterplug.model.limit_warnings import limit_warnings
-from waterplug.model.network import Network, Node
+from waterplug.model.network import Network, Node, Scenario
 from waterplug.model.wording import arrow, figure, listed
 from waterplug.render.formatting import NO_VALUE, cost_law, number, per, with_own_unit
 from waterplug.render.tables.sections import Section, TableColumn
@@ -50,6 +50,28 @@ def limit_sections(network: Network, summary: Sequence[str]) -> Iterator[Section
     yield from (Section(title, entries) for title, entries in lists.items() if entries)
     if network.pipes:
         yield Section("Pipes", columns=_pipe_columns(network))
+    yield from (scenario_section(each, network) for each in network.scenarios)
+
+
+def scenario_section(scenario: Scenario, network: Network) -> Section:
+    """All that it stops and changes."""
+
+    def changed(key: str, value: Any) -> Iterator[str]:
+        if key not in ATTRIBUTES:
+            yield f"{key} {figure(value, _DIGITS)}"
+            return
+        attribute = ATTRIBUTES[key]
+        for name, own in value.items() if attribute.per_contaminant else [("", value)]:
+            words = key, name, _text(own, attribute, network, name), _unit(attribute, network, name)
+            yield " ".join(filter(None, words))
+
+    entries = [f"{name}: stopped" for name in scenario.stopped]
+    for name, changes in scenario.changes.items():
+        entries.append(
+            f"{name}: {', '.join(t for each in changes.items() for t in changed(*each))}"
+        )
+    share = figure(100 * scenario.share, _DIGITS)
+    return Section(f"Scenario {scenario.name}, {share}% of the year", entries)
 
 
 def limits_data(network: Network) -> dict[str, Any]:
@@ -112,9 +134,9 @@ def _text(value: Any, attribute: Attribute, network: Network, contaminant: str =
     return figure(100 * value if attribute.key in _SHARES else value, _DIGITS)
 
 
-def _unit(attribute: Attribute, network: Network) -> str:
+def _unit(attribute: Attribute, network: Network, contaminant: str = "") -> str:
     if attribute.quantity:
-        return str(getattr(network.units, attribute.quantity))
+        return str(getattr(network.units.of(contaminant), attribute.quantity))
     units = {"position": "m", "price": per(network, "t"), "load_price": per(network, "kg")}
     return "%" if attribute.key in _SHARES else units.get(attribute.key, "")
 

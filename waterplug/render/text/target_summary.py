@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from waterplug.model.network import Network
+from waterplug.model.network import BASE, Network
+from waterplug.model.scenarios import scenario_words
 from waterplug.model.tolerances import INPUT_TOLERANCE
 from waterplug.model.units import Units
 from waterplug.model.wording import aligned, figure, listed, percent
@@ -14,16 +15,38 @@ from waterplug.render.text.terminal import flow_text, title_lines, wrapped
 from waterplug.studies.target.result import ContaminantTarget, EasedLimit, Obstacle, Target
 
 _MOST_LEVELS = 25
+_LEFT_OUT = ("max_load", "max_inlets", "max_outlets")
 
 
 def target_lines(found: Target, network: Network, every_cascade: bool) -> Iterator[str]:
     """``network`` is the input, with any connections that it has."""
     yield from title_lines(network)
-    yield wrapped(" ".join(_verdict(found, network)), "", "")
+    verdict = _verdict(found, network.by_scenario[found.scenario or BASE])
+    yield wrapped(" ".join([*verdict, *_left_out(found.limits)]), "", "")
+    if found.scenarios:
+        yield from ("", *_scenario_lines(found, network))
     if found.contaminants:
         yield from _contaminant_lines(found, every_cascade)
     yield ""
     yield from _obstacle_lines(found)
+
+
+def _left_out(limits: Network) -> Iterator[str]:
+    if keys := [key for key in _LEFT_OUT if any(getattr(node, key) for node in limits.nodes)]:
+        yield f"The bound leaves out {listed(keys)}, so a real network may need more."
+
+
+def _scenario_lines(found: Target, network: Network) -> Iterator[str]:
+    mean = math.fsum(each.share * each.freshwater for each in found.scenarios)
+    rows = [*found.scenarios, ("Mean", 1.0, mean)]
+    yield from aligned(
+        "<>>",
+        [
+            ("Scenario", "Share (%)", f"Lower bound ({network.units.flow})"),
+            *((name, figure(100 * share), flow_text(flow, network)) for name, share, flow in rows),
+        ],
+    )
+    yield "Each is bounded alone. What follows is for the base; --scenario NAME picks another."
 
 
 def _contaminant_lines(found: Target, every_cascade: bool) -> Iterator[str]:
@@ -69,10 +92,11 @@ def _verdict(found: Target, network: Network) -> Iterator[str]:
         return network.units.show(flow, digits=6)
 
     bound, best = found.freshwater, found.best
+    where = f" in {scenario_words(found.scenario)}" if found.scenario else ""
     if bound:
-        yield f"No network takes less than {show(bound)} of freshwater."
+        yield f"No network takes less than {show(bound)} of freshwater{where}."
     else:
-        yield "The lower bound on freshwater is 0."
+        yield f"The lower bound on freshwater is 0{where}."
     if network.connections:
         is_short = network.freshwater < bound * (1 - INPUT_TOLERANCE)
         why = ", so it misses a limit: 'waterplug check' says which" * is_short

@@ -12,14 +12,15 @@ from waterplug.evolve.request import Request
 from waterplug.evolve.superstructure import with_usual_ends
 from waterplug.model.errors import InfeasibleError, UsageError
 from waterplug.model.kinds import Kind
-from waterplug.model.network import Network
+from waterplug.model.network import BASE, Network
 from waterplug.model.notices import notice
+from waterplug.model.scenarios import in_scenario, scenario_name
 from waterplug.studies.inputs import validated
 from waterplug.studies.target.cascade import contaminant_target
 from waterplug.studies.target.infeasibility import unmet_limits
 from waterplug.studies.target.obstacles import ObstacleSearch
 from waterplug.studies.target.relaxation import freshwater_bound
-from waterplug.studies.target.result import Target
+from waterplug.studies.target.result import ScenarioTarget, Target
 
 USUAL_OBSTACLES, SMALL_PLANT = 5, 15
 
@@ -27,6 +28,7 @@ USUAL_OBSTACLES, SMALL_PLANT = 5, 15
 def target(
     network: Network,
     *,
+    scenario: str | None = None,
     obstacles: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
@@ -38,10 +40,42 @@ def target(
     ``obstacles`` is how many limits to name: by default 5 for up to 15 inlets or with a
     ``time_limit``, and otherwise none. Only that search heeds the last three arguments, which are
     those of ``simplify``. Raises ``InfeasibleError`` if it proves that no network meets the limits.
+
+    With scenarios, it studies the one named; or else the base, and gives each other's bound.
     """
     request = Request(time_limit=time_limit, seed=seed)
-    limits = with_usual_ends(replace(validated(network), connections=()))
-    count = _obstacle_count(obstacles, limits, request)
+    asked = scenario_name(validated(network), scenario)
+    count = _obstacle_count(obstacles, network, request)
+    targets = {
+        name: _scenario_target(network, name) for name in ([asked] if asked else network.shares)
+    }
+    settings = {"obstacles": count, "time_limit": time_limit, "seed": seed}
+    result = replace(targets[asked or BASE], settings=settings)
+    if len(targets) > 1:
+        bounds = (
+            ScenarioTarget(*each, targets[each[0]].freshwater) for each in network.shares.items()
+        )
+        result = replace(result, scenarios=tuple(bounds))
+    limits = result.limits
+    # A design also refuses an operation whose need for water is open. That is no bar to a bound.
+    if bars := open_needs(limits) + impossible_limits(limits, implied_limits(limits, request)):
+        for finding in bars:
+            notice(f"{finding.message}, so it cannot be designed; {finding.hint}", finding.location)
+    return _with_obstacles(result, count, request, progress) if count and not bars else result
+
+
+def _scenario_target(network: Network, name: str) -> Target:
+    view = replace(network.by_scenario[name], connections=(), origin=network.origin)
+    try:
+        found = _bounded(with_usual_ends(view))
+    except InfeasibleError as error:
+        if not network.scenarios:
+            raise
+        raise InfeasibleError(*(in_scenario(each, name) for each in error.findings)) from None
+    return replace(found, scenario=name if network.scenarios else None)
+
+
+def _bounded(limits: Network) -> Target:
     if found := impossible_limits(limits):
         raise InfeasibleError(*found)
     bound = freshwater_bound(limits)
@@ -49,14 +83,7 @@ def target(
     if bound is None or None in alone:
         raise unmet_limits(limits)
     contaminants = tuple(filter(None, alone))
-    bound = max([bound, *(each.freshwater for each in contaminants)])
-    settings = {"obstacles": count, "time_limit": time_limit, "seed": seed}
-    result = Target(limits, bound, contaminants, settings=settings)
-    # A design also refuses an operation whose need for water is open. That is no bar to a bound.
-    if bars := open_needs(limits) + impossible_limits(limits, implied_limits(limits, request)):
-        for finding in bars:
-            notice(f"{finding.message}, so it cannot be designed; {finding.hint}", finding.location)
-    return _with_obstacles(result, count, request, progress) if count and not bars else result
+    return Target(limits, max([bound, *(each.freshwater for each in contaminants)]), contaminants)
 
 
 def _obstacle_count(given: int | None, limits: Network, request: Request) -> int:

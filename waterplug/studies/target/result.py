@@ -94,6 +94,14 @@ class Obstacle:
         }
 
 
+class ScenarioTarget(NamedTuple):
+    """No network takes less than ``freshwater`` t/h in a scenario that has this ``share``."""
+
+    name: str
+    share: float
+    freshwater: float
+
+
 @dataclass(frozen=True)
 class Target(Displayable):
     """No network that meets the ``limits`` takes less than ``freshwater`` t/h.
@@ -102,6 +110,9 @@ class Target(Displayable):
     least freshwater that was found, or None if none was sought or found. ``obstacles`` are limits
     eased by 10%, and ``zero_limits`` are raised from 0 to a trial value. Both have the greatest
     saving first. The search for them kept the ``implied_limits``, which the bound does not need.
+
+    With scenarios, all that is for the one named ``scenario``. Unless one was asked for, that is
+    the base, and ``scenarios`` has the bound of each.
     """
 
     limits: Network = field(repr=False)
@@ -114,6 +125,8 @@ class Target(Displayable):
     interrupted: bool = False
     timed_out: bool = False
     implied_limits: Implied = field(default=(), repr=False, kw_only=True)
+    scenario: str | None = field(default=None, kw_only=True)
+    scenarios: tuple[ScenarioTarget, ...] = field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints, in t/h, ppm and kg/h."""
@@ -127,6 +140,10 @@ class Target(Displayable):
             "interrupted": self.interrupted,
             "timed_out": self.timed_out,
             "settings": dict(self.settings),
+            **({"scenario": self.scenario} if self.scenario else {}),
+            **(
+                {"scenarios": [each._asdict() for each in self.scenarios]} if self.scenarios else {}
+            ),
         }
 
     def to_dataframe(self) -> pd.DataFrame:
