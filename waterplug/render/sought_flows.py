@@ -10,7 +10,7 @@ from waterplug.render.formatting import without_flows
 
 def with_flows_to_show(network: Network) -> Network:
     """With flows sought on its pipes for each scenario that has none, and a notice of that."""
-    if not (network.peak_flows and (lacking := without_flows(network))):
+    if not (network.has_limits and network.peak_flows and (lacking := without_flows(network))):
         return network
     from waterplug.evolve.flow_setting import with_flows_sought
 

@@ -13,7 +13,7 @@ from waterplug.render.flowsheet.diagram import Arrow, Diagram
 from waterplug.render.flowsheet.layout.ports import ARROW
 from waterplug.render.flowsheet.layout.sugiyama import Layout, Run, lay_out
 from waterplug.render.flowsheet.symbols import Water
-from waterplug.render.graphics.colours import FADED, GREY, INK, RED, WHITE
+from waterplug.render.graphics.colours import FADED, GREY, INK, RED, WHITE, paler
 from waterplug.render.graphics.fonts import NAME_SIZE, SMALL_SIZE
 from waterplug.render.graphics.geometry import Point, rectangle, towards
 from waterplug.render.graphics.shapes import Group, Mark, Picture, Stroke, Text, disc
@@ -71,7 +71,12 @@ def arrow(
     shaft = [base, *reversed(points[:-1])]
     outer = Stroke(shaft, colour, width, dash=water.dash(width), radius=_BEND)
     if is_hollow:
-        return [outer, Stroke(shaft, WHITE, bore, radius=_BEND), Stroke(head, colour, 1, WHITE)]
+        # A pale core, or it would look like the gap between two lines.
+        return [
+            outer,
+            Stroke(shaft, paler(colour), bore, radius=_BEND),
+            Stroke(head, colour, 1, WHITE),
+        ]
     return [outer, Stroke(head, colour, 0.3, fill=colour)]
 
 

@@ -12,3 +12,8 @@ GREEN = "#00805c"
 OCHRE = "#a86a00"
 RED = "#c8300b"
 PURPLE = "#9c3f86"
+
+
+def paler(colour: str) -> str:
+    """One part of a ``#rrggbb`` colour to four of white."""
+    return "#" + bytes(255 - (255 - level) // 5 for level in bytes.fromhex(colour[1:])).hex()
