@@ -14,6 +14,7 @@ class YamlNetwork(Format):
     description = "Network or limits file in YAML"
     extensions: tuple[str, ...] = (".yaml", ".yml")
     default_for = extensions
+    holds_scenarios = True
     as_json = False
 
     def recognise(self, file: InputFile) -> float:

@@ -1,9 +1,10 @@
-"""Editing the connections of a YAML or JSON file as text, so that all else stays."""
+"""Editing the flows of a YAML or JSON file as text, so that all else stays."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import Any
 
 import yaml
@@ -12,24 +13,70 @@ from waterplug import Edit, InputFile
 from waterplug import formats as kit
 
 from .splicing import TreeText, end, start
+from .writing import Keys, json_value, yaml_lines
 
-_Keys = tuple[str | int, ...]
 _ENDS = ("from", "to")
 
 
 def edited_tree(file: InputFile, edit: Edit, as_json: bool) -> bytes:
-    values: dict[_Keys, float] = {(n, "flow"): flow for n, flow in edit.rerated.items()}
-    for number, stated in edit.restated.items():
-        values |= {(number, "concentration", name): value for name, value in stated.items()}
-    values |= {(number, "locked"): locked for number, locked in edit.relocked.items()}
-    root = edit.document.state.node
+    plan, root = _Plan(edit), edit.document.state.node
     # Each round frees one layer of aliases, or makes inherited keys the connection's own.
-    while splices := list(_unshared(file, root, edit.removed, list(values))):
+    while splices := list(_unshared(file, root, plan)):
         file = InputFile(file.path, file.encode(kit.spliced(file.text, splices)))
         root = kit.read_yaml(file).state.node
-    return file.encode(
-        kit.spliced(file.text, _ConnectionEditor(file, as_json).splices(root, edit, values))
-    )
+    return file.encode(kit.spliced(file.text, _TreeEditor(file, as_json).splices(root, plan)))
+
+
+class _Plan:
+    """By their keys: the ``values`` to set, and the rows that ``lists`` lose and gain."""
+
+    def __init__(self, edit: Edit) -> None:
+        self.data = edit.document.data
+        self.values: dict[Keys, Any] = {}
+        self.lists: dict[Keys, tuple[tuple[int, ...], Sequence[dict[str, Any]]]] = {}
+        for name, scenario in edit.added_scenarios.items():
+            self._set(("scenarios", name), dict(scenario))
+        self._build(edit.built)
+        self._take(("connections",), edit)
+        for name, own in edit.scenarios.items():
+            self._take(("scenarios", name, "connections"), own)
+
+    def _take(self, keys: Keys, edit: Edit) -> None:
+        self.values |= {(*keys, n, "flow"): flow for n, flow in edit.rerated.items()}
+        for n, stated in edit.restated.items():
+            self.values |= {(*keys, n, "concentration", k): value for k, value in stated.items()}
+        self.values |= {(*keys, n, "locked"): locked for n, locked in edit.relocked.items()}
+        self._change_list(keys, edit.removed, edit.added)
+
+    def _build(self, pairs: Sequence[tuple[str, str]]) -> None:
+        rows = self.data["pipes"] if self._is_filled(("pipes",)) else ()
+        known = {(row["from"], row["to"]): n for n, row in enumerate(rows)}
+        self.values |= {("pipes", known[pair], "built"): True for pair in pairs if pair in known}
+        new = [{"from": a, "to": b, "built": True} for a, b in pairs if (a, b) not in known]
+        self._change_list(("pipes",), (), new)
+
+    def _change_list(
+        self, keys: Keys, removed: tuple[int, ...], added: Sequence[dict[str, Any]]
+    ) -> None:
+        if (removed or added) and self._is_filled(keys):
+            self.lists[keys] = removed, added
+        elif added:
+            self._set(keys, list(added))
+
+    def _is_filled(self, keys: Keys) -> bool:
+        part: Any = self.data
+        for key in keys:
+            part = part.get(key) if isinstance(part, dict) else None
+        return bool(part) and isinstance(part, dict | list)
+
+    def _set(self, keys: Keys, value: Any) -> None:
+        """What would hold the value is set along with it, if the file has that empty or not."""
+        depth = next(n for n in range(1, len(keys) + 1) if not self._is_filled(keys[:n]))
+        holder: dict[Any, Any] = self.values
+        *outer, last = keys[:depth], *keys[depth:]
+        for key in outer:
+            holder = holder.setdefault(key, {})
+        holder[last] = value
 
 
 def _child(node: Any, key: str | int) -> Any:
@@ -51,9 +98,7 @@ def _walk(node: Any, holder: Any = None) -> Iterator[tuple[Any, Any]]:
             yield from _walk(value, node if is_merge else None)
 
 
-def _unshared(
-    file: InputFile, root: Any, removed: tuple[int, ...], paths: list[_Keys]
-) -> Iterator[kit.Splice]:
+def _unshared(file: InputFile, root: Any, plan: _Plan) -> Iterator[kit.Splice]:
     """Spell out each alias through which a change would reach further than it should."""
     if "*" not in file.text and "<<" not in file.text:
         return
@@ -67,8 +112,9 @@ def _unshared(
     in_the_way: dict[int, Any] = {}
     inherited: dict[tuple[int, str | int], kit.Splice] = {}
     changed: dict[int, set[str | int]] = {}  # for each node, the keys under which it changes
-    for path in [*paths, *((number,) for number in removed), ()]:
-        node, keys = root, ("connections", *path)
+    gone = [(*keys, n) for keys, (removed, _) in plan.lists.items() for n in removed]
+    for keys in [*plan.values, *gone, *plan.lists]:
+        node = root
         for key in keys:
             changed.setdefault(id(node), set()).add(key)
             if (child := _child(node, key)) is None:
@@ -80,7 +126,7 @@ def _unshared(
                 in_the_way[id(node)] = node
                 break
         else:
-            for part, _ in _walk(node) if path else [(node, None)]:
+            for part, _ in _walk(node) if keys not in plan.lists else [(node, None)]:
                 changed.setdefault(id(part), set()).add("<<")
     yield from inherited.values()
     for node, holder in _walk(root):
@@ -97,41 +143,42 @@ def _with_numbers(data: Any, key: str = "") -> Any:
         return {name: _with_numbers(item, name) for name, item in data.items()}
     if isinstance(data, list):
         return [_with_numbers(item, key) for item in data]
-    if key == "locked" and data in ("true", "false"):
+    if key in ("locked", "built") and data in ("true", "false"):
         return data == "true"
     number = None if key in _ENDS or data is None else kit.parse_number(data)
     return number if number is not None and kit.format_number(number) == data else data
 
 
-class _ConnectionEditor:
+class _TreeEditor:
     """Writes changed flows, and new connections in the layout of the old ones."""
 
     def __init__(self, file: InputFile, as_json: bool) -> None:
         self.text, self.as_json = TreeText(file), as_json
 
-    def splices(self, root: Any, edit: Edit, values: dict[_Keys, float]) -> Iterator[kit.Splice]:
-        text, rows = self.text, _child(root, "connections")
-        for path, value in values.items():
-            holder = node = rows
-            for key in path:
-                holder, node = node, _child(node, key)
-            spelled = str(value).lower() if isinstance(value, bool) else kit.format_number(value)
-            if node is None:
-                yield text.new_entry(holder, f"{kit.inline_value(key, self.as_json)}: {spelled}")
+    def splices(self, root: Any, plan: _Plan) -> list[kit.Splice]:
+        """Where several add at one place, what is deepest comes first, and a new key last."""
+        splices: list[kit.Splice] = []
+        for keys in sorted(
+            [*plan.values, *plan.lists], key=lambda k: (-len(k), reduce(_child, k, root) is None)
+        ):
+            holder = reduce(_child, keys[:-1], root)
+            if keys in plan.lists:
+                splices += self._rows(holder, keys[-1], *plan.lists[keys])
             else:
-                yield kit.Splice(start(node), end(node), spelled)
-        if not (edit.removed or edit.added):
-            return
-        if not isinstance(rows, yaml.SequenceNode) or not rows.value:
-            yield from self._first_rows(root, [self._row(row, None) for row in edit.added])
-            return
+                splices += self._put(holder, keys, plan.values[keys])
+        return splices
+
+    def _rows(
+        self, holder: Any, name: str | int, removed: tuple[int, ...], new: Sequence[dict[str, Any]]
+    ) -> Iterator[kit.Splice]:
+        text, rows = self.text, _child(holder, name)
         model = next(filter(self._is_model, reversed(rows.value)), None)
-        added = [self._row(row, model) for row in edit.added]
+        added = [self._row(row, model) for row in new]
         if rows.flow_style:
-            yield from text.flow_items(rows, set(edit.removed), added)
+            yield from text.flow_items(rows, set(removed), added)
             return
-        key = next(key for key, value in root.value if value is rows)
-        yield from text.block_items(key, rows, set(edit.removed), added, model)
+        key = next(key for key, value in holder.value if value is rows)
+        yield from text.block_items(key, rows, set(removed), added, model)
 
     def _is_model(self, row: Any) -> bool:
         """Whether a connection is plain enough to lend its layout to new ones."""
@@ -154,26 +201,27 @@ class _ConnectionEditor:
             splices.append(kit.Splice(start(node) - first, end(node) - first, value))
         return kit.spliced(self.text.of(model), splices)
 
-    def _first_rows(self, root: Any, rows: list[str]) -> Iterator[kit.Splice]:
-        """The connections of a file that has none yet."""
-        text, line_end = self.text, self.text.line_end
-        last_key = root.value[-1][0]
-        indent = text.indent_of(last_key)
-        if not root.flow_style:
-            listing = "".join(f"{line_end}{indent}  - {row}" for row in rows)
-        elif indent:
-            listing = ",".join(f"{line_end}{indent * 2}{row}" for row in rows)
-            listing = f" [{listing}{line_end}{indent}]"
+    def _put(self, holder: Any, keys: Keys, value: Any) -> Iterator[kit.Splice]:
+        """Set a key of a map, in the place of its value or else at the end."""
+        text, old = self.text, _child(holder, keys[-1])
+        label, own = kit.inline_value(keys[-1], self.as_json), holder.value[-1][0]
+        indent = text.indent_of(own) if holder.flow_style else " " * own.start_mark.column
+        if not holder.flow_style:
+            entry = "\n".join(yaml_lines(keys, value))
+        elif indent and self.as_json:
+            entry = f"{label}: {json_value(keys, value, indent[: len(indent) // len(keys)])}"
         else:
-            listing = f" [{', '.join(rows)}]"
-        if (old := _child(root, "connections")) is None:
-            yield text.new_entry(root, f"{kit.inline_value('connections', self.as_json)}:{listing}")
-            return
-        key = next(key for key, value in root.value if value is old)
-        after_colon = text.text.index(":", end(key)) + 1
-        if root.flow_style:
-            yield kit.Splice(after_colon, end(old), listing)
-        else:
+            entry = f"{label}: {kit.inline_value(value, self.as_json)}"
+        entry = entry.replace("\n", text.line_end + indent)
+        spelled = entry[len(label) + 1 :]
+        if old is None:
+            yield text.new_entry(holder, entry)
+        elif not isinstance(value, dict | list):
+            yield kit.Splice(start(old), end(old), spelled.strip())
+        else:  # a comment beside the empty value stays on its line
+            key = next(key for key, each in holder.value if each is old)
+            after_colon = text.text.index(":", end(key)) + 1
             gap = text.text[after_colon : start(old)]
-            yield kit.Splice(after_colon + len(gap.rstrip()), end(old), "")
-            yield kit.Splice(text.end_of_line(end(old)), text.end_of_line(end(old)), listing)
+            yield kit.Splice(after_colon + len(gap.rstrip()), max(end(old), after_colon))
+            at = text.end_of_line(end(old)) if spelled[0] in "\r\n" else max(end(old), after_colon)
+            yield kit.Splice(at, at, spelled)

@@ -15,6 +15,7 @@ class _TableFormat(Format):
     """
 
     extensions: tuple[str, ...] = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
+    holds_scenarios = True
     holds: tuple[str, ...]
     sureness: float
     expected: str
@@ -23,7 +24,8 @@ class _TableFormat(Format):
         if not kit.read_book(file).sheets:
             return 0
         if file.map:
-            held = {_HOLDS.get(table.get("kind"), "limits") for table in file.map.data["tables"]}
+            tables = (each for each in file.map.data["tables"] if each.get("kind") != "scenarios")
+            held = {_HOLDS.get(table.get("kind"), "limits") for table in tables}
             return float(self.holds == (("limits", "flows") if len(held) > 1 else tuple(held)))
         from .guessing.classify import classify
 
@@ -51,9 +53,7 @@ class _TableFormat(Format):
         """Like ``edit``, and with the new text of the file's map if it has one."""
         from .writing.editing import edit_tables
 
-        return (
-            edit_tables(file, edit) if self.holds_connections else (super().edit(file, edit), None)
-        )
+        return edit_tables(file, edit)
 
     def guessed_map(self, file: InputFile, context: ReadContext) -> str:
         from .book import guessed_map
@@ -73,6 +73,7 @@ class ConnectionListFormat(_TableFormat):
 class MatchingMatrixFormat(_TableFormat):
     name = "matching-matrix"
     description = "Table of flows from each row's node to each column's"
+    holds_scenarios = False
     holds, sureness = ("matrices",), 0.6
     expected = "matrix with 'Flow (t/h)' in its corner and names along its top and left"
 

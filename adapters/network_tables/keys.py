@@ -14,6 +14,7 @@ from .words.money_units import Basis
 SECTION_OF = {kind: section for section, kind in kit.SECTIONS.items()}
 PER_CONTAMINANT = [key for key, each in kit.ATTRIBUTES.items() if each.per_contaminant]
 SHARES = ("removal", "rejection", "recovery")
+COUNTS = ("max_inlets", "max_outlets")
 QUANTITY_OF: dict[str | None, kit.Quantity | None] = {"fixed_flow": "flow"}
 QUANTITY_OF |= {key: each.quantity for key, each in kit.ATTRIBUTES.items()}
 # The terms of a cost, and what each is paid for.
@@ -32,7 +33,7 @@ COSTS = ("price", "load_price", "cost", *_PARTS["cost"], "x", "y", "optional", "
 # A table with these columns can be filled in, even if none of them is needed yet.
 ALWAYS_WRITTEN = ("kind", "contaminant", "max_in", "max_out")
 # The columns that say how to read the others.
-LABELS = ("name", "kind", "contaminant", "unit", "parameter", "value")
+LABELS = ("name", "kind", "contaminant", "unit", "parameter", "value", "scenario")
 # A process may be one node of each of these kinds, under one name.
 BOTH_SIDES = {Kind.SOURCE, Kind.DEMAND}
 # The rows of a table of nodes that are no node.
@@ -50,6 +51,8 @@ SETTINGS = {
     "piping.scale": "Pipe scale cost",
     "piping.per_tonne": "Pipe operating cost",
 }
+# The further columns of a limits table that has scenarios.
+SCENARIO_HEADERS = {"scenario": "Scenario", "rate": "Rate factor"}
 PIPE_HEADERS = {"length": "Length", "max_flow": "Max flow", "built": "Built"}
 
 

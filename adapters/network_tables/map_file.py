@@ -14,11 +14,19 @@ from .keys import HEADERS, LABELS, PIPE_HEADERS, SETTINGS, TERMS
 from .table_map import FLOW_KINDS, GRID_KINDS, Field, Table, TableMap
 
 Keys = tuple[str | int, ...]
-_NODE_KEYS = [*LABELS, *(key for key in HEADERS if key not in (*LABELS, "fixed_flow", "cost"))]
-_MEANING = attrgetter("key", "contaminant")
+_NODE_KEYS = [
+    *LABELS,
+    *(key for key in HEADERS if key not in (*LABELS, "fixed_flow", "cost")),
+    "rate",
+]
+_MEANING = attrgetter("key", "contaminant", "scenario")
 # For each kind of table: the keys that it needs, and all that it may have.
 _KEYS = {
-    "connections": (("from", "to", "flow"), ["from", "to", "flow", "locked", "concentration"]),
+    "connections": (
+        ("from", "to", "flow"),
+        ["from", "to", "flow", "locked", "concentration", "scenario"],
+    ),
+    "scenarios": (("scenario",), ["scenario", "share", "stopped"]),
     "pipes": (("from", "to"), ["from", "to", *PIPE_HEADERS]),
     "settings": ((), [*SETTINGS, *(f"piping.per_metre.{term}" for term in TERMS)]),
 }
@@ -44,10 +52,14 @@ def corners(cells: str) -> tuple[int, int, int, int | None]:
 def map_of(file: InputFile, source: Document) -> TableMap:
     """Raises ``InputError``, located in the map, where it does not fit the file."""
     tables = [_TableEntry(file, source, n).table() for n in range(len(source.data["tables"]))]
-    if len(flows := [n for n, table in enumerate(tables) if table.kind in FLOW_KINDS]) > 1:
-        place = source.locate(("tables", flows[1]))
-        raise InputError(Finding("schema", "a second table holds flows", place, "keep one"))
-    return TableMap(tables, str(source.data.get("exact")).lower() == "true")
+    for number, table in enumerate(tables):
+        table.scenario = source.data["tables"][number].get("scenario")
+        others = (each.scenario for each in tables[:number] if each.kind in FLOW_KINDS)
+        if table.kind in FLOW_KINDS and table.scenario in others:
+            place, hint = source.locate(("tables", number)), "keep one, or give each its scenario"
+            raise InputError(Finding("schema", "a second table holds flows", place, hint))
+    is_exact = str(source.data.get("exact")).lower() == "true"
+    return TableMap(tables, is_exact, source.data.get("base"))
 
 
 class _TableEntry:
@@ -117,7 +129,7 @@ class _TableEntry:
             each = self._field((axis, line), index_of(line), meaning, table)
             # Two columns may share a limit, each for some of the nodes.
             may_repeat = not each.key or (table.is_of_nodes and each.key not in LABELS)
-            if not may_repeat and (each.key, each.contaminant) in map(_MEANING, fields):
+            if not may_repeat and _MEANING(each) in map(_MEANING, fields):
                 raise self.error((axis, line), f"'{each.key}' is given twice", "keep one")
             fields.append(each)
         keys = {each.key for each in fields}
@@ -139,6 +151,8 @@ class _TableEntry:
             raise self.error(keys, f"'{key}' is no key of this table", kit.suggest(key, known))
         if table.kind == "connections" and key == "concentration" and "contaminant" not in given:
             raise self.error(keys, "this concentration names no contaminant")
+        if "scenario" in given and not (key == "flow" or (table.is_of_nodes and key not in LABELS)):
+            raise self.error(keys, f"'{key}' cannot be given for one scenario")
         return Field(
             index,
             None if key == "ignore" else key,
@@ -147,4 +161,5 @@ class _TableEntry:
             index_of(given["units_in"]) if "units_in" in given else -1,
             key,
             self.source.locate((*self.keys, *keys)),
+            given.get("scenario"),
         )

@@ -25,6 +25,7 @@ class Field:
     """A column and its meaning. ``units_at`` is the column that gives its unit row by row.
 
     Messages call it ``label``, and point to its ``place``. One with no ``key`` is not read.
+    It is the base's, unless it or its table has a ``scenario``.
     """
 
     index: int
@@ -34,6 +35,7 @@ class Field:
     units_at: int = -1
     label: str = ""
     place: Location | None = None
+    scenario: str | None = None
 
 
 @dataclass(eq=False)
@@ -63,10 +65,11 @@ class Table:
     kinds: dict[str, str] = field(default_factory=dict)
     contaminants: dict[str, Field] = field(default_factory=dict)
     parameters: dict[str, Field] = field(default_factory=dict)
+    scenario: str | None = None
 
     @property
     def is_of_nodes(self) -> bool:
-        return self.kind not in (*FLOW_KINDS, *ROUTE_KINDS, "settings")
+        return self.kind not in (*FLOW_KINDS, *ROUTE_KINDS, "settings", "scenarios")
 
     @property
     def is_transposed(self) -> bool:
@@ -85,7 +88,11 @@ class Table:
 
 @dataclass
 class TableMap:
-    """One that ``is_exact`` is read as a network file is, with no calendar and no doubts."""
+    """One that ``is_exact`` is read as a network file is, with no calendar and no doubts.
+
+    ``base`` is another name for the base scenario.
+    """
 
     tables: list[Table] = field(default_factory=list)
     is_exact: bool = False
+    base: str | None = None

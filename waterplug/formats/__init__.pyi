@@ -52,7 +52,9 @@ from waterplug.formats.trees.json_reader import read_json as read_json
 from waterplug.formats.trees.tree import Tree as Tree
 from waterplug.formats.trees.yaml_reader import read_yaml as read_yaml
 from waterplug.model.attributes import ATTRIBUTES as ATTRIBUTES
+from waterplug.model.attributes import CHANGEABLE as CHANGEABLE
 from waterplug.model.findings import suggest as suggest
+from waterplug.model.network import BASE as BASE
 from waterplug.model.notices import notice as notice
 from waterplug.model.units import Quantity as Quantity
 from waterplug.model.units import concentration_basis as concentration_basis

@@ -81,9 +81,16 @@ class Document:
     def add_connection(
         self, from_node: str, to_node: str, flow: float | str, location: Location, **more: Any
     ) -> Keys:
-        """Append a connection, and give back its keys so that its values can be located too."""
-        rows = self.data.setdefault("connections", [])
+        """Append a connection, and give back its keys so that its values can be located too.
+
+        ``more`` may name its ``scenario``.
+        """
+        *outer, _ = listing = flow_keys(more.pop("scenario", BASE))
+        holder = self.data
+        for key in outer:
+            holder = holder.setdefault(str(key), {})
+        rows = holder.setdefault("connections", [])
         rows.append({"from": from_node, "to": to_node, "flow": flow, **more})
-        keys = ("connections", len(rows) - 1)
+        keys = (*listing, len(rows) - 1)
         self.locations[keys] = location
         return keys

@@ -11,7 +11,7 @@ from typing import Any
 from waterplug.formats.document import Document
 from waterplug.formats.input_file import InputFile
 from waterplug.model.errors import UsageError
-from waterplug.model.network import Network
+from waterplug.model.network import Network, Pair
 from waterplug.model.notices import notice
 
 
@@ -37,6 +37,10 @@ class Edit:
     The numbers index ``document.data["connections"]``, and values are in the document's own
     units. ``added`` holds rows of that same shape. ``restated`` gives new values for stated
     concentrations that the change would leave stale. ``relocked`` gives each lock that changes.
+
+    A format that ``holds_scenarios`` also gets an edit for each of the ``scenarios`` whose flows
+    change. A file with its own limits gets the ``added_scenarios``, without their flows, and the
+    pipes that are now ``built``.
     """
 
     document: Document
@@ -48,6 +52,9 @@ class Edit:
     added: tuple[dict[str, Any], ...] = ()
     restated: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
     relocked: Mapping[int, bool] = field(default_factory=dict)
+    scenarios: Mapping[str, Edit] = field(default_factory=dict)
+    added_scenarios: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    built: tuple[Pair, ...] = ()
 
 
 class Format(ABC):
@@ -55,6 +62,7 @@ class Format(ABC):
 
     ``extensions`` are the endings such files usually have, and ``default_for`` those that choose
     this format for a new file. A format that defines neither ``create`` nor ``edit`` is read-only.
+    Unless it ``holds_scenarios``, it is given only the base, and they go in the limits file.
     """
 
     name: str
@@ -62,6 +70,7 @@ class Format(ABC):
     extensions: tuple[str, ...] = ()
     default_for: tuple[str, ...] = ()
     holds_connections: bool = True
+    holds_scenarios: bool = False
     joins_files: bool = False
 
     @abstractmethod

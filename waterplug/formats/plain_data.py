@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -56,6 +57,11 @@ def scenario_data(scenario: Scenario, units: Units) -> dict[str, Any]:
         "connections": [connection_data(each, units) for each in scenario.connections],
     }
     return {key: value for key, value in data.items() if value}
+
+
+def without_flows(network: Network) -> Network:
+    scenarios = tuple(replace(each, connections=()) for each in network.scenarios)
+    return replace(network, connections=(), scenarios=scenarios)
 
 
 def network_data(network: Network) -> dict[str, Any]:

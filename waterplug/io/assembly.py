@@ -110,7 +110,8 @@ class _NetworkBuilder:
         scenarios = self._scenarios()
         own_bans = [self._pair(keys, row) for keys, row in self._rows("forbidden")]
         (connections, locked_shut), order = self._connections(flow_keys()), list(Kind)
-        if any(keys != flow_keys() for keys in self.lists):  # so none come from the limits file
+        # Those of the limits count only where this file has none, and they lack a base's flows.
+        if self.lists.keys() - {flow_keys()} or (self.limits and self.limits.connections):
             scenarios = {name: self._with_flows(name, each) for name, each in scenarios.items()}
         pipes = {pipe.pair: pipe for pipe in self.plant.pipes} | self._pipes()
         unread = unread_limits(self.limits) if self.limits else []
@@ -174,7 +175,7 @@ class _NetworkBuilder:
             message = f"the scenario {name} has changes, but the file has no nodes"
             self._report("schema", ("scenarios", name, "changes"), message)
         plant = replace(self.plant, nodes=tuple(self.nodes.values()), units=self.units)
-        scenarios = scenarios_of(self.contaminants, plant, bool(self.limits))
+        scenarios = scenarios_of(self.contaminants, plant)
         if not self.findings:  # a scenario may be all that has a price
             self.plant = replace(self.plant, scenarios=tuple(scenarios.values()))
         return scenarios

@@ -16,7 +16,8 @@ from waterplug.model.notices import notice
 from waterplug.model.tolerances import INPUT_TOLERANCE
 from waterplug.model.wording import listed
 
-_KEPT = ("optional", "built", "cost", "price", "load_price", "position")
+_KEPT: tuple[str, ...] = ("optional", "built", "cost", "price", "load_price", "position")
+_KEPT += ("max_load", "max_inlets", "max_outlets")
 
 
 def carried_over(starter: Network, earlier: Network) -> Network:
@@ -40,6 +41,8 @@ def carried_over(starter: Network, earlier: Network) -> Network:
         lost += [f"the {key} of {old.name}" for key in _KEPT if _differs(old, new, key)]
     if lost:
         notice(f"the new limits leave out {listed(lost)}, which the flows do not match")
+    if earlier.scenarios:
+        notice("the new limits leave out the earlier scenarios; copy those that still hold")
 
     pipes = [
         replace(pipe, from_node=ends[pipe.pair[0]], to_node=ends[pipe.pair[1]])

@@ -52,12 +52,13 @@ def from_dataframe(
 def to_dataframes(network: Network) -> dict[str, pd.DataFrame]:
     """The whole network as the sheets of a workbook, which ``from_dataframe`` reads back.
 
-    They are ``Limits``, ``Economics``, ``Pipes`` and ``Connections``, where it has any.
+    They are ``Limits``, ``Economics``, ``Pipes``, ``Scenarios`` and ``Connections``, where it
+    has any.
     """
     import pandas as pd
 
     validate_if_changed(network)
-    format = format_named("workbook" if network.connections else "limits-table")
+    format = format_named("workbook" if network.peak_flows else "limits-table")
     frames = {}
     for sheet in read_book(InputFile("DataFrame", format.create(network, ".xlsx"))).sheets:
         rows = [
@@ -90,7 +91,7 @@ def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = 
     """A network from a directed graph whose edges have a ``flow`` in t/h.
 
     Without ``limits``, each node has a ``kind`` and the attributes that ``Network.to_networkx``
-    gives it. Other attributes are ignored.
+    gives it. An edge's ``flows`` are by scenario. Other attributes are ignored.
     """
     if not graph.is_directed():
         raise InputError("the graph has no directions; give a DiGraph")
@@ -103,7 +104,7 @@ def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = 
     }
     if nodes is None and any("kind" in values for values in graph.nodes.values()):
         data |= _picked(graph.graph, "name", "contaminants", "molar_masses", "one_of", "economics")
-        data |= _picked(graph.graph, "piping", "pipes")
+        data |= _picked(graph.graph, "piping", "pipes", "scenarios")
         data["units"] = {"contaminants": graph.graph.get("contaminant_units", {})}
         data["forbidden"] = [{"from": a, "to": b} for a, b in graph.graph.get("forbidden", ())]
         for name, values in graph.nodes(data=True):
@@ -113,12 +114,20 @@ def from_networkx(graph: nx.DiGraph[Any], limits: Network | str | Path | None = 
                 message = f"the kind of {name} cannot be '{kind}'"
                 raise InputError(Finding("schema", message, hint=suggest(kind, SECTION_OF)))
             data.setdefault(SECTION_OF[Kind(kind)], {})[str(name)] = _picked(values, *ATTRIBUTES)
+    for tail, head, values in graph.edges(data=True):
+        flows = values.get("flows")
+        for name, flow in flows.items() if isinstance(flows, Mapping) else ():
+            scenario = data.setdefault("scenarios", {}).setdefault(str(name), {})
+            row = {"from": str(tail), "to": str(head), "flow": flow}
+            scenario.setdefault("connections", []).append(row)
     network, _ = assemble(Document(data, exact_names=True), _in_held_units(nodes))
     return _shown_like(network, nodes)
 
 
 def _picked(values: dict[str, Any], *keys: str) -> dict[str, Any]:
     def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: plain(item) for key, item in value.items()}
         return list(map(plain, value)) if isinstance(value, tuple | list) else value
 
     return {key: plain(values[key]) for key in keys if key in values}

@@ -18,7 +18,7 @@ def limits_summary(network: Network) -> list[str]:
         return []
     limits, units = origin.network, origin.network.units
     places = origin.document.locations.items()
-    sheets = {at.sheet: None for keys, at in places if at.sheet and keys[:1] != ("connections",)}
+    sheets = {at.sheet: None for keys, at in places if at.sheet and "connections" not in keys[:3:2]}
     where = f" ({'sheet' if len(sheets) == 1 else 'sheets'} {listed(sheets)})" if sheets else ""
     counts = {kind: len(limits.of_kind(kind)) for kind in Kind}
     nodes = listed(_counted(count, kind) for kind, count in counts.items() if count)
@@ -29,6 +29,8 @@ def limits_summary(network: Network) -> list[str]:
     if limits.has_costs:
         currency = limits.economics.currency
         measures.append(f"costs in {currency}" if currency else "costs")
+    if limits.scenarios:
+        measures.append(f"scenarios {listed(each.name for each in limits.scenarios)}")
     if limits.pipes:
         measures.append(counted(len(limits.pipes), "pipe"))
     return [f"Limits from {origin.file.path.name}{where}: {nodes}", f"  {'; '.join(measures)}"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from waterplug.formats.format import ReadContext
@@ -23,11 +22,11 @@ _FIRST_MARKER = (
 )
 
 
-def limits_file(network: Network, path: Path, present: Path | None) -> dict[Path, bytes]:
+def limits_file(limits: Network, path: Path, present: Path | None) -> dict[Path, bytes]:
     """The limits file for ``path``. ``present`` is one with other limits that lies there now."""
     if present:
-        _check_replaceable(present, path)
-    content = format_named("yaml").create(replace(network, connections=()), ".yaml")
+        _check_replaceable(present, path, limits)
+    content = format_named("yaml").create(limits, ".yaml")
     return {path.with_name(path.stem + ".limits.yaml"): _marked(content)}
 
 
@@ -35,33 +34,43 @@ def _marked(content: bytes) -> bytes:
     return _MARKER.format(hashlib.sha256(content).hexdigest()[:12]).encode() + content
 
 
-def _check_replaceable(present: Path, path: Path) -> None:
+def is_users_own(present: Path) -> bool:
     content = InputFile.load(present).data.replace(b"\r\n", b"\n")  # as git may check it out
     marker, _, rest = content.partition(b"\n")
-    if present.suffix != ".yaml" or (marker != _FIRST_MARKER and content != _marked(rest)):
+    return present.suffix != ".yaml" or (marker != _FIRST_MARKER and content != _marked(rest))
+
+
+def other_users(present: Path, path: Path) -> list[str]:
+    """The other files that are read with the limits file of ``path``."""
+    return [other.name for other in _namesakes(present, path) if _takes_limits(other)]
+
+
+def _check_replaceable(present: Path, path: Path, limits: Network) -> None:
+    if is_users_own(present):
         reason = "it was written or edited by hand"
-    elif users := [other.name for other in _namesakes(path) if _takes_limits(other)]:
+    elif users := other_users(present, path):
         reason = f"it also holds the limits of {listed(users)}"
     else:
         return
+    held = "limits or scenarios" if limits.scenarios else "limits"
     raise UsageError(
-        f"{present} holds other limits than this network's, and {path.name} would be read with "
+        f"{present} holds other {held} than this network's, and {path.name} would be read with "
         f"them; it is not replaced, since {reason}: move it or choose another name"
     )
 
 
-def _namesakes(path: Path) -> list[Path]:
+def _namesakes(limits: Path, path: Path) -> list[Path]:
     """The other files whose limits file has the same name as that of ``path``."""
     try:
         stem = path.stem.casefold()
         alike = [other for other in path.parent.iterdir() if other.stem.casefold() == stem]
-        ours, limits = path.exists(), path.with_name(f"{path.stem}.limits.yaml")
+        ours, ending = path.exists(), limits.name[len(path.stem) :]
         return sorted(
             other
             for other in alike
             if other.is_file()
             and not (ours and other.samefile(path))
-            and (theirs := other.with_name(f"{other.stem}.limits.yaml")).exists()
+            and (theirs := other.with_name(other.stem + ending)).exists()
             and theirs.samefile(limits)  # letter case counts on some disks only
         )
     except OSError as error:

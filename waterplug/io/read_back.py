@@ -15,7 +15,7 @@ from waterplug.formats.plain_data import network_data
 from waterplug.io.detection import format_of
 from waterplug.io.reading import read_file
 from waterplug.model.errors import InputError, PluginError, WaterplugError
-from waterplug.model.network import Network, Node, Pair
+from waterplug.model.network import Network, Node, Pair, Scenario
 from waterplug.model.notices import muted, notice
 from waterplug.model.scenarios import scenario_words
 from waterplug.model.wording import arrow, listed
@@ -39,10 +39,24 @@ def read_back(
         )
     if (locks_of(network) and not locks_of(again)) or _shut(network) - _shut(again):
         notice(f"the {format.name} format cannot mark connections as locked", file.at())
+    if network.pipes and not again.pipes:
+        notice(
+            f"the {format.name} format has no room for pipes, nor limits to hold them", file.at()
+        )
     if not _reads_unaided(file, format, context, network):
         notice(f"to read this file again, add --from {format.name}", file.at())
     assert isinstance(again.origin, Origin)
     return again.origin
+
+
+def reads_back(
+    file: InputFile, format: Format, context: ReadContext, network: Network, limits: Network | None
+) -> bool:
+    """Whether reading ``file`` with ``limits`` gives ``network``."""
+    with muted(), suppress(InputError):
+        again = read_file(file, format, replace(context, find_limits=lambda: limits))
+        return not _difference(network, again)
+    return False
 
 
 def locks_of(network: Network) -> set[Pair]:
@@ -94,9 +108,12 @@ def _difference(network: Network, again: Network) -> str | None:
 
 
 def _scenario_data(network: Network) -> dict[str, Any]:
+    def changes(scenario: Scenario) -> dict[tuple[str, str], Any]:
+        items = ((n, k, v) for n, own in scenario.changes.items() for k, v in own.items())
+        return {(node, key): value for node, key, value in items if value != {}}
+
     return {
-        each.name: {"share": each.share, "stopped": set(each.stopped)}
-        | {"changes": {node: own for node, own in each.changes.items() if own}}
+        each.name: {"share": each.share, "stopped": set(each.stopped), "changes": changes(each)}
         for each in network.scenarios
     }
 

@@ -17,9 +17,7 @@ from waterplug.model.scenarios import STOPPING
 from waterplug.model.wording import figure, listed
 
 
-def scenarios_of(
-    contaminants: Contaminants, plant: Network, has_limits_file: bool
-) -> dict[str, Scenario]:
+def scenarios_of(contaminants: Contaminants, plant: Network) -> dict[str, Scenario]:
     """Those of the ``plant`` and then the document's own, each under the document's spelling."""
     document, report = contaminants.document, contaminants.report
     places: dict[str | int, dict[tuple[str, ...], Location]] = defaultdict(dict)
@@ -38,10 +36,9 @@ def scenarios_of(
             report("repeated-name", keys, message, "rename one of them")
         elif key in found:
             found[key] = name, found[key][1]
-        elif has_limits_file and given.keys() == {"connections"}:
-            close = contaminants.suggest(name, (each.name for each in plant.scenarios))
-            message = f"the limits have no scenario '{name}'"
-            report("unknown-name", keys, message, close or "declare it there, under scenarios")
+        elif plant.scenarios and given.keys() == {"connections"}:
+            close = contaminants.suggest(name, plant.shares)
+            report("unknown-name", keys, f"the limits have no scenario '{name}'", close)
         else:
             found[key] = name, replace(reader.scenario(name, given), locations=places[name])
     scenarios = dict(found.values())

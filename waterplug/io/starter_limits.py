@@ -12,7 +12,7 @@ from waterplug.formats.document import SECTIONS, Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.names import NameIndex, usual_kind
-from waterplug.formats.plain_data import network_data
+from waterplug.formats.plain_data import network_data, without_flows
 from waterplug.formats.streams.flowsheet import Flowsheet
 from waterplug.formats.streams.format import StreamFormat
 from waterplug.formats.streams.guessed_nodes import GuessedNodes
@@ -69,7 +69,7 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
         network = _with_membranes(network)
     if context.limits:
         network = carried_over(network, context.limits)
-    data = network_data(replace(network, connections=(), has_limits=True))
+    data = network_data(replace(without_flows(network), has_limits=True))
     lines = [
         f"# Limits for {inline_value(file.path.name)}, started by 'waterplug init'.",
         _FROM_STREAMS if network.contaminants else _FROM_FLOWS,

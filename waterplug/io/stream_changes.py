@@ -11,7 +11,7 @@ from waterplug.formats.streams.reading import MappedTable
 from waterplug.formats.streams.rewriting import rewritten
 from waterplug.formats.streams.table import Stream
 from waterplug.model.changes import changes_between
-from waterplug.model.network import Network
+from waterplug.model.network import BASE, Network
 from waterplug.model.tolerances import RESULT_TOLERANCE
 
 Action = Literal["remove", "add", "reconnect", "re-rate"]
@@ -42,8 +42,9 @@ def stream_changes(before: Network, after: Network) -> list[StreamChange]:
     if not origin or not isinstance(origin.format, StreamFormat):
         return []
     reading: MappedTable = origin.document.state
-    water = reading.flat.water
-    if reading.is_lumped or water is None or not changes_between(origin.network, after):
+    water, after = reading.flat.water, after.by_scenario[BASE]
+    was_read = origin.network.by_scenario[BASE]
+    if reading.is_lumped or water is None or not changes_between(was_read, after):
         return []
     old = {stream.number: stream for stream in reading.flat.streams}
     changes = []

@@ -7,16 +7,18 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from waterplug.formats.document import flow_keys
 from waterplug.formats.format import Edit, Format, ReadContext
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.losses import gathered_losses, report_loss
 from waterplug.formats.origin import Origin, origin_of
+from waterplug.formats.plain_data import without_flows
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.atomic import check_writable, write_files
 from waterplug.io.detection import format_for, format_named
-from waterplug.io.edit_plan import plan_edit
-from waterplug.io.limits_writing import limits_file
-from waterplug.io.read_back import locks_in, locks_of, read_back, same_limits
+from waterplug.io.edit_plan import is_editable_to, plan_edit
+from waterplug.io.limits_writing import is_users_own, limits_file, other_users
+from waterplug.io.read_back import locks_in, locks_of, read_back, reads_back, same_limits
 from waterplug.io.reading import (
     PathLike,
     is_limits_name,
@@ -73,10 +75,12 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
     origin = origin_of(network)
     format = output_format(origin, path, name, bool(network.connections))
     validate_if_changed(network)
-    if not format.holds_connections or (is_limits_name(path) and not _is_copy(origin, path)):
-        if network.connections:
-            notice(f"{path} holds only the limits, not the connections")
-        network = replace(network, connections=())
+    is_for_limits = is_limits_name(path) and not _is_copy(origin, path)
+    if (network.connections and is_for_limits) or (
+        network.peak_flows and not format.holds_connections
+    ):
+        notice(f"{path} holds only the limits, not the connections")
+        network = without_flows(network)
 
     with gathered_losses() as losses:
         files, context = _drafts(network, path, format, origin)
@@ -93,23 +97,56 @@ def files_for(network: Network, path: Path, name: str | None = None) -> dict[Pat
     context = replace(context, more_files=tuple(files[1:]))
     limits = replace(network, connections=()) if network.has_limits else None
     written = read_back(files[0], format, context, network, limits)
-    limits_stay = (
-        origin and in_place and not origin.own_limits and same_limits(origin.network, network)
-    )
     if written.own_limits:
         _notice_left_out(network, written.network, path)
-    if written.own_limits or not network.has_limits or limits_stay:
+    if written.own_limits or not limits:
         return contents
+    if written.document.flow_lists.keys() - {flow_keys()}:
+        limits = without_flows(limits)
+    return contents | _limits_to_write(network, limits, written, origin if in_place else None)
+
+
+def _limits_to_write(
+    network: Network, limits: Network, written: Origin, replaced: Origin | None
+) -> dict[Path, bytes]:
+    """Nothing, if the limits at hand serve. ``replaced`` is the file that is edited in place."""
+    path, draft = written.file.path, (written.file, written.format, written.context, network)
+    former = replaced.context.limits if replaced and not replaced.own_limits else None
+
+    def serves(given: Network, as_read: Network) -> bool:
+        return reads_back(*draft, given) if network.scenarios else same_limits(network, as_read)
+
+    if replaced and former and serves(former, replaced.network):
+        return {}
     beside = limits_beside(path)
     with muted():
         present = read_limits(beside) if beside else None
-    if present and same_limits(network, present):
+    source = origin_of(former) if former else None
+    if source and not (beside and _is_in_place(source, beside)):
+        notice(f"{source.file.path} is out of date; read {path} without --limits from now on")
+    elif source and (edited := _edited_limits(source, limits, path)):
+        return edited
+    if present and serves(present, present):
         if present.units != network.units:  # a file that names no unit takes the limits file's
-            read_back(files[0], format, context, network, present)
+            read_back(*draft, present)
         _notice_left_out(network, present, path)
-        return contents
+        return {}
     _notice_left_out(network, None, path)
-    return contents | limits_file(network, path, beside)
+    return limits_file(limits, path, beside)
+
+
+def _edited_limits(source: Origin, limits: Network, flows: Path) -> dict[Path, bytes]:
+    """A user's limits file with the new scenarios, flows and pipes, if it can take them."""
+    format, path = source.format, source.file.path
+    if not (is_users_own(path) and is_editable_to(source.network, limits)) or other_users(
+        path, flows
+    ):
+        return {}
+    with gathered_losses() as losses:
+        (file,) = _edited(source, plan_edit(source, limits, format), path, format)
+    if losses or not reads_back(file, format, source.context, limits, None):
+        return {}
+    return {path: file.data} | _map_to_write(file, source)
 
 
 def _map_to_write(file: InputFile, origin: Origin | None) -> dict[Path, bytes]:
@@ -138,8 +175,12 @@ def _drafts(
 ) -> tuple[list[InputFile], ReadContext]:
     """The new files, and the context to read them in. Only a joined result has several."""
     if origin and _takes_over(format, origin) and _is_editable(origin, network, path):
-        files = _edited(origin, plan_edit(origin, network), path, format)
-        if not _misses_locks(files[0], format, origin, network):
+        edit = plan_edit(origin, network, format)
+        files = _edited(origin, edit, path, format)
+        if not (
+            _misses_locks(files[0], format, origin, network)
+            or _misses_more(files, format, origin, network, edit)
+        ):
             return files, origin.context
     file = _created(network, path, format)
     if origin and _loses_layout(origin, path, format):
@@ -150,6 +191,8 @@ def _drafts(
 
 
 def _created(network: Network, path: Path, format: Format) -> InputFile:
+    if not format.holds_scenarios:
+        network = replace(network, scenarios=())
     with blamed_on("format", format.name):
         return _files(format, [path], [format.create(network, path.suffix.lower())])[0]
 
@@ -196,6 +239,18 @@ def _misses_locks(draft: InputFile, format: Format, origin: Origin, network: Net
     return False
 
 
+def _misses_more(
+    drafts: list[InputFile], format: Format, origin: Origin, network: Network, edit: Edit | None
+) -> bool:
+    """Whether the file's layout had no room for the scenarios, or for the pipes that are built."""
+    is_more = edit and (edit.scenarios or edit.added_scenarios or edit.built)
+    if not (is_more or origin.document.data.get("scenarios")):
+        return False
+    context = replace(origin.context, more_files=tuple(drafts[1:]))
+    limits = replace(network, connections=()) if network.has_limits else None
+    return not reads_back(drafts[0], format, context, network, limits)
+
+
 def _loses_layout(origin: Origin, path: Path, format: Format) -> bool:
     """Whether a new file stands in for the input, and the input held more than a new one does."""
     old = origin.file
@@ -235,12 +290,11 @@ def _takes_over(format: Format, origin: Origin) -> bool:
 
 
 def _is_editable(origin: Origin, network: Network, path: Path) -> bool:
-    """An edit only changes connections, so all else that the file holds must be as it was."""
+    """An edit changes connections and adds little, so all else must be as it was."""
     old = origin.network
     return (
         _same_ending(origin.file.path, path)
         and old.units == network.units
-        and old.scenarios == network.scenarios
         and (origin.document.guessed or not origin.document.has_nodes or origin.own_limits)
-        and (not origin.own_limits or (same_limits(old, network) and old.name == network.name))
+        and (not origin.own_limits or (is_editable_to(old, network) and old.name == network.name))
     )

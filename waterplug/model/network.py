@@ -353,16 +353,22 @@ class Network(Displayable):
         return replace(self, scenarios=tuple(scenarios))
 
     def to_dataframe(self) -> pd.DataFrame:
-        """The connections, with the columns ``from``, ``to``, ``flow`` in t/h and ``locked``."""
+        """The connections, with the columns ``from``, ``to``, ``flow`` in t/h and ``locked``.
+
+        With scenarios, it has the rows of each, and a further column ``scenario``.
+        """
         import pandas as pd
 
-        rows = [(*c.pair, c.flow, c.locked) for c in self.listed_connections]
-        return pd.DataFrame(rows, columns=["from", "to", "flow", "locked"])
+        views = self.by_scenario.items()
+        rows = [(*c.pair, c.flow, c.locked, n) for n, own in views for c in own.listed_connections]
+        frame = pd.DataFrame(rows, columns=["from", "to", "flow", "locked", "scenario"])
+        return frame if self.scenarios else frame.drop(columns="scenario")
 
     def to_networkx(self) -> nx.DiGraph[str]:
         """A graph whose nodes have their ``kind`` and limits, and edges ``flow`` and ``locked``.
 
         A membrane's reject is a node of the kind ``reject``, with the membrane as its ``owner``.
+        With ``scenarios``, ``flow`` is the base's, and ``flows`` has those of the others by name.
         """
         import networkx as nx
 
@@ -383,4 +389,12 @@ class Network(Displayable):
                 graph.add_node(node.reject_name, kind="reject", owner=node.name)
         for connection in self.listed_connections:
             graph.add_edge(*connection.pair, flow=connection.flow, locked=connection.locked)
+        for each in self.scenarios:
+            own = {"share": each.share, "changes": dict(each.changes), "stopped": each.stopped}
+            graph.graph.setdefault("scenarios", {})[each.name] = own
+        for pair in dict.fromkeys([*graph.edges, *self.peak_flows]) if self.scenarios else ():
+            others = ((name, own.flows.get(pair)) for name, own in self.by_scenario.items())
+            flows = {name: flow for name, flow in others if flow and name != BASE}
+            graph.add_edge(*pair, **{"flow": 0.0, "locked": False, **graph.edges.get(pair, {})})
+            graph.edges[pair]["flows"] = flows
         return graph

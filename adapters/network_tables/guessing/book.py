@@ -9,6 +9,7 @@ from waterplug import Finding, InputError, InputFile, Kind, Network, ReadContext
 from waterplug import formats as kit
 
 from ..keys import BOTH_SIDES
+from ..table_map import Table
 from ..words.money_units import is_about_money
 from ..words.translation import original
 from .classify import FlowTable, FoundTables, shown_sheets
@@ -19,9 +20,11 @@ from .limits.checks import check_freshwater_notes
 from .limits.columns import QUALITIES, with_whole_name
 from .limits.layout import find_limits_tables
 from .limits.rows import map_limits
+from .limits.scenarios import with_scenarios
 from .matrix import find_matrix
 from .near_misses import near_miss
 from .pipes import pipe_key
+from .scenarios import HINT, labels_in, mention
 from .unread_cells import warn_of_unread_cells
 
 _SAMPLE = 100
@@ -46,14 +49,17 @@ def guess_map(
             finding = replace(miss, rule="schema", message=f"{finding.message}: {miss.message}")
         guess.faults.append(kit.read_book(file).fault or finding)
         return guess
+    for table in found.scenarios:
+        guess.scenarios |= dict.fromkeys(table.names)
+        guess.tables.append(table.mapped(guess))
     if limits:
-        _map_limits(guess, found, limits)
+        _map_limits(guess, found, with_scenarios(guess, limits))
     elif context.limits:
         guess.borrow(context.limits)
     _warn_of_costs_in_lists(guess, found, None if limits else context.limits)
     if flows:
         with guess.gathering():
-            guess.tables.append(_chosen(file, flows).mapped(guess))
+            _map_flows(guess, file, found, flows)
     # Tables that a forced format has no use for are no surprise.
     spare = [*found.flows] * (not flows) + [*found.limits] * (not limits)
     others = {original(table.sheet) for table in spare} - {original(t.sheet) for t in guess.tables}
@@ -68,7 +74,10 @@ def _map_limits(guess: Guess, found: FoundTables, limits: list[LimitsTable]) -> 
         guess.tables.append(settings.mapped(guess))
     with guess.gathering(is_fatal=True):
         _keep_alternatives_apart(guess, limits)
-    for block in _with_sources(_with_whole_names(limits)):
+    base = (None, kit.BASE, guess.base)  # its sheet says what kind each node is
+    for block in sorted(
+        _with_sources(_with_whole_names(limits)), key=lambda b: b.scenario not in base
+    ):
         map_limits(guess, block)
     spellings = {kit.folded(name): name for name in guess.contaminants}
     for label, place in guess.ignored:  # a column that is not matched would leave it unlimited
@@ -80,13 +89,41 @@ def _map_limits(guess: Guess, found: FoundTables, limits: list[LimitsTable]) -> 
     guess.tables += [t.mapped(guess) for t in found.pipes if any(map(guess.declares, t.names))]
 
 
+def _map_flows(guess: Guess, file: InputFile, found: FoundTables, flows: list[FlowTable]) -> None:
+    """A sheet that is named for a scenario has its flows. Of the others, one is the base's."""
+    names = [mention(original(each.sheet).name or "", guess.scenarios)[0] for each in flows]
+    plain = [each for each, name in zip(flows, names, strict=True) if not name]
+    tables: list[Table] = [_chosen(file, plain).mapped(guess)] if plain else []
+    for each, name in zip(flows, names, strict=True):
+        if name:
+            tables.append(each.mapped(guess))
+            tables[-1].scenario = name
+    guess.tables += tables
+    labels = dict.fromkeys(label for table in tables for label in _scenarios_in(table))
+    if kit.BASE not in map(kit.folded, labels):
+        stopping = (
+            name for table in found.scenarios for name, stops in table.names.items() if stops
+        )
+        known = guess.changed | set(map(kit.folded, stopping))
+        free = (label for label in labels if kit.folded(label) not in known)
+        guess.choose_base(free, tables[0].sheet.location(tables[0].header))
+
+
+def _scenarios_in(table: Table) -> list[str]:
+    usual = table.scenario or kit.BASE
+    if "scenario" not in table.at:
+        return [each.scenario or usual for each in table.fields if each.key == "flow"] or [usual]
+    rows = (row for row in table.lines() if table.sheet.text(row, table.at["from"]))
+    return [next(labels_in(table.sheet, [row], table.at["scenario"]), usual) for row in rows]
+
+
 def _keep_alternatives_apart(guess: Guess, limits: list[LimitsTable]) -> None:
     """Sheets that tell the same of the same nodes are cases to choose from. Others may be, too."""
     for n, block in enumerate(limits):
         for other in limits[:n]:
             sheets = original(other.sheet).name, original(block.sheet).name
             is_alike = block.kind is other.kind and block.at.keys() == other.at.keys()
-            if sheets[0] == sheets[1] or not is_alike:
+            if sheets[0] == sheets[1] or not is_alike or block.scenario != other.scenario:
                 continue
             both, place = (
                 kit.listed(f"'{name}'" for name in sheets),
@@ -98,7 +135,7 @@ def _keep_alternatives_apart(guess: Guess, limits: list[LimitsTable]) -> None:
             ]
             if shared:
                 message = f"the sheets {both} both give the limits of {min(shared)}"
-                raise InputError(Finding("repeated-name", message, place, hint))
+                raise InputError(Finding("repeated-name", message, place, f"{hint}; {HINT}"))
             if not {*block.names} & {*other.names} and (
                 "kind" in block.at or block.kind is Kind.OPERATION
             ):
@@ -155,7 +192,7 @@ def _chosen(file: InputFile, flows: list[FlowTable]) -> FlowTable:
     named = [table for table in flows if (table.sheet.name or "").casefold() == "connections"]
     if len(flows) > 1 and not named:
         names = kit.listed(str(original(table.sheet).name) for table in flows)
-        hint = "choose one with --sheet, or name it 'Connections'"
+        hint = f"choose one with --sheet, or name it 'Connections'; {HINT}"
         raise InputError(
             Finding("repeated-name", f"the sheets {names} all hold flows", file.at(), hint)
         )

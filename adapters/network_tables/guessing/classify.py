@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 from waterplug import Finding, InputFile, Kind, UsageError
 from waterplug import formats as kit
@@ -16,6 +17,7 @@ from .limits.columns import QUALITIES
 from .limits.layout import find_limits_tables, table_end
 from .matrix import MatchingMatrix, find_matrix
 from .pipes import PipeList, PipeMatrix, find_pipes
+from .scenarios import ScenarioTable, find_scenarios, mention
 from .settings import EconomicsTable, find_economics
 
 FlowTable = ConnectionList | MatchingMatrix
@@ -36,6 +38,7 @@ class FoundTables:
     limits: list[LimitsTable] = field(default_factory=list)
     economics: list[EconomicsTable] = field(default_factory=list)
     pipes: list[PipeList | PipeMatrix] = field(default_factory=list)
+    scenarios: list[ScenarioTable] = field(default_factory=list)
     likely: list[LimitsTable] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     skipped: list[kit.Sheet] = field(default_factory=list)
@@ -75,7 +78,15 @@ def _shown_sheets(file: InputFile) -> list[kit.Sheet]:
     if not chosen:
         return others
     own = _tables_in(file, chosen).parts
-    return chosen + [s for s in others if (more := _tables_in(file, [s]).parts) and not more & own]
+
+    def is_needed(found: FoundTables) -> bool:
+        """A scenario's sheet that is chosen is read as a plant of its own."""
+        names = [name for table in found.scenarios for name in table.names]
+        if any(mention(original(sheet).name or "", names)[0] for sheet in chosen):
+            return False
+        return bool(found.parts or names) and not found.parts & own
+
+    return chosen + [sheet for sheet in others if is_needed(_tables_in(file, [sheet]))]
 
 
 def hidden_sheets(file: InputFile) -> str | None:
@@ -102,16 +113,23 @@ def classify(file: InputFile) -> FoundTables:
 def _tables_in(file: InputFile, sheets: list[kit.Sheet]) -> FoundTables:
     found, rest, unknown = FoundTables(sheets), [], []
     named_limits = file.path.stem.lower().endswith(".limits")
+    declaring = {sheet: find_scenarios(sheet) for sheet in sheets}
+    scenarios = {name for tables in declaring.values() for table in tables for name in table.names}
     for sheet in sheets:
         table = find_list(sheet)
         if table and table.is_complete:
             found.lists.append(table)
             continue
         economics, pipes = find_economics(sheet), find_pipes(sheet)
-        others: list[CostTable] = [*economics, *pipes]
+        others: list[CostTable | ScenarioTable] = [*economics, *pipes, *declaring[sheet]]
         starts = [other.header for other in others]
         lenient = named_limits or "limit" in (sheet.name or "").lower()
         blocks = find_limits_tables(sheet, lenient, starts)
+        if scenarios and not (blocks or others or table or find_matrix(sheet)):
+            # What names a scenario is meant for waterplug, however little else its header says.
+            top = [original(sheet).name or "", *chain.from_iterable(original(sheet).rows[:5])]
+            if any(mention(text, scenarios)[0] for text in top):
+                blocks = find_limits_tables(sheet, True)
         if others and not blocks:  # prices may stand beside the settings
             beside = find_limits_tables(sheet, True, starts)
             rest += beside
@@ -121,6 +139,7 @@ def _tables_in(file: InputFile, sheets: list[kit.Sheet]) -> FoundTables:
             other.rows = range(other.rows.start, table_end(sheet, other.header, starts))
         found.economics += economics
         found.pipes += pipes
+        found.scenarios += declaring[sheet]
         if blocks or others:
             found.limits += blocks
         elif table:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from waterplug import formats as kit
@@ -16,7 +16,9 @@ from ..words.cells import figure_in, is_blank, is_sum
 from ..words.headings import Heading, heading
 from ..words.translation import as_typed, original
 from .guess import Guess
-from .titles import header_rows, is_remark, is_total, unit_beside, with_units_row
+from .header_words import wording
+from .scenarios import HINT, column_scenarios, is_scenario_column, mention, scenario_key
+from .titles import fields_of, header_rows, is_remark, is_total, unit_beside, with_units_row
 
 _FLOW_BY_UNIT = ("", "f", "q", "rate", "amount", "quantity", "value", "water")
 
@@ -44,12 +46,16 @@ def _role(column: Heading) -> str | None:
 
 @dataclass
 class ConnectionList:
-    """``at`` has the column of each role, and ``roles`` all those that claim it."""
+    """``at`` has the column of each role, and ``roles`` all those that claim it.
+
+    Where several columns hold ``flows``, that has the scenario of each.
+    """
 
     sheet: kit.Sheet
     header: int
     first_row: int
     headings: list[Heading]
+    flows: dict[int, str | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.roles: dict[str, list[int]] = {}
@@ -99,24 +105,99 @@ class ConnectionList:
         return has_flow_unit or (has_freshwater and has_amounts)
 
     def mapped(self, guess: Guess) -> Table:
-        sheet, at, rows = self.sheet, self.at, range(self.first_row, self.sheet.height)
-        fields = fields_of(
-            sheet, self.header, self.headings, {n: key for key, n in at.items() if key != "unit"}
+        labels = self._column_of_scenarios(guess)
+        wide = self._widened(guess) if guess.scenarios and not labels else None
+        return (wide or self)._mapped(guess, labels)
+
+    def _column_of_scenarios(self, guess: Guess) -> dict[int, str]:
+        sheet, ends = self.sheet, [self.at.get(key, -1) for key in ("from", "to")]
+        for column in (n for n, h in enumerate(self.headings) if scenario_key(h) == "scenario"):
+            rows: list[tuple[str, object]] = [
+                (as_typed(sheet, row, column), pair)
+                for row in range(self.first_row, sheet.height)
+                if all(pair := tuple(kit.folded(sheet.text(row, n)) for n in ends))
+                and figure_in(sheet.text(row, self.at.get("flow", -1)))
+            ]
+            if is_scenario_column(guess, rows):
+                return {column: "scenario"}
+        return {}
+
+    def _widened(self, guess: Guess) -> ConnectionList | None:
+        """The list with a column of flows for each scenario, if its header names any."""
+        sheet, first, names = self.sheet, self.first_row, [*guess.scenarios, kit.BASE]
+        is_named = any(
+            mention(text, names)[0] for row in original(sheet).rows[first:][:1] for text in row
         )
+        has_ends = all(sheet.text(first, self.at.get(key, -1)) for key in ("from", "to"))
+        has_lower = is_named and (
+            not has_ends or _role(heading(sheet.text(first, self.at["to"]))) == "to"
+        )
+        named = column_scenarios(sheet, range(self.header - 1, first + has_lower), names)
+        width = max(len(self.headings), *(n + 1 for n in named), 0)
+        headings = [*self.headings, *[Heading("", None)] * (width - len(self.headings))]
+        flows: dict[int, str | None] = {}
+        for n, (label, unit) in enumerate(list(headings)):
+            if n in self.at.values() and n not in self.roles.get("flow", ()):
+                continue
+            bare = heading(mention(f"{label} ({unit})" if unit else label, names)[1])
+            unit = bare.unit or self._unit_over(n, first + has_lower)
+            is_flow = _role(bare) == "flow" or (n in named and bare.key in _FLOW_BY_UNIT)
+            if is_flow and (not unit or Heading("", unit).measures("flow")):
+                flows[n], headings[n] = named.get(n), Heading(label or named[n], unit)
+        if not any(flows.values()):
+            return None
+        # Beside them, a lone column in a unit of flow, such as 'Normal (t/h)', is the base's.
+        spare = [n for n, h in enumerate(headings) if n not in flows and h.measures("flow")]
+        has_base = {None, kit.BASE, guess.base} & {*flows.values()}
+        if (
+            not has_base
+            and len(spare) == 1
+            and not wording(headings[spare[0]].label).roles & {"max", "min"}
+            and not key_matching(ENGLISH["pipes"], headings[spare[0]].key)
+        ):
+            flows[spare[0]] = None
+            message = f"'{headings[spare[0]].label}' is read as the base scenario"
+            kit.notice(message, sheet.location(self.header, spare[0]))
+        wide = ConnectionList(sheet, self.header, first + has_lower, headings, flows)
+        plain = [n for n, name in flows.items() if not name]
+        wide.roles["flow"], wide.at["flow"] = plain, min(plain or flows)
+        return wide
+
+    def _unit_over(self, column: int, end: int) -> str | None:
+        """The unit in any row of a column's header, or in a title that spans it."""
+        for row in range(max(self.header - 1, 0), end):
+            texts = [self.sheet.text(row, n) for n in range(column, -1, -1)]
+            title = heading(next(filter(None, texts if row < end - 1 else texts[:1]), ""))
+            if title.measures("flow"):
+                return title.unit
+        return None
+
+    def _mapped(self, guess: Guess, more: dict[int, str]) -> Table:
+        sheet, at, rows = self.sheet, self.at, range(self.first_row, self.sheet.height)
+        keys = {n: key for key, n in at.items() if key != "unit"} | dict.fromkeys(
+            self.flows, "flow"
+        )
+        fields = fields_of(sheet, self.header, self.headings, keys | more)
         table = Table(original(sheet), "connections", self.header, rows, range(len(fields)), fields)
+        headers = range(self.header - bool(self.flows), rows.start)
         guess.understood |= {
-            sheet.location(row, n) for row in range(self.header, rows.start) for n in table.columns
+            sheet.location(row, n)
+            for row in headers
+            for n in (table.columns if row >= self.header else self.flows)
         }
         with guess.gathering(is_fatal=True):
             self._check_header()
             self._find_stated(guess, fields)
-            flow = fields[at["flow"]]
-            unit = flow.unit or unit_beside(sheet, self.header, "flow")
+            flows = [each for each in fields if each.key == "flow"]
+            stated = {each.unit for each in flows} - {None}
+            usual = unit_beside(sheet, self.header, "flow") if len(stated) != 1 else stated.pop()
             has_units = any(kit.is_unit(sheet.text(row, at.get("unit", -1))) for row in rows)
-            is_filled = not unit and any(sheet.text(row, at.get("unit", -1)) for row in rows)
-            fields[flow.index] = replace(
-                flow, unit=unit, units_at=at["unit"] if has_units or is_filled else -1
-            )
+            for flow in flows:
+                unit = flow.unit or usual
+                is_filled = not unit and any(sheet.text(row, at.get("unit", -1)) for row in rows)
+                units_at = at["unit"] if has_units or is_filled else -1
+                scenario = self.flows.get(flow.index)
+                fields[flow.index] = replace(flow, unit=unit, units_at=units_at, scenario=scenario)
             self._sort_rows(guess, table)
         return table
 
@@ -167,6 +248,8 @@ class ConnectionList:
                 hint = (
                     f"rename '{close[0]}'" if close else "the columns are From, To and Flow (t/h)"
                 )
+                if role == "flow" and sum(each.measures("flow") for each in self.headings) > 1:
+                    hint = f"head one of its columns of flows Flow; {HINT}, or in the limits file"
                 message = f"the table has no {role.title()} column"
                 raise sheet.error(self.header, 0, message, hint, "schema")
         for role, columns in self.roles.items():
@@ -174,7 +257,8 @@ class ConnectionList:
                 message = (
                     f"columns {columns[0] + 1} and {columns[1] + 1} both give '{role.title()}'"
                 )
-                raise sheet.error(self.header, columns[1], message, "keep one", "repeated-name")
+                hint = f"keep one; {HINT}" if role == "flow" else "keep one"
+                raise sheet.error(self.header, columns[1], message, hint, "repeated-name")
         for column, each in enumerate(self.headings):
             if "locked" not in self.at and get_close_matches(each.key, ["locked"], cutoff=0.8):
                 message = f"the column '{each.label}' is ignored; did you mean 'Locked'?"
@@ -194,19 +278,3 @@ class ConnectionList:
                 fields[column] = replace(
                     fields[column], key="concentration", contaminant=name, unit=each.unit
                 )
-
-
-def fields_of(
-    sheet: kit.Sheet, header: int, headings: list[Heading], keys: dict[int, str]
-) -> list[Field]:
-    """A field for every column of a list. Those that are not among the ``keys`` are not read."""
-    return [
-        Field(
-            n,
-            keys.get(n),
-            each.unit if keys.get(n) in ("flow", "length", "max_flow") else None,
-            label=heading(as_typed(sheet, header, n)).label,
-            place=sheet.location(header, n),
-        )
-        for n, each in enumerate(headings)
-    ]

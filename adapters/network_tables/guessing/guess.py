@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -10,7 +10,10 @@ from waterplug import Finding, InputError, Kind, Location, Network
 from waterplug import formats as kit
 
 from ..table_map import TableMap, is_transposed
-from ..words.translation import original
+from ..words import pattern
+from ..words.translation import in_english, original
+
+_BASE = pattern("base")
 
 
 @dataclass
@@ -19,7 +22,8 @@ class Guess(TableMap):
 
     ``nodes`` has the kind of each name so far. ``understood`` holds the cells that are no part of a
     table's figures, and of which nothing more need be said: headers, totals and such. ``told`` are
-    the places that have a warning.
+    the places that have a warning. ``scenarios`` are those that are declared, and ``changed``
+    the folded names of those that are known to differ from the base.
     """
 
     faults: list[Finding] = field(default_factory=list)
@@ -31,6 +35,8 @@ class Guess(TableMap):
     ignored: list[tuple[str, Location]] = field(default_factory=list)
     understood: set[Location] = field(default_factory=set)
     told: set[Location] = field(default_factory=set)
+    scenarios: dict[str, None] = field(default_factory=dict)
+    changed: set[str] = field(default_factory=set)
     has_impure_supply: bool = False
     _views: dict[kit.Sheet, kit.Sheet] = field(default_factory=dict)
     _folded: dict[str, Kind] = field(default_factory=dict)
@@ -68,9 +74,19 @@ class Guess(TableMap):
     def kind_of(self, name: str) -> Kind | None:
         return self._folded.get(kit.folded(name)) or kit.usual_kind(name)
 
+    def choose_base(self, labels: Iterable[str], place: Location) -> None:
+        """Where nothing is given for the base, one of these scenarios stands for it."""
+        names = sorted(labels, key=lambda label: not _BASE.fullmatch(in_english(label)))
+        if names and not (self.base or self.is_exact):
+            self.base = names[0]
+            if not _BASE.fullmatch(in_english(self.base)):
+                kit.notice(f"'{self.base}' is read as the base scenario", place)
+
     def borrow(self, limits: Network) -> None:
         """Take the names of a limits file. A reject only sends water, as a source does."""
         self.contaminants = dict.fromkeys(limits.contaminants)
+        self.scenarios |= dict.fromkeys(each.name for each in limits.scenarios)
+        self.changed |= {kit.folded(each.name) for each in limits.scenarios}
         for node in limits.nodes:
             self.declare(node.name, node.kind)
             if node.reject_name:

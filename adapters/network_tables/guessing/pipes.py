@@ -15,10 +15,10 @@ from ..words.cells import is_blank
 from ..words.headings import Heading, heading
 from ..words.money_units import is_about_money, metres_in
 from ..words.translation import as_typed, original
-from .connection_list import ConnectionList, fields_of
+from .connection_list import ConnectionList
 from .guess import Guess
 from .matrix import AXES, find_matrix, grid_table
-from .titles import is_remark, is_total, titles_above, unit_mentioned, with_units_row
+from .titles import fields_of, is_remark, is_total, titles_above, unit_mentioned, with_units_row
 
 _FROM = re.compile(r"(?i)(?:from|source|origin|src|upstream|supplier)\b.{0,12}")
 _OF_DISTANCES = re.compile(r"(?i)\b(?:distance|length)s?\b")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from waterplug import Finding, Kind, Location
 
-from ..keys import COSTS
+from ..keys import COSTS, COUNTS
 from .classify import CostTable, FoundTables
 from .limits.blocks import LimitsTable
 from .limits.columns import Column, ignored
@@ -106,7 +106,8 @@ def _parts(found: FoundTables) -> Iterator[_Part]:
             continue
         for column in block.known:
             is_stray = column.key in _OF_MEMBRANES and not _is_of_treatments(block, column)
-            if is_stray or column.key in (*COSTS, "one_of"):
+            is_stray |= column.key == "max_load" and not column.has_plain_unit
+            if is_stray or column.key in (*COSTS, *COUNTS, "one_of"):
                 yield _Part(block, column)
 
 

@@ -8,10 +8,11 @@ from itertools import islice, pairwise
 
 from waterplug import formats as kit
 
+from ..table_map import Field
 from ..words import pattern
-from ..words.headings import DASHES, heading
+from ..words.headings import DASHES, Heading, heading
 from ..words.money_units import metres_in
-from ..words.translation import in_english, units_in_english
+from ..words.translation import as_typed, in_english, units_in_english
 
 _TOTAL, _REMARK = pattern("total"), pattern("remark")
 _HEADER_WITHIN = 50
@@ -100,4 +101,20 @@ def with_units_row(sheet: kit.Sheet, texts: list[str], row: int) -> list[str] | 
     return [
         f"{text} ({unit})" if unit and unit not in (*DASHES, text, heading(text).unit) else text
         for text, unit in zip(texts, units, strict=False)
+    ]
+
+
+def fields_of(
+    sheet: kit.Sheet, header: int, headings: list[Heading], keys: dict[int, str]
+) -> list[Field]:
+    """A field for every column of a list. Those that are not among the ``keys`` are not read."""
+    return [
+        Field(
+            n,
+            keys.get(n),
+            each.unit if keys.get(n) in ("flow", "length", "max_flow", "share") else None,
+            label=heading(as_typed(sheet, header, n)).label,
+            place=sheet.location(header, n),
+        )
+        for n, each in enumerate(headings)
     ]

@@ -12,7 +12,7 @@ from waterplug import formats as kit
 from ..table_map import GRID_KINDS, Field, Table
 from ..words import pattern
 from ..words.cells import figure_in
-from ..words.headings import QUANTITIES, squashed
+from ..words.headings import QUANTITIES, heading, squashed
 from ..words.translation import original, units_in_english
 from .guess import Guess
 from .limits.columns import NUMBERING
@@ -86,6 +86,10 @@ class _Account:
                 noun = "row" if table.is_transposed else "column"
                 name = f"the {noun} '{own.label}'" if own.label else f"this {noun}"
                 hint = "if it is not for waterplug, start its header with #, or give the file a map"
+                if table.kind == "connections" and heading(
+                    sheet.text(table.header, column)
+                ).measures("flow"):
+                    hint += "; if it is a scenario's, declare that in a table of scenarios"
                 quoted = kit.listed(_quoted(text) for text in found)
                 self.guess.warn(f"{name} is not read; it has {quoted}", own.place or place, hint)
 

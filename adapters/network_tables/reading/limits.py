@@ -35,12 +35,17 @@ def read_limits(reader: TableReader, tables: list[Table]) -> None:
     nodes.finish()
 
 
+def _within(scenario: str | None) -> tuple[str, ...]:
+    return ("scenarios", scenario) if scenario else ()
+
+
 class _NodeRows:
     def __init__(self, reader: TableReader, nodes: NodeData, table: Table) -> None:
         self.reader, self.nodes, self.table, self.sheet = reader, nodes, table, table.sheet
         self.columns = [each for each in table.fields if each.key not in (None, *LABELS)]
         self.at = table.at
         self.node: str | None = None
+        self.scenario: str | None = None
         self.is_skipping = False
 
     def read(self) -> None:
@@ -65,11 +70,17 @@ class _NodeRows:
         kind = self.table.kinds.get(stated, stated.casefold()) if stated else None
         if self.node and not name and {kind, known[self.node]} == BOTH_SIDES:
             name = self.node  # a process's outlet, in the row below its inlet
+        label = self._text(row, at.get("scenario", -1))
+        if name or label:
+            place = sheet.location(row, at.get("scenario", at["name"]))
+            self.scenario = self.reader.scenario(label or self.table.scenario, place)
         if name:
             self.is_skipping = True  # until the node is known to be sound
             if kind in OTHER_KINDS:
                 return self._read_other(row, name, kind)
-            self._start_node(row, name, kind or self.table.kind)
+            self._start_node(
+                row, name, kind or self.table.kind or (self.scenario and known.get(name))
+            )
             self.is_skipping = False
         if self.is_skipping:
             return None
@@ -112,8 +123,7 @@ class _NodeRows:
             message = f"'{name}' is already a node, of the kind {known}"
             raise sheet.error(row, column, message, "rename one of them", "repeated-name")
         nodes.kinds[name] = kind
-        nodes.data.setdefault(SECTION_OF[kind], {}).setdefault(name, {})
-        nodes.locations.setdefault((SECTION_OF[kind], name), sheet.location(row, column))
+        nodes.holder((*_within(self.scenario), SECTION_OF[kind], name), sheet.location(row, column))
         self.node = name
 
     def _parameter_in(self, row: int) -> Field:
@@ -159,22 +169,28 @@ class _NodeRows:
         if key == "concentration" and not kind.has_outlet:  # what a sink may have
             key = "max_in"
         is_open = kind in (Kind.FRESHWATER, Kind.DISCHARGE) and key.endswith("flow")
-        if not text or (is_open and cells.says_any_flow(text)):
+        if not text:
             return
-        if key.startswith("max_") and cells.says_no_limit(text):
-            return
-        keys: tuple[str, ...] = (SECTION_OF[kind], node, key)
+        scenario = self.scenario
+        if column.scenario:
+            scenario = self.reader.scenario(column.scenario, column.place or place)
+        keys = (*_within(scenario), SECTION_OF[kind], node, key)
 
         def name() -> str:
             return contaminant.contaminant or self._contaminant_of(row, column, node)
 
-        if key == "forbidden":
+        if (is_open and cells.says_any_flow(text)) or (
+            key.startswith("max_") and cells.says_no_limit(text)
+        ):
+            if scenario:  # None stands for no limit, until the base's is known
+                nodes.put((*keys, name()) if key in PER_CONTAMINANT else keys, None, place, True)
+        elif key == "forbidden":
             nodes.bans.append((node, text, place))
         elif key == "one_of":
             nodes.add_alternative(node, text, place)
         elif key in COSTS:
             if found := node_cost(self.reader, self.sheet, row, column, kind):
-                keys = (*keys[:2], *found[0], *([name()] if key == "load_price" else []))
+                keys = (*keys[:-1], *found[0], *([name()] if key == "load_price" else []))
                 nodes.put(keys, found[1], place, may_repeat=True)
         elif key == "streams":
             nodes.add_streams(keys, list(filter(None, map(str.strip, text.split(";")))), place)
@@ -190,7 +206,7 @@ class _NodeRows:
         self, row: int, column: Field, contaminant: str = "", own_unit: str | None = None
     ) -> float | None:
         sheet, cell = self.sheet, (row, column.index)
-        if column.key in SHARES:
+        if column.key in (*SHARES, "rate"):
             return share(sheet, cell, column.unit)
         if not (quantity := QUANTITY_OF.get(column.key)):
             return amount(sheet, *cell, 1.0, column.unit)

@@ -11,6 +11,7 @@ from waterplug import formats as kit
 
 from ..keys import SECTION_OF
 from .reader import TableReader
+from .scenarios import settle_changes
 
 Names = tuple[str, ...]
 SOLE_CONTAMINANT = "C"
@@ -21,6 +22,7 @@ class NodeData:
     """What all blocks add to: the nodes, their contaminants and the forbidden connections."""
 
     def __init__(self, reader: TableReader) -> None:
+        self.reader = reader
         self.data, self.locations = reader.document.data, reader.document.locations
         self.unnamed: Location | None = None  # a header that names no contaminant
         self.kinds: dict[str, Kind] = {}
@@ -30,7 +32,8 @@ class NodeData:
         self.bans: list[tuple[str, str, Location]] = []
 
     def put(self, keys: Names, value: object, place: Location, may_repeat: bool = False) -> None:
-        holder = self._holder(keys, place)
+        holder = self.holder(keys[:-1], place)
+        self.locations.setdefault(keys, place)
         if keys[-1] in holder and not (may_repeat and holder[keys[-1]] == value):
             hint = f"it is also at {self.locations[keys]}; is a name missing or repeated?"
             message = f"{'.'.join(keys)} is given twice"
@@ -38,7 +41,8 @@ class NodeData:
         holder[keys[-1]] = value
 
     def add_streams(self, keys: Names, names: list[str], place: Location) -> None:
-        holder = self._holder(keys, place)
+        holder = self.holder(keys[:-1], place)
+        self.locations.setdefault(keys, place)
         holder["streams"] = list(dict.fromkeys([*holder.get("streams", ()), *names]))
 
     def add_alternative(self, node: str, groups: str, place: Location) -> None:
@@ -46,11 +50,11 @@ class NodeData:
         for label in filter(None, map(kit.folded, groups.split(";"))):
             self.alternatives.setdefault(label.removesuffix(".0"), {}).setdefault(node, place)
 
-    def _holder(self, keys: Names, place: Location) -> dict[str, Any]:
+    def holder(self, keys: Names, place: Location) -> dict[str, Any]:
         holder = self.data
         for length, key in enumerate(keys, 1):
             self.locations.setdefault(keys[:length], place)
-            holder = holder.setdefault(key, {}) if length < len(keys) else holder
+            holder = holder.setdefault(key, {})
         return holder
 
     def contaminant(self, name: str, node: str, place: Location) -> str:
@@ -67,6 +71,7 @@ class NodeData:
     def finish(self) -> None:
         self.data["contaminants"] = list(self.mentions)
         self._refuse_stray_columns()
+        settle_changes(self.reader)
         self._join_positions()
         self._group_alternatives()
         self._name_outlets()

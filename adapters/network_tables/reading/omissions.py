@@ -10,7 +10,10 @@ def warn_of_omissions(document: Document) -> None:
     data = document.data
     nodes = [values for section in kit.SECTIONS for values in data.get(section, {}).values()]
     limited = {
-        name for each in nodes for key in ("max_in", "max_out") for name in each.get(key, ())
+        name
+        for each in nodes
+        for key in ("max_in", "max_out", "max_load")
+        for name in each.get(key, ())
     }
 
     def warn(message: str, keys: tuple[str, str], hint: str) -> None:

@@ -13,7 +13,7 @@ from itertools import pairwise
 from waterplug import Document, Finding, InputError, Kind, Location, Network, ReadContext
 from waterplug import formats as kit
 
-from ..table_map import Field
+from ..table_map import Field, TableMap
 from ..words.headings import DASHES, QUANTITIES, is_unit_of
 from ..words.money_units import length_scale, metres_in
 
@@ -28,8 +28,11 @@ _PERIODS = {
 class TableReader:
     """Gathers a document from tables. Limits go first, so that the names they declare are known."""
 
-    def __init__(self, context: ReadContext) -> None:
+    def __init__(self, context: ReadContext, table_map: TableMap) -> None:
         self.context, self.document = context, Document()
+        self.is_exact, self.base = table_map.is_exact, table_map.base
+        self.base_share: tuple[float, Location] | None = None
+        self.knows_scenarios = False  # then no table may bring in another
         self.findings: list[Finding] = []
         self.pipe_numbers: dict[tuple[str, str], int] = {}
         self.unsized: list[Location | None] = []  # the scale costs that name no unit of flow
@@ -52,6 +55,23 @@ class TableReader:
             raise InputError(*dict.fromkeys(self.findings))
         self._settle_concentration_units()
         return self.document
+
+    def scenario(self, label: str | None, place: Location) -> str | None:
+        """The document's spelling of a scenario, or None for the base."""
+        if not label or (key := kit.folded(label)) in (kit.BASE, kit.folded(self.base or "")):
+            return None
+        scenarios = self.document.data.setdefault("scenarios", {})
+        name = (
+            label
+            if label in scenarios
+            else next((n for n in scenarios if kit.folded(n) == key), label)
+        )
+        if name not in scenarios and self.knows_scenarios:
+            hint = kit.suggest(label, [*scenarios, kit.BASE])
+            raise InputError(Finding("unknown-name", f"unknown scenario '{label}'", place, hint))
+        scenarios.setdefault(name, {})
+        self.document.locations.setdefault(("scenarios", name), place)
+        return name
 
     def take_calendar_of(self, limits: Network) -> None:
         """Limits that are in yearly amounts themselves spread them over the whole year."""

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from waterplug import Document, Finding
 from waterplug import formats as kit
 
 from ..map_file import corners, index_of, letters
 from ..table_map import GRID_KINDS, Field, Table, TableMap
+from ..words.headings import heading
 
 _INTRODUCTION = """\
 # How waterplug reads {}. Correct what is wrong: only what stands here is read.
@@ -24,6 +25,7 @@ def map_text(
     if findings:
         lines += ["#", "# As it stands, the guess leaves these open:"]
         lines += (f"#   {_one_line(f'{each.location}: {each.message}')}" for each in findings)
+    lines += [f"base: {kit.inline_value(table_map.base)}"] * bool(table_map.base)
     lines += [*["exact: true"] * table_map.is_exact, "tables:"]
     for table in table_map.tables:
         lines += _table_lines(table)
@@ -35,6 +37,13 @@ def map_text(
 def _table_lines(table: Table) -> Iterator[str]:
     entries = list(_entries(table))
     yield from (f"  {'-' if n == 0 else ' '} {entry}" for n, entry in enumerate(entries))
+
+
+def _meaning(each: Field, units_in: str | int | None = None) -> object:
+    values = {"key": each.key or "ignore", "contaminant": each.contaminant, "unit": each.unit}
+    more = {"units_in": units_in, "scenario": each.scenario}
+    given = {key: value for key, value in (values | more).items() if value}
+    return given if len(given) > 1 else given["key"]
 
 
 def _entries(table: Table) -> Iterator[str]:
@@ -51,10 +60,9 @@ def _entries(table: Table) -> Iterator[str]:
         return f"{letters(place)}{line + 1}"
 
     def meaning(each: Field) -> str:
-        values = {"key": each.key or "ignore", "contaminant": each.contaminant, "unit": each.unit}
-        given: dict[str, object] = {key: value for key, value in values.items() if value}
-        given |= {"units_in": column(each.units_at)} if each.units_at >= 0 else {}
-        return kit.inline_value(given if len(given) > 1 else given["key"])
+        return kit.inline_value(
+            _meaning(each, column(each.units_at) if each.units_at >= 0 else None)
+        )
 
     if sheet.name is not None:
         yield f"sheet: {kit.inline_value(sheet.name)}"
@@ -67,6 +75,8 @@ def _entries(table: Table) -> Iterator[str]:
     yield f"cells: {cell(*first)}:{letters(last[1]) if is_open else cell(*last)}"
     if table.kind:
         yield f"kind: {table.kind}"
+    if table.scenario:
+        yield f"scenario: {kit.inline_value(table.scenario)}"
     if table.kind in GRID_KINDS:
         yield f"names: {cell(table.header, table.left)}  # where the row and column of names meet"
         yield f"senders: {'columns' if table.is_reversed else 'rows'}"
@@ -90,15 +100,17 @@ def _one_line(text: str) -> str:
 
 
 def moved_map(
-    source: Document, table_map: TableMap, edited: Table, changes: kit.SheetChanges
-) -> str:
-    """The map's own text, with its places moved as the rows and columns of a sheet were."""
-    tree, splices = source.state, []
-    axes = {False: changes.columns, True: changes.rows}
+    source: Document,
+    table_map: TableMap,
+    edited: Mapping[Table, Sequence[Field]],
+    editor: kit.BookEditor,
+) -> list[kit.Splice]:
+    """Move a map's places as the rows and columns were. ``edited`` has each table's new columns."""
+    splices = []
 
     def moved(line: str, grows: bool = False) -> str:
         """The last line of the table that was edited takes in those that were added after it."""
-        axis, index = axes[line.isdigit()], index_of(line)
+        axis, index = (changes.rows if line.isdigit() else changes.columns), index_of(line)
         span = axis.span(0, index, grows) if grows else None
         place = span[1] if span else axis.position(index)
         return str(place + 1) if line.isdigit() else letters(place)
@@ -112,24 +124,42 @@ def moved_map(
         if new != value.text.upper():
             splices.append(kit.Splice(*value.span, new))
 
-    for entry, table in zip(tree.get("tables").items(), table_map.tables, strict=True):
-        if table.sheet.in_file(0, 0)[0] is not changes.sheet:
-            continue
-        move(entry.get("cells"), grows=table is edited)
+    for entry, table in zip(source.state.get("tables").items(), table_map.tables, strict=True):
+        changes = editor[table.sheet.in_file(0, 0)[0]]
+        move(entry.get("cells"), grows=table in edited)
+        for each in edited.get(table, ()):
+            line, meaning = letters(changes.columns.position(each.index)), _meaning(each)
+            first = entry.get("columns").entries()[0][0]
+            splices.append(_before(first, kit.inline_value({line: meaning})[1:-1]))
         lines = [entry.get("names"), *entry.get("skip").items(), *entry.get("totals").items()]
-        for line, meaning in (*entry.get("columns").entries(), *entry.get("rows").entries()):
-            lines += line, meaning.get("units_in")
-        for line in filter(None, lines):
-            move(line)
-    return kit.spliced(tree.file.text, splices)
+        for key, own in (*entry.get("columns").entries(), *entry.get("rows").entries()):
+            lines += key, own.get("units_in")
+        for value in filter(None, lines):
+            move(value)
+    return splices
 
 
-def with_new_list(source: Document, rows: kit.Rows, unit: str) -> str:
-    """The map's own text, with an entry for a new sheet of connections."""
-    keys = ["from", "to", {"key": "flow", "unit": unit}, "locked"][: len(rows[0])]
-    cells, columns = f"A2:{letters(len(keys) - 1)}", dict(zip("ABCD", keys, strict=False))
-    entry = {"sheet": "Connections", "cells": cells, "kind": "connections", "columns": columns}
-    file, (start, _) = source.state.file, source.state.get("tables").items()[0].span
+def with_new_tables(source: Document, sheets: dict[str, kit.Rows]) -> list[kit.Splice]:
+    """An entry for each new sheet of the layout that waterplug writes."""
+    splices = []
+    for name, (header, *_) in sheets.items():
+        headings = {letters(n): heading(str(text)) for n, text in enumerate(header)}
+        keys = {each.key for each in headings.values()}
+        entry: dict[str, object] = {"sheet": name, "cells": f"A2:{letters(len(header) - 1)}"}
+        entry["kind"] = (
+            "connections" if "flow" in keys else "pipes" if "to" in keys else "scenarios"
+        )
+        entry |= {"scenario": name} if "flow" in keys and name != "Connections" else {}
+        entry["columns"] = {n: _meaning(Field(0, h.key, h.unit)) for n, h in headings.items()}
+        splices.append(_before(source.state.get("tables").items()[0], kit.inline_value(entry)))
+    return splices
+
+
+def _before(first: kit.Tree, entry: str) -> kit.Splice:
+    """A new first item of a list, or first entry of a map."""
+    file, start = first.file, first.span[0]
     lead = re.split(r"[\r\n]", file.text[:start])[-1]
-    gap = file.line_end + lead if lead.strip() == "-" else ", "
-    return kit.spliced(file.text, [kit.Splice(start, start, kit.inline_value(entry) + gap)])
+    if lead.strip() == "-":
+        return kit.Splice(start, start, entry + file.line_end + lead)
+    is_inline = lead.strip() or file.text[:start].rstrip()[-1] in "[{"
+    return kit.Splice(start, start, entry + (", " if is_inline else file.line_end + lead))

@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 from waterplug import Network, Node, UsageError
 from waterplug import formats as kit
 
 from ..guessing.header_words import is_unmodelled, wording
-from ..keys import ALWAYS_WRITTEN, HEADERS, PER_CONTAMINANT, QUANTITY_OF, SETTINGS, TERMS
+from ..keys import (
+    ALWAYS_WRITTEN,
+    HEADERS,
+    PER_CONTAMINANT,
+    QUANTITY_OF,
+    SCENARIO_HEADERS,
+    SETTINGS,
+    TERMS,
+)
 from ..words.headings import heading
 from ..words.money_units import Basis, unit_text
 
@@ -20,12 +29,13 @@ _PRICED: dict[str, tuple[Basis, ...]] = {"price": ("water",), "load_price": ("lo
 def new_sheets(network: Network, holds: tuple[str, ...], extension: str) -> dict[str, kit.Rows]:
     sheets: dict[str, kit.Rows] = {}
     if holds == ("limits",) or ("limits" in holds and network.has_limits):
-        tables = limit_rows(network), economics_rows(network), pipe_rows(network)
-        sheets = {
-            n: rows
-            for n, rows in zip(("Limits", "Economics", "Pipes"), tables, strict=True)
-            if rows
+        tables = {
+            "Limits": limit_rows(network),
+            "Economics": economics_rows(network),
+            "Pipes": pipe_rows(network),
+            "Scenarios": scenario_rows(_scenarios(network)),
         }
+        sheets = {name: rows for name, rows in tables.items() if rows}
     if holds != ("limits",):
         return sheets | {
             "Connections": (matrix_rows if "matrices" in holds else list_rows)(network)
@@ -37,10 +47,28 @@ def new_sheets(network: Network, holds: tuple[str, ...], extension: str) -> dict
 
 def list_rows(network: Network) -> list[list[kit.Value]]:
     units, any_locked = network.units, any(c.locked for c in network.listed_connections)
-    rows: list[list[kit.Value]] = [["From", "To", f"Flow ({units.flow})", *["Locked"] * any_locked]]
-    for c in network.listed_connections:
-        rows.append([*c.pair, units.from_model(c.flow, "flow"), *["yes"] * c.locked])
+    is_named = any(each.connections for each in network.scenarios)
+    header = [*["Scenario"] * is_named, "From", "To", f"Flow ({units.flow})"]
+    rows: list[list[kit.Value]] = [[*header, *["Locked"] * any_locked]]
+    for name, view in network.by_scenario.items():
+        for c in view.listed_connections:
+            flow = units.from_model(c.flow, "flow")
+            rows.append([*[name] * is_named, *c.pair, flow, *["yes"] * c.locked])
     return rows
+
+
+def _scenarios(network: Network) -> dict[str, dict[str, Any]]:
+    return dict(kit.network_data(network).get("scenarios", {})) if network.scenarios else {}
+
+
+def scenario_rows(scenarios: Mapping[str, dict[str, Any]]) -> list[list[kit.Value]]:
+    """A row for each node that a scenario stops. No rows where there are no scenarios."""
+    rows = [
+        [name, each.get("share", 0.0), node]
+        for name, each in scenarios.items()
+        for node in each.get("stopped", [None])
+    ]
+    return [["Scenario", "Share", "Stopped"], *rows] if rows else []
 
 
 def matrix_rows(network: Network) -> list[list[kit.Value]]:
@@ -101,8 +129,21 @@ def limit_rows(network: Network) -> list[list[kit.Value]]:
     records = [
         record
         for node in network.nodes
-        for record in _records(network, node, bans[node.name], node.name in listers)
+        for record in _records(
+            network,
+            node,
+            kit.node_data(node, network.units),
+            bans[node.name],
+            network.contaminants * (node.name in listers),
+        )
     ]
+    for scenario, own in _scenarios(network).items():
+        for name, changes in own.get("changes", {}).items():
+            given = {key: value for key, value in changes.items() if value != {}}
+            named = {each for key in given.keys() & PER_CONTAMINANT for each in given[key]}
+            listed = tuple(each for each in network.contaminants if each in named)
+            node = network.by_name[name]
+            records += _records(network, node, given | {"scenario": scenario}, [], listed)
     for name in filter(None, (node.reject_name for node in network.nodes)):
         records += [{"name": name, "kind": "reject", "forbidden": head} for head in bans[name]]
     for name, mass in network.molar_masses.items():
@@ -113,7 +154,8 @@ def limit_rows(network: Network) -> list[list[kit.Value]]:
         for record in filter(lambda record: "contaminant" in record, records):
             record["unit"] = network.units.of(record["contaminant"]).concentration
     used = {key for record in records for key in record}
-    keys = [key for key in HEADERS if key in used or key in ALWAYS_WRITTEN]
+    order = dict.fromkeys(["kind", *SCENARIO_HEADERS, *HEADERS])
+    keys = [key for key in order if key in used or key in ALWAYS_WRITTEN]
     rows = [[record.get(key) for key in ("name", *keys)] for record in records]
     return [["Name", *(_header(network, key, by_row) for key in keys)], *rows]
 
@@ -132,17 +174,22 @@ def _has_contaminants(node: Node) -> bool:
     return _is_equipment(node) or any(getattr(node, key) for key in PER_CONTAMINANT)
 
 
-def _records(network: Network, node: Node, bans: list[str], listing: bool) -> list[dict[str, Any]]:
-    values = kit.node_data(node, network.units)
+def _records(
+    network: Network,
+    node: Node,
+    values: dict[str, Any],
+    bans: list[str],
+    contaminants: tuple[str, ...],
+) -> list[dict[str, Any]]:
     if _is_equipment(node) and "flow" in values:
         values["fixed_flow"] = values.pop("flow")
     cost = values.pop("cost", {})
     values |= {f"cost.{term}": value for term, value in cost.items()}
     values |= dict(zip("xy", values.pop("position", ()), strict=False))
     values |= {key: "yes" for key in ("optional", "built") if key in values}
-    if groups := [str(n) for n, group in enumerate(network.one_of, 1) if node.name in group]:
+    groups = [str(n) for n, group in enumerate(network.one_of, 1) if node.name in group]
+    if groups and "scenario" not in values:
         values["one_of"] = "; ".join(groups)
-    contaminants = network.contaminants if listing else ()
     downwards = {
         "contaminant": contaminants,
         "streams": values.pop("streams", ()),
@@ -164,6 +211,8 @@ def _records(network: Network, node: Node, bans: list[str], listing: bool) -> li
 
 
 def _header(network: Network, key: str, units_by_row: bool) -> str:
+    if key in SCENARIO_HEADERS:
+        return SCENARIO_HEADERS[key]
     quantity = QUANTITY_OF.get(key)
     if quantity == "concentration" and units_by_row:
         return HEADERS[key]

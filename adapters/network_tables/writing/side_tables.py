@@ -8,33 +8,37 @@ from itertools import count, pairwise, takewhile
 from waterplug import formats as kit
 
 from ..map_file import letters
-from ..reading.connections import NEEDED, FlowCells
+from ..reading.connections import NEEDED
+from ..table_map import Table
 from ..words.cells import figure_in, is_figure, is_sum
 
 
 class Surroundings:
     """``own`` are the list's columns, and ``beside`` the other cells that are level with it.
 
-    ``taken`` are the cells that other tables are read from, and ``formatted`` the rows and columns
-    of each range that the workbook formats as a table.
+    ``rows`` hold its connections. ``taken`` are the cells that other tables are read from, and
+    ``formatted`` the rows and columns of each range that the workbook formats as a table.
     """
 
     def __init__(
-        self, flows: FlowCells, taken: Iterable[kit.Cell], formatted: Iterable[tuple[range, range]]
+        self,
+        table: Table,
+        rows: list[int],
+        taken: Iterable[kit.Cell],
+        formatted: Iterable[tuple[range, range]],
     ) -> None:
-        table, self._sheet = flows.table, flows.table.sheet
-        self._top, self._rows = table.rows.start, [row for row, _ in flows.cells]
+        self._sheet, self._top, self._rows = table.sheet, table.rows.start, rows
         foot = max([self._top - 1, *self._rows, *table.totals[0]])
         level = range(self._top - 1, foot + 2)
         self._filled = {
             n: [row for row in level if self._is_filled(row, n)] for n in range(self._sheet.width)
         }
-        needed = [table.at[key] for key in NEEDED]
+        needed = [each.index for each in table.fields if each.key in NEEDED]
         self._lines = {level.start, *table.totals[0]}.union(*(self._filled[n] for n in needed))
         self._taken = {n for row, n in taken if self._top <= row <= foot}
         self._totals, self._framed = table.totals[0], set[int]()
-        for rows, columns in formatted:
-            if rows.start <= foot and self._top < rows.stop:
+        for lines, columns in formatted:
+            if lines.start <= foot and self._top < lines.stop:
                 (self._framed if table.at["flow"] in columns else self._taken).update(columns)
         self.read = {n for f in table.fields if f.key for n in (f.index, f.units_at) if n >= 0}
         self.own = {*range(min(needed), max(needed) + 1)}

@@ -26,7 +26,7 @@ from waterplug.formats.tables.sheet import Sheet
 from waterplug.model.changes import changes_between
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.findings import Location
-from waterplug.model.network import Network
+from waterplug.model.network import BASE, Network
 from waterplug.model.notices import muted, notice
 from waterplug.model.tolerances import INPUT_TOLERANCE
 from waterplug.model.wording import listed
@@ -109,7 +109,7 @@ def table_for(network: Network, water: str, is_plain: bool) -> StreamTable:
         empty = StreamTable((), (water, *components), water)
         streams = rewritten(StreamMap(Flowsheet(empty), network), network, is_plain)
         return empty._replace(streams=tuple(streams))
-    if not changes_between(origin.network, network):
+    if not changes_between(origin.network.by_scenario[BASE], network):
         return reading.flat
     return reading.flat._replace(streams=tuple(_rewritten(reading, network, is_plain)))
 

@@ -11,11 +11,12 @@ from itertools import islice, pairwise
 from waterplug import InputError, Kind
 from waterplug import formats as kit
 
-from ...keys import ALWAYS_WRITTEN, HEADERS, OTHER_KINDS, SHARES
+from ...keys import ALWAYS_WRITTEN, HEADERS, OTHER_KINDS, SCENARIO_HEADERS, SHARES
 from ...table_map import is_transposed
 from ...words.cells import is_blank, says_no_limit
 from ...words.headings import heading
 from ..kind_words import kind_mentioned, kind_named, kinds_by_tag
+from ..scenarios import scenario_key
 from ..titles import is_total
 from .columns import FLOWS, QUALITIES, Column, ignored
 from .headers import is_wordy
@@ -43,6 +44,7 @@ class LimitsTable:
     kind: Kind | None = None
     is_half: bool = False
     has_title_row: bool = False
+    scenario: str | None = None
 
     @cached_property
     def known(self) -> list[Column]:
@@ -50,8 +52,10 @@ class LimitsTable:
 
     @cached_property
     def at(self) -> dict[str | None, int]:
-        """A column of each key."""
-        return {column.key: column.index for column in self.known}
+        """A column of each key: the base's, or else the first scenario's."""
+        return {
+            c.key: c.index for c in sorted(self.known, key=lambda c: -c.index if c.scenario else 0)
+        }
 
     @cached_property
     def names(self) -> list[str]:
@@ -71,7 +75,7 @@ class LimitsTable:
     @cached_property
     def is_exact(self) -> bool:
         """Whether it is as waterplug writes one, and so needs no guess."""
-        sheet, written = self.sheet, ["Name", *HEADERS.values()]
+        sheet, written = self.sheet, ["Name", *HEADERS.values(), *SCENARIO_HEADERS.values()]
         labels = [heading(text).label for text in sheet.rows[self.header]]
         always = (HEADERS[key] for key in ALWAYS_WRITTEN)
         if labels[:2] != written[:2] or not {*always} <= {*labels} <= {*written}:
@@ -280,6 +284,8 @@ def _name_column(
     def rank(column: Column) -> tuple[int, bool]:
         key, is_text = column.heading.key, is_wordy(cells[column.index])
         is_number = key.endswith(("no", "number", "id"))
+        if scenario_key(column.heading) == "scenario":
+            return 5, False
         if column.key != "name":
             is_label = is_text and not column.is_numbering and column.index < block.known[-1].index
             return (3 if is_label and (not column.is_note or key == "description") else 6), False

@@ -17,6 +17,7 @@ from ...words.translation import original
 from ..guess import Guess
 from ..header_words import is_common_contaminant, is_unmodelled, wording
 from ..kind_words import kind_named
+from ..scenarios import HINT
 from ..titles import is_remark, titles_above, unit_beside, words_of
 from .blocks import LimitsTable
 from .columns import FLOWS, Column
@@ -43,7 +44,7 @@ def checked_units(guess: Guess, block: LimitsTable) -> dict[int, str | None]:
             _check_transposed(block)
     units: dict[int, str | None] = {}
     kinds_differ = "kind" in block.at or block.tags
-    seen: dict[tuple[str | None, str | None], Column] = {}
+    seen: dict[tuple[str | None, ...], Column] = {}
     for column in block.columns:
         with guess.gathering(is_fatal=True):
             if column.key == "units" or block.name < 0:
@@ -51,7 +52,8 @@ def checked_units(guess: Guess, block: LimitsTable) -> dict[int, str | None]:
             if column.key not in (None, "name"):
                 meaning = "flow" if column.key in FLOWS and not kinds_differ else column.key
                 units[column.index] = _unit(block, column)
-                _check_known(block, column, seen.setdefault((meaning, column.contaminant), column))
+                first = seen.setdefault((meaning, column.contaminant, column.scenario), column)
+                _check_known(block, column, first)
             elif column.index != block.name and not column.is_note:
                 _check_ignored(guess, block, column)
     return units
@@ -81,7 +83,8 @@ def _check_known(block: LimitsTable, column: Column, first: Column) -> None:
             lines = (block.sheet.location(block.header, c.index).line for c in (first, column))
             places = "rows {} and {}".format(*lines)
         message = f"{places} both give '{label}'"
-        hint = "keep one, and start the other's header with # to have it ignored"
+        hint = "keep one, and start the other's header with # to have it ignored; "
+        hint += HINT
         if column.key != first.key:
             message = f"{places} both give a flow: '{first.heading.label}' and '{label}'"
             hint = "an operation has a Flow and a Water loss; a process with no load may have an "
@@ -191,7 +194,8 @@ def _header_hint(column: Column) -> str:
     label, unit = column.heading
     size = kit.size_of(unit or "", "flow")
     if {"max", "load"} <= column.roles:
-        return "divide it by the flow to give a Max inlet, then start this header with #"
+        hint = "head a discharge's 'Max load COD (kg/d)', say; for another node, "
+        return f"{hint}divide it by the flow to give a Max inlet, then start this header with #"
     if not size:
         unit = unit if column.heading.measures("concentration") else "mg/L"
         name = wording(label).name or "COD"

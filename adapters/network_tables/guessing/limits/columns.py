@@ -11,7 +11,7 @@ from functools import lru_cache
 from waterplug import Kind
 from waterplug import formats as kit
 
-from ...keys import HEADERS, PER_CONTAMINANT, QUANTITY_OF, SPELLINGS
+from ...keys import COUNTS, HEADERS, PER_CONTAMINANT, QUANTITY_OF, SPELLINGS
 from ...words import key_matching, pattern
 from ...words.headings import QUANTITIES, Heading, heading, squashed
 from ...words.money_units import is_about_money, money_unit, with_basis
@@ -52,6 +52,7 @@ class Column:
     kind: Kind | None = None
     units_at: int = -1
     is_one_name: bool = False
+    scenario: str | None = None
 
     @property
     def quantity(self) -> kit.Quantity | None:
@@ -86,6 +87,8 @@ class Column:
         """The known header that an unknown one is close to."""
         label = self.heading.label.casefold()
         for key, known in HEADERS.items():
+            if key in COUNTS or key == "max_load":
+                continue  # these are close to Max inlet and Max flow, which are far more common
             if self.heading.measures("concentration") and key not in ("outlet", *QUALITIES):
                 continue  # Lead in mg/L is no Load
             starts = (
@@ -246,7 +249,7 @@ def _whole(index: int, header: Heading) -> Column:
         return Column(index, header, "bare", header.label)
     if key in ("price", "cost") and header.unit and header.unit.endswith(("/kg", "/lb", "per kg")):
         key = "load_price"
-    if key and not (is_symbol or is_flow or (has_unit and key == "contaminant")):
+    if key and not (is_symbol or is_flow or (has_unit and key in ("contaminant", *COUNTS))):
         return Column(index, header, key)
     kind = kind_named(header.label)
     is_name = kind or (header.key not in ("", "no", "number", "id") and _NAME.fullmatch(header.key))

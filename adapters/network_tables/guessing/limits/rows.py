@@ -86,7 +86,9 @@ class _RowWalk:
     def _take(self, row: int) -> None:
         block, sheet = self.block, self.sheet
         name, stated = sheet.label(row, block.name), self._text(row, "kind")
-        if not block.is_exact and self._is_no_node(row, name, stated):
+        # A scenario's row may give a single figure for a node, which is no total and no note.
+        is_again = bool(block.scenario or "scenario" in block.at) and self.guess.declares(name)
+        if not (block.is_exact or is_again) and self._is_no_node(row, name, stated):
             return
         if not (name or stated or any(sheet.text(row, column.index) for column in block.known)):
             return
@@ -109,7 +111,11 @@ class _RowWalk:
             self.guess.declare(name, kind)
             self.above.append(row)
             self.alike[kind].append(row)
-            if kind in (Kind.OPERATION, Kind.DEMAND) and is_bare_last_row(block, row):
+            if (
+                kind in (Kind.OPERATION, Kind.DEMAND)
+                and not is_again
+                and is_bare_last_row(block, row)
+            ):
                 message = f"'{name}' is read as a node with no limits"
                 hint = "if it is one, write a dash for a limit; if it is a note, start it with #"
                 self.guess.warn(message, sheet.location(row, block.name), hint)
@@ -121,7 +127,11 @@ class _RowWalk:
     def _is_no_node(self, row: int, name: str, stated: str) -> bool:
         """A heading, a remark, a total, or the empty side of two lists."""
         block, sheet = self.block, self.sheet
-        values = [sheet.text(row, c.index) for c in block.known if c.key not in ("kind", "units")]
+        values = [
+            sheet.text(row, c.index)
+            for c in block.known
+            if c.key not in ("kind", "units", "scenario")
+        ]
         is_bare = not any(values) and not (name and stated)
         if is_bare and self.kinds.is_heading(row):
             self.node, self.above = None, []
@@ -266,6 +276,7 @@ class _RowWalk:
                 if column.heading.label or column.index == block.name
             ],
             skip=({*span} - {*rows}, set()),
+            scenario=block.scenario,
         )
         for (part, text), meaning in needs.items():
             if part == "kinds" and str(text).casefold() != meaning:
@@ -296,4 +307,5 @@ class _RowWalk:
             top + column.units_at if column.units_at >= 0 else -1,
             column.heading.label if is_own else heading(typed).label or column.heading.label,
             self.sheet.location(self.block.header, column.index),
+            column.scenario,
         )
