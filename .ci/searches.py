@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from judge import with_seasons
 from kernel.plants import all_to_all, dense, every_key, membranes
 from support import ROOT, random_network
 
@@ -27,6 +28,9 @@ SEARCHES = {
     "a cap on cost": lambda: waterplug.design(every_key(0), objective="freshwater", extra_cost=9),
     "a trade-off": lambda: waterplug.tradeoff(every_key(1)),
     "a retrofit": lambda: waterplug.retrofit(every_key(2), new=2),
+    "scenarios": lambda: waterplug.design(with_seasons(every_key(0), 0), min_flow=0.5),
+    "shared scenarios": lambda: waterplug.design(with_seasons(random_network(3, 45), 0)),
+    "port limits": lambda: waterplug.design(random_network(1, 6), survive="all", max_inlets=4),
 }
 
 bindings._library_path = lambda: Path(sys.argv[1])

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from support import random_network
 
-from waterplug import Balance, Connection, Cost, Economics, Kind, Node, Pipe
+from waterplug import Balance, Connection, Cost, Economics, Kind, Node, Pipe, Scenario
 
 EQUIPMENT = (Kind.OPERATION, Kind.TREATMENT)
 
@@ -77,36 +77,91 @@ def assert_feasible(network, margin=0, slack=1e-6):
             most = node.max_in.get(name, 1e9) * inflow[node.name]
             assert mass_into(network, node.name, outlet) <= most * (1 + slack) + 1e-9
             assert outlet.get(node.name, 0) <= node.max_out.get(name, 1e9) * (1 + slack)
+            most = 1000 * node.max_load.get(name, 1e9)
+            assert mass_into(network, node.name, outlet) <= most * (1 + slack) + 1e-9
     assert not network.flows.keys() & {*network.forbidden, *network.locked_shut}
     for pipe in network.pipes:
         assert network.flows.get(pipe.pair, 0) <= (pipe.max_flow or 1e9) * (1 + slack)
-    for group in network.one_of:
-        assert sum(inflow[name] > 0 for name in group) <= 1
+    assert_may_be_built(network, network.flows)
     return inflow
 
 
+def assert_may_be_built(network, pipes):
+    inlets, outlets = Counter(head for _, head in pipes), Counter(tail for tail, _ in pipes)
+    for group in network.one_of:
+        assert sum(name in inlets for name in group) <= 1
+    for node in network.nodes:
+        assert inlets[node.name] <= (node.max_inlets or 1e9)
+        assert outlets[node.name] <= (node.max_outlets or 1e9)
+
+
+def scenario_plants(network):
+    """Each scenario's share, and its plant with no stopped node in it."""
+    base = replace(network, scenarios=())
+    yield 1 - sum(each.share for each in network.scenarios), base
+    for each in network.scenarios:
+        nodes = []
+        for node in (node for node in network.nodes if node.name not in each.stopped):
+            changes = dict(each.changes.get(node.name, {}))
+            rate = changes.pop("rate", 1)
+            flows = {key: getattr(node, key) for key in ("flow", "min_flow", "water_loss")}
+            keys = {key: flow * rate for key, flow in flows.items() if flow}
+            keys["load"] = {name: node.pickup(name) * rate for name in network.contaminants}
+            for key, value in changes.items():
+                old = keys.get(key, getattr(node, key))
+                keys[key] = {**old, **value} if isinstance(old, dict) else value
+            nodes.append(replace(node, **keys))
+        assert not {name for c in each.connections for name in c.pair} & {*each.stopped}
+        yield each.share, replace(base, nodes=nodes, connections=each.connections, locked_shut=())
+
+
+def judged_totals(network, margin=0):
+    """Those of a network that is feasible in every scenario."""
+    plants, capital = list(scenario_plants(network)), Counter()
+    pipes = {pair for _, plant in plants for pair in plant.flows}
+    assert_may_be_built(network, pipes)
+    totals = Counter(connections=len(pipes))
+    for share, plant in plants:
+        assert_feasible(plant, margin)
+        supplies = [node.name for node in plant.nodes if node.kind is Kind.FRESHWATER]
+        totals["freshwater"] += share * sum(totals_by_end(plant)[1][name] for name in supplies)
+        if network.has_costs:
+            items, operating = capital_and_operating_cost(plant)
+            capital |= items
+            totals["annual_cost"] += share * operating
+    if network.has_costs:
+        totals["annual_cost"] += (network.economics.annual_factor or 0) * capital.total()
+    return dict(totals)
+
+
 def annual_cost(network):
+    capital, operating = capital_and_operating_cost(network)
+    return operating + (network.economics.annual_factor or 0) * capital.total()
+
+
+def capital_and_operating_cost(network):
     inflow, outflow = totals_by_end(network)
     owners = {name: node for node in network.nodes for name in (node.name, reject_of(node))}
     pipes, each = {pipe.pair: pipe for pipe in network.pipes}, network.piping
-    per_metre, capital, hourly = each.per_metre or Cost(), 0, 0
+    per_metre, capital, hourly = each.per_metre or Cost(), Counter(), 0
     for pair, flow in network.flows.items():
         pipe, ends = pipes.get(pair, Pipe(*pair)), [owners[end].position or (0, 0) for end in pair]
         metres = np.abs(np.subtract(*ends)).sum() if pipe.length is None else pipe.length
         scale = each.scale + metres * per_metre.scale
-        capital += (not pipe.built) * (
+        capital[pair] = (not pipe.built) * (
             each.fixed + metres * per_metre.fixed + scale * flow**each.exponent
         )
         hourly += (each.per_tonne + metres * per_metre.per_tonne) * flow
     for node in network.nodes:
         cost, flow = node.cost, inflow[node.name]
-        capital += bool(flow and not node.built) * (cost.fixed + cost.scale * flow**cost.exponent)
+        if flow and not node.built:
+            capital[node.name] = cost.fixed + cost.scale * flow**cost.exponent
         hourly += cost.per_tonne * flow + node.price * max(flow, outflow[node.name])
         for name, price in node.load_price.items():
             hourly += (
                 price * mass_into(network, node.name, outlet_concentrations(network, name)) / 1000
             )
-    return network.economics.hours * hourly + network.economics.annual_factor * capital
+    return capital, network.economics.hours * hourly
 
 
 def has_recycle(network):
@@ -162,3 +217,16 @@ def whole_model(seed, has_costs=True):
     nodes = sorted(map(finished, network.nodes), key=lambda node: list(Kind).index(node.kind))
     piping = Cost(2000, 100, 0.6, 0.01, Cost(50, 10, per_tonne=1e-5)) if has_costs else Cost()
     return replace(network, nodes=nodes, piping=piping, economics=Economics("EUR", 6000, 0.15))
+
+
+def with_seasons(network, seed):
+    """With a slack season, a dearer and dirtier one, and a stoppage, none of which has flows."""
+    chance, first = random.Random(seed), network.contaminants[0]
+    names = [node.name for node in network.of_kind(Kind.OPERATION) if node.name.startswith("U")]
+    slack = {name: {"rate": chance.uniform(0.5, 0.95)} for name in names}
+    dry = {names[0]: {"load": {first: network.by_name[names[0]].pickup(first) * 1.1}}}
+    dry |= {"FW": {"price": 3.0}} if network.has_costs else {}
+    scenarios = Scenario("Slack", 0.3, slack), Scenario("Dry", 0.2, dry)
+    return replace(
+        network, scenarios=(*scenarios, Scenario("Down", stopped=[chance.choice(names)]))
+    )

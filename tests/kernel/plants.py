@@ -27,9 +27,10 @@ def every_key(seed):
         node("Dryer", Kind.TREATMENT, outlet={first: 20}, water_loss=1, optional=True, built=True),
         node("NF", Kind.TREATMENT, recovery=0.8, removal={first: 0.9}, reject="Slurry"),
         node("ED", Kind.TREATMENT, recovery=0.5, rejection={first: 0.9}, optional=True, flow=4),
-        node("Boiler", Kind.DEMAND, flow=8, max_in={first: 50}),
-        node("Sewer", Kind.DISCHARGE, price=0.2, load_price={first: 3}),
+        node("Boiler", Kind.DEMAND, flow=8, max_in={first: 50}, max_inlets=3),
+        node("Sewer", Kind.DISCHARGE, price=0.2, load_price={first: 3}, max_load={first: 40}),
     ]
+    added[0] = replace(added[0], max_outlets=3)
     flows = {("Rain", "Quench"): 10, ("Quench", "Dryer"): 12, ("Dryer", "NF"): 11}
     flows |= {("NF", "NF"): 4, ("NF", "Boiler"): 8, ("Slurry", "Sewer"): 3}
     return replace(

@@ -50,7 +50,7 @@ bool accepts(Chain *chain, const Link *links, int count, Totals *totals) {
     }
     EACH_NODE(node, w) node->is_barred = false;
     if (!solve_balances(w)) return false;
-    window_bar_rivals(w, &chain->state);
+    window_bar_rivals(w, chain->state);
     *totals = window_totals(w, window_load_cost(w));
     return is_feasible(w);
 }

@@ -37,9 +37,7 @@ def test_neither_includes_nor_calls_go_round():
         inlined = (homes.get(word) for word in re.findall(r"^ .*?(\w+)\(", code, re.MULTILINE))
         others = {*re.findall(r'#include "(\w+)\.h"', code), *called, *inlined} - {name[:-2], None}
         uses.add_edges_from((name[:-2], other) for other in others)
-    assert {("balances", "window"), ("slope_scaling", "slp"), ("annealing", "kicks")} <= {
-        *uses.edges
-    }
+    assert {("balances", "window"), ("slope_scaling", "slp"), ("visits", "kicks")} <= {*uses.edges}
     assert list(nx.simple_cycles(uses)) == []
 
 

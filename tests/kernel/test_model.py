@@ -7,12 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from judge import with_seasons
 from kernel.plants import every_key
 
 from waterplug import Balance, Costs, Kind, Network, Node, Pipe
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.exact.minlp import Superstructure
 from waterplug.evolve.objective import AnnualCost, Freshwater
+from waterplug.evolve.preparation import prepare
 from waterplug.evolve.request import Request
 from waterplug.evolve.search import chain as chains
 from waterplug.evolve.search.bindings import TotalsStruct
@@ -32,7 +34,12 @@ LIMITS = {
     "max_flow": (Balance.through, (1,)),
     "max_in": (lambda balance, name: balance.inlet[name], (1,)),
     "max_out": (lambda balance, name: balance.outlet[name], (1,)),
+    "max_load": (
+        lambda b, name: {k: ppm * b.inflow[name] / 1000 for k, ppm in b.inlet[name].items()},
+        (1,),
+    ),
 }
+PORTS = {"max_outlets": 0, "max_inlets": 1}
 
 
 def with_node(network, name, **keys):
@@ -127,7 +134,9 @@ def visited(network, chain, visits):
 
 def expense_of(chain):
     totals, plant = chain._status.totals, chain._plant
-    return (totals.cost if plant.struct.expense_is_cost else totals.freshwater) * plant.expense_unit
+    return (
+        totals.cost if plant.structs[0].expense_is_cost else totals.freshwater
+    ) * plant.expense_unit
 
 
 def minlp_minimum(network, aim=AnnualCost, budget=None):
@@ -137,18 +146,28 @@ def minlp_minimum(network, aim=AnnualCost, budget=None):
     model = Superstructure(aim(problem), flows.where(flows.rates < 0), budget)
     model._build(Effort())
     rates = dict(zip(zip(flows.tails, flows.heads, strict=True), flows.rates, strict=True))
-    if rates.keys() - model._flow.keys():
+    (balances,) = model._scenarios
+    if rates.keys() - balances.flow.keys():
         return math.inf
-    for pair, flow in model._flow.items():
+    for pair, flow in balances.flow.items():
         model._scip.addCons(flow == rates.get(pair, 0) / problem.flow_scale)
     model._scip.optimize()
     return model._scip.getObjVal() * model._aim_unit if model._scip.getNSols() else math.inf
 
 
+def start_cost(model):
+    model._build(Effort())
+    start = model._scip.createSol()
+    for variable, value in model._model.start:
+        start[variable] = float(value)
+    assert model._scip.checkSol(start, printreason=False, original=True)
+    return model._scip.getSolObjVal(start) * model._aim_unit
+
+
 def test_the_plants_use_every_key():
     for seed in SEEDS:
         assert {key for node in every_key(seed).nodes for key in node.given()} >= ATTRIBUTES.keys()
-    assert {key for key in ATTRIBUTES if key.startswith(("min_", "max_"))} <= LIMITS.keys()
+    assert {key for key in ATTRIBUTES if key.startswith(("min_", "max_"))} <= {*LIMITS, *PORTS}
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -179,14 +198,37 @@ def test_the_kernel_adds_up_as_the_model_does(shim, seed):
     chain, still = chain_at(start, seed=seed), chain_at(start)
     assert expense_of(chain) == pytest.approx(Costs(start).annual_cost, rel=1e-12)
     for network in visited(start, chain, 6):
-        assert faults(network) == []
+        assert {each.rule for each in faults(network)} <= {"port-limit"}
+        assert bool(faults(network)) == bool(chain._status.totals.flaws)
         cost, plant = Costs(network).annual_cost, still._plant
         totals = window_totals(shim, still, network)
         assert chain.count == totals.count == len(network.flows)
+        assert totals.flaws == chain._status.totals.flaws
         assert totals.cost * plant.expense_unit == pytest.approx(cost, rel=1e-9)
         assert totals.freshwater * plant.flow_unit == pytest.approx(network.freshwater, abs=1e-9)
         # Beyond a window, water may be taken to be dirtier than it is.
         assert cost * (1 - 1e-9) <= expense_of(chain) <= cost * 1.01
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("window", [3, 64])
+def test_the_kernel_adds_up_scenarios_as_the_model_does(seed, window, monkeypatch):
+    monkeypatch.setattr(chains, "window_limit", lambda plant: window)
+    job, _ = prepare(with_seasons(every_key(seed), seed), Request(least_flow=1), Effort())
+    flows, problem = job.stacked(job.network), job.problem
+    chain, counts = Chain(Plant(job.objective, flows), seed), set()
+    chain.go_to(flows, problem.concentrations(flows))
+    for _ in range(12):
+        chain.run(HOT, 4000)
+        network = (flows := chain.flows()).onto(job.network)
+        assert {each.rule for each in faults(network)} <= {"port-limit", "one-of"}
+        assert chain.count == len(network.peak_flows)
+        assert bool(chain._status.totals.flaws) == problem.flawed(flows).any()
+        cost = Costs(network).annual_cost
+        assert problem.annual_cost(flows) == pytest.approx(cost, rel=1e-12)
+        assert cost * (1 - 1e-9) <= expense_of(chain) <= cost * 1.01
+        counts.add(chain.count)
+    assert len(counts) > 1
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -195,7 +237,7 @@ def test_a_small_window_harms_nothing_beyond_it(seed, monkeypatch):
     start = every_key(seed)
     chain = chain_at(start, Freshwater, seed)
     for network in visited(start, chain, 8):
-        assert faults(network) == []
+        assert {each.rule for each in faults(network)} <= {"port-limit"}
         assert expense_of(chain) == pytest.approx(network.freshwater, abs=1e-9)
 
 
@@ -214,7 +256,7 @@ def test_a_chain_that_starts_from_nothing_leaves_no_source_out(sources):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_minlp_has_the_models_cost_at_every_limit(seed):
     start = every_key(seed)
-    *_, searched = visited(start, chain_at(start), 3)
+    searched = next(each for each in visited(start, chain_at(start), 30) if not faults(each))
     for network in (start, at_every_limit(searched)):
         assert minlp_minimum(network) == pytest.approx(Costs(network).annual_cost, rel=1e-5)
 
@@ -231,15 +273,25 @@ def test_the_minlp_accepts_a_feasible_start_at_its_cost(seed):
     pytest.importorskip("pyscipopt")
     network = at_every_limit(every_key(seed))
     model = Superstructure(AnnualCost(problem_of(network, Request())), Flows.of(network), None)
-    model._build(Effort())
-    start = model._scip.createSol()
-    for variable, value in model._values:
-        start[variable] = float(value)
-    assert model._scip.checkSol(start, printreason=False, original=True)
-    cost = model._scip.getSolObjVal(start) * model._aim_unit
-    assert cost == pytest.approx(Costs(network).annual_cost, rel=1e-9)
+    assert start_cost(model) == pytest.approx(Costs(network).annual_cost, rel=1e-9)
 
 
 def test_the_minlp_rejects_a_miss_of_any_one_limit():
     for what, network in with_one_fault(every_key(1), 1e-3, random.Random(1)):
         assert minlp_minimum(network, Freshwater) == math.inf, what
+
+
+@pytest.mark.parametrize(("key", "end"), PORTS.items())
+def test_the_minlp_rejects_one_port_too_many(key, end):
+    network, name = every_key(1), "Bio" if key == "max_outlets" else "RO"
+    ports = sum(pair[end] == name for pair in network.flows)
+    assert minlp_minimum(with_node(network, name, **{key: ports}), Freshwater) < math.inf
+    assert minlp_minimum(with_node(network, name, **{key: ports - 1}), Freshwater) == math.inf
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_minlp_accepts_a_start_in_all_scenarios_at_its_cost(seed):
+    pytest.importorskip("pyscipopt")
+    job, _ = prepare(with_seasons(every_key(seed), seed), Request(), Effort())
+    model = Superstructure(job.objective, job.stacked(job.network), None)
+    assert start_cost(model) == pytest.approx(Costs(job.network).annual_cost, rel=1e-9)

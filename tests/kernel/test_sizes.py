@@ -118,7 +118,7 @@ def test_counts_and_arrays_of_the_wrong_size_are_refused():
 @pytest.mark.parametrize("index", [-2, 1, 10**6])
 def test_a_plant_with_a_wrong_index_is_refused(table, index):
     wrong = empty_plant(every_key(0))
-    getattr(wrong.struct, table)[0] = index
+    getattr(wrong.structs[0], table)[0] = index
     with pytest.raises(UsageError, match="malformed"):
         Chain(wrong, 0)
 
@@ -128,8 +128,8 @@ def test_a_plant_that_is_too_large_is_refused():
     large.usual_links = 2**31 - 1
     with pytest.raises(UsageError, match="not enough memory"):
         Chain(large, 0)
-    large.usual_links, large.struct.contaminants = 0, 20_000
-    large.struct.alike = (ctypes.c_int * 20_000)()
+    large.usual_links, large.structs[0].contaminants = 0, 20_000
+    large.structs[0].alike = (ctypes.c_int * 20_000)()
     with pytest.raises(UsageError, match="not enough memory"):
         Chain(large, 0)
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -103,6 +104,10 @@ def _of_doubtful_size(flows: Flows, job: Job) -> Iterator[tuple[str, float]]:
             yield node.name, flow
 
 
+def _freshwater_in(problem: Problem, scenario: int, flows: Flows) -> float:
+    return problem.scenarios[scenario].freshwater(problem.parts(flows)[scenario])
+
+
 def _water_miss(problem: Problem, flows: Flows) -> float:
     return float(Misses(problem.limits, flows, problem.limits.supplied).water.max())
 
@@ -114,13 +119,16 @@ def _rounded(network: Network, original: Network, job: Job) -> Network:
     shown = [units.from_model(flow, "flow") for flow in exact.rates.tolist()]
     first = -math.floor(math.log10(max(shown, default=1)))
     # Rounding may spend no more than the result does, or than its allowance where that is less.
-    ceilings = [
+    ceilings: list[tuple[Callable[[Flows], float], float]] = [
         (measure, min(measure(exact), limit if measure(exact) <= limit * (1 + EXACT) else math.inf))
         for measure, limit in (
             (problem.freshwater, job.freshwater_limit),
             (problem.annual_cost, job.cost_limit),
         )
     ]
+    for number in np.flatnonzero(np.equal(problem.shares, 0)).tolist():  # no mean counts these
+        drawn = partial(_freshwater_in, problem, number)
+        ceilings.append((drawn, drawn(exact)))
     for nearness, decimals in product((_NEAR, ROUND_OFF), range(first, first + 13)):
         rates = [
             was

@@ -168,7 +168,7 @@ class Scenario:
 def _in_scenario(node: Node, scenario: Scenario, contaminants: tuple[str, ...]) -> Node:
     if node.name in scenario.stopped:
         idle = _at_rate(node, 0.0, contaminants)
-        return replace(idle, min_flow=None, max_flow=0.0 if node.flow is None else node.max_flow)
+        return idle if node.flow is not None else replace(idle, max_flow=0.0)
     if node.name not in scenario.changes:
         return node
     changes = dict(scenario.changes[node.name])
@@ -184,6 +184,8 @@ def _in_scenario(node: Node, scenario: Scenario, contaminants: tuple[str, ...]) 
 def _at_rate(node: Node, rate: float, contaminants: tuple[str, ...]) -> Node:
     """The load that a limiting flow implies is written out, so that no new limit changes it."""
     flows = {key: getattr(node, key) for key in ("flow", "min_flow", "limiting_flow", "water_loss")}
+    if not rate and node.kind in EQUIPMENT:
+        flows["min_flow"] = 0.0  # it needs no water, which is not the same as an unknown need
     loaded = contaminants if node.limiting_flow is not None and not node.load else node.load
     load = {name: rate * node.pickup(name) for name in loaded}
     return replace(node, load=load, **{key: flow and rate * flow for key, flow in flows.items()})

@@ -12,6 +12,7 @@ from waterplug.model.wording import aligned, arrow, counted, listed
 from waterplug.render.formatting import annual_cost, cost_rows, in_currency, money, per, yearly
 from waterplug.render.tables.savings import saving_columns, saving_remarks, savings
 from waterplug.render.text.conclusions import conclusions, our_limits
+from waterplug.render.text.scenario_summary import flow_lines, scenario_lines
 from waterplug.render.text.terminal import INDENT, flow_text, title_lines, wrapped
 from waterplug.studies.result import Result
 from waterplug.studies.retrofit import Retrofit
@@ -133,10 +134,6 @@ def retrofit_lines(found: Retrofit) -> Iterator[str]:
     water = network.units.show(network.freshwater, digits=5)
     running = yearly(Costs(network).operating_cost, network) if network.has_costs else ""
     yield f"The plant takes {water} of freshwater." + f" It costs {running} to run." * bool(running)
-    if unserved := [each.name for each in network.scenarios if not each.connections]:
-        pipes = listed(map(arrow, rows[0].pipes), len(rows[0].pipes))
-        cure = f": it needs {pipes}" if pipes else ""
-        yield wrapped(f"No flows were found on its own pipes for {listed(unserved)}{cure}.")
     yield from saving_remarks(found, rows)
     yield from map(wrapped, our_limits(found.implied_limits, network))
 
