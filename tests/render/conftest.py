@@ -115,6 +115,64 @@ def priced(priced_file):
     return waterplug.read(priced_file)
 
 
+SEASONS = """
+waterplug: 1
+name: Seasons
+contaminants: [C]
+economics: {currency: EUR, hours: 1000, annual_factor: 0.1}
+piping: {fixed: 100}
+freshwater:
+  FW: {price: 1, position: [0, 0]}
+operations:
+  Rinse: {load: {C: 1}, max_in: {C: 0}, max_out: {C: 100}, position: [50, 0]}
+  Wash: {load: {C: 3}, max_in: {C: 100}, max_out: {C: 400}, max_inlets: 2, position: [50, 50]}
+treatments:
+  Filter: {removal: {C: 0.5}, cost: {scale: 10, per_tonne: 0.1}, position: [100, 50]}
+discharges:
+  WW: {max_load: {C: 4}, position: [150, 0]}
+connections:
+  - {from: FW, to: Rinse, flow: 10}
+  - {from: Rinse, to: Wash, flow: 10}
+  - {from: Wash, to: Filter, flow: 10}
+  - {from: Filter, to: WW, flow: 10}
+scenarios:
+  Summer:
+    share: 0.25
+    changes: {Rinse: {rate: 1.5}, Wash: {rate: 1.5}}
+    connections:
+      - {from: FW, to: Rinse, flow: 15}
+      - {from: Rinse, to: Wash, flow: 15}
+      - {from: Wash, to: Filter, flow: 15}
+      - {from: Filter, to: WW, flow: 15}
+  No rinse:
+    stopped: [Rinse]
+    connections:
+      - {from: FW, to: Wash, flow: 7.5}
+      - {from: Wash, to: Filter, flow: 7.5}
+      - {from: Filter, to: WW, flow: 7.5}
+"""
+
+
+@pytest.fixture
+def seasons_file(tmp_path):
+    (tmp_path / "seasons.yaml").write_text(SEASONS, encoding="utf-8")
+    return tmp_path / "seasons.yaml"
+
+
+@pytest.fixture
+def seasons(seasons_file):
+    return waterplug.read(seasons_file)
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    def written(outcome, **options):
+        waterplug.write_report(outcome, tmp_path / "report.html", **options)
+        return (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    return written
+
+
 @pytest.fixture
 def fonts(table7, tmp_path):
     try:

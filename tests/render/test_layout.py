@@ -8,7 +8,7 @@ import pytest
 from support import random_network
 
 from waterplug.model.kinds import Kind
-from waterplug.model.network import Connection, Network, Node
+from waterplug.model.network import Connection, Network, Node, Scenario
 from waterplug.render.flowsheet.diagram import before_and_after, changes_diagram, diagram_of
 from waterplug.render.flowsheet.layout.ordering import Columns
 from waterplug.render.flowsheet.layout.sugiyama import lay_out
@@ -34,7 +34,16 @@ def sheet_for(seed):
     return changes_diagram(network, network.with_flows(kept | {network.forbidden[0]: 1}))
 
 
+def with_scenarios(seed):
+    network = random_network(seed, operations=5)
+    network = replace(network, scenarios=(Scenario("Slack"), Scenario("Unknown")))
+    fewer = {pair: flow / 7 for pair, flow in list(network.flows.items())[3:]}
+    return network.with_flows(fewer | {network.forbidden[0]: 1}, "Slack")
+
+
 SHEETS = {
+    "scenarios": diagram_of(with_scenarios(1)),
+    "one scenario": diagram_of(with_scenarios(2), scenario="Slack"),
     **{f"seed {seed}": sheet_for(seed) for seed in range(12)},
     "short chain": diagram_of(chain(5)),
     "chain too long for a row": diagram_of(chain(14)),
@@ -121,6 +130,14 @@ def test_lines_are_square_and_clear_of_nodes_tags_labels_and_each_other(layout):
             pieces.append((pair, level, piece))
     for one, other in combinations(pieces, 2):
         assert one[0] == other[0] or one[1] != other[1] or not overlap(one[2], other[2])
+
+
+@pytest.mark.parametrize("down", [False, True])
+def test_each_scenario_has_the_layout_of_the_whole(seasons, down):
+    for network in (seasons, with_scenarios(3)):
+        whole = lay_out([diagram_of(network)], down)
+        for name in network.shares:
+            assert lay_out([diagram_of(network, scenario=name)], down) == whole
 
 
 def test_water_runs_from_supplies_to_discharges(table7):

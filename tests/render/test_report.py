@@ -1,6 +1,7 @@
 import hashlib
 import html
 import json
+import math
 import os
 import re
 import shutil
@@ -14,21 +15,12 @@ import waterplug
 from waterplug.io.stream_changes import stream_changes
 from waterplug.model.changes import Step
 from waterplug.render.report import html_report as report
-from waterplug.render.report.html_report import write_report
 from waterplug.render.report.paper_sizes import paper_for
 from waterplug.studies.result import Proof, Result
+from waterplug.studies.retrofit import Retrofit
 from waterplug.studies.tradeoff import Tradeoff
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
-
-
-@pytest.fixture
-def page_of(tmp_path):
-    def written(outcome, **options):
-        write_report(outcome, tmp_path / "report.html", **options)
-        return (tmp_path / "report.html").read_text(encoding="utf-8")
-
-    return written
 
 
 def words(page):
@@ -201,12 +193,9 @@ PROBE = """<script>
 </script>"""
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
-def test_choosing_a_point_in_a_browser_shows_its_network(tradeoff, page_of, tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "_MOST_UNPACKED", 0)
-    page = page_of(tradeoff)
-    assert page.count('data-packed="') == 2
-    (tmp_path / "probe.html").write_text(page + PROBE, encoding="utf-8")
+def probed(page, tmp_path):
+    """The JSON that the page's probe leaves in its title."""
+    (tmp_path / "probe.html").write_text(page, encoding="utf-8")
     flags = [
         *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
         *("--disable-background-networking", "--disable-component-update"),
@@ -217,5 +206,75 @@ def test_choosing_a_point_in_a_browser_shows_its_network(tradeoff, page_of, tmp_
     address = (tmp_path / "probe.html").as_uri()
     command = [CHROMIUM, *flags, f"--user-data-dir={tmp_path / 'profile'}", address]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
-    connections, collisions, fits = json.loads(re.search("<title>(.*?)</title>", dom)[1])
+    return json.loads(re.search("<title>(.*?)</title>", dom)[1])
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
+def test_choosing_a_point_in_a_browser_shows_its_network(tradeoff, page_of, tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "_MOST_UNPACKED", 0)
+    page = page_of(tradeoff)
+    assert page.count('data-packed="') == 2
+    connections, collisions, fits = probed(page + PROBE, tmp_path)
     assert (connections, collisions, fits) == ([[8], [7], [9]], 0, True)
+
+
+PICKING = """<script>
+(async () => {
+  const texts = (selector) =>
+    [...document.querySelectorAll(`.point:not([hidden]) ${selector}`)].map((e) => e.textContent);
+  const seen = [];
+  for (const [point, option] of [[0, 3], [1, 3], [1, 0]]) {
+    if (picker.selectedIndex !== option) {
+      picker.selectedIndex = option;
+      picker.dispatchEvent(new Event("change"));
+    }
+    document.querySelector(`tr[data-point="${point}"]`).click();
+    while (!texts("svg").length) await new Promise((done) => setTimeout(done, 10));
+    await null;
+    seen.push([texts(".connection text").sort(), texts(".idle").length, texts(".picked").join()]);
+  }
+  document.title = JSON.stringify(seen);
+})();
+</script>"""
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
+def test_the_scenario_picked_in_a_browser_holds_from_point_to_point(
+    seasons, page_of, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(report, "_MOST_UNPACKED", 0)
+    more = seasons.with_flows(dict.fromkeys(seasons.by_scenario["No rinse"].flows, 8), "No rinse")
+    assert probed(page_of(Tradeoff(seasons, (seasons, more))) + PICKING, tmp_path) == [
+        [["7.5", "7.5", "7.5", "dry", "dry"], 3, "No rinse,0,3,7.5,8,250,,7.5,,7.5,7.5"],
+        [["8", "8", "8", "dry", "dry"], 3, "No rinse,0,3,8,8,800,,8,,8,8"],
+        [["0–15", "0–15", "0–8", "8–15", "8–15"], 0, ""],
+    ]
+
+
+def test_a_report_has_the_flows_costs_and_margins_of_all_scenarios(seasons, page_of):
+    text = words(page_of(Result(replace(seasons, connections=()), seasons, (), math.inf)))
+    for expected in (
+        "Connections 5 Annual cost 12,440 EUR/year Freshwater 11.25 t/h Wastewater 11.25 t/h",
+        "Scenario all together base Summer No rinse",
+        "Summer 25 4 15 16,500 changes Rinse and Wash",
+        "Wash → Filter 10 15 7.5",
+        "Filter 15 150 1,125",  # built for 15 t/h, and run at 11.25 t/h
+        "C load (kg/h) Summer 3 4 25%",
+        "inlets 2 2 binding",
+        "Matching matrix of the base scenario",
+    ):
+        assert expected in text
+
+
+def test_with_many_scenarios_ranges_stand_in_until_one_is_picked(seasons, page_of):
+    many = (replace(seasons.scenarios[n % 2], name=f"<Day {n}>", share=0) for n in range(60))
+    network = replace(seasons, scenarios=tuple(many))
+    page = page_of(Result(network, network, (), math.inf))
+    assert page.count("<svg") == 1 and 'class="parts folded"' in page and "<Day" not in page
+    assert "Wash Filter 7.5–15 all" in words(page)
+
+
+def test_a_retrofit_says_what_the_plant_cannot_run(seasons, page_of):
+    text = words(page_of(Retrofit(seasons.with_flows({}, "No rinse"), (seasons,), {"new": 1})))
+    assert "No flows were found for No rinse on the pipes that are built" in text
+    assert "Bill of new pipes From To Length (m) Largest flow (t/h) Capital (EUR) FW Wash" in text

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from waterplug.evolve.effort import Progress
@@ -66,13 +67,31 @@ def target(
 
 def _scenario_target(network: Network, name: str) -> Target:
     view = replace(network.by_scenario[name], connections=(), origin=network.origin)
+    stopped = {node for each in network.scenarios if each.name == name for node in each.stopped}
     try:
-        found = _bounded(with_usual_ends(view))
+        found = _bounded(_without(with_usual_ends(view), stopped))
     except InfeasibleError as error:
         if not network.scenarios:
             raise
         raise InfeasibleError(*(in_scenario(each, name) for each in error.findings)) from None
     return replace(found, scenario=name if network.scenarios else None)
+
+
+def _without(network: Network, names: set[str]) -> Network:
+    """A stopped node has no place in a cascade, and no limit worth easing."""
+
+    def stays(ends: Iterable[str]) -> bool:
+        return names.isdisjoint(network.owners[end].name for end in ends)
+
+    return replace(
+        network,
+        nodes=tuple(node for node in network.nodes if node.name not in names),
+        forbidden=tuple(filter(stays, network.forbidden)),
+        pipes=tuple(pipe for pipe in network.pipes if stays(pipe.pair)),
+        one_of=tuple(
+            tuple(name for name in group if name not in names) for group in network.one_of
+        ),
+    )
 
 
 def _bounded(limits: Network) -> Target:

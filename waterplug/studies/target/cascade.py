@@ -145,7 +145,7 @@ def contaminant_target(network: Network, name: str) -> ContaminantTarget | None:
         pinch, set_by = [0.0], "pure-water"
     else:
         set_by = "water-balance"
-    names = tuple(each.node.name for each in treatments if flow_range(each.node)[1])
+    names = tuple(each.node.name for each in treatments)
     return ContaminantTarget(name, freshwater, wastewater, tuple(pinch), set_by, names, cascade)
 
 
