@@ -46,7 +46,7 @@ DRY = "dry"
 class Arrow:
     """A connection. ``change`` is set in a comparison; ``marked`` says why it is highlighted.
 
-    With scenarios, ``flow`` is its largest, and it ``is_occasional`` if only some use it.
+    With scenarios, ``flow`` and ``width`` are its largest, and some may not use it.
     ``variants`` has its label for them all, and then for each. There is room for any of them.
     """
 
@@ -159,7 +159,7 @@ def diagram_of(
         tuple(finding.message for _, finding in found),
         network.has_limits,
         tuple(unused),
-        () if scenario else tuple(_scenario_remarks(network, concentrations)),
+        tuple(_scenario_remarks(network, concentrations, scenario)),
         tuple(network.shares) if network.scenarios else (),
     )
 
@@ -193,7 +193,7 @@ def _arrows(network: Network, scenario: str | None, largest: float) -> dict[Link
             link,
             Water.between(*(network.by_name[name].kind for name in link.ends)),
             peak,
-            line_width(flow, largest),
+            line_width(peak, largest),
             _chosen(labels, network, scenario),
             broken=banned and (flow > 0 or not network.scenarios),
             variants=labels if network.scenarios else (),
@@ -215,10 +215,15 @@ def _flow_variants(
     return tuple(zip_longest(*columns, fillvalue=""))
 
 
-def _scenario_remarks(network: Network, concentrations: bool) -> Iterator[str]:
+def _scenario_remarks(
+    network: Network, concentrations: bool, scenario: str | None
+) -> Iterator[str]:
     if not (network.scenarios and network.peak_flows):
         return
-    yield "A range is from the least to the most in any scenario, and a width is for the most."
+    yield "Widths are for the largest flow in any scenario."
+    if scenario:
+        return
+    yield "A range is from the least to the largest."
     if concentrations and network.has_limits:
         yield "A concentration is from the scenario where it is nearest its limit, or highest."
     if lacking := without_flows(network):

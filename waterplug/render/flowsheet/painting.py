@@ -100,7 +100,8 @@ def line(points: list[Point], pipe: Arrow) -> Iterator[Mark]:
         10 if pipe.marked else pipe.width + _HALO + _WALL * pipe.is_occasional,
         radius=_BEND,
     )
-    yield from arrow(points, pipe.water, pipe.colour, pipe.width, pipe.is_occasional)
+    width = symbols.THINNEST if pipe.is_dry else pipe.width
+    yield from arrow(points, pipe.water, pipe.colour, width, pipe.is_occasional)
 
 
 def label(at: Point, pipe: Arrow) -> Iterator[Mark]:

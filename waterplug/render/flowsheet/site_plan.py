@@ -123,7 +123,7 @@ def _picture(diagram: Diagram, places: Mapping[str, Point], scale: float) -> Pic
     labels = [mark for pipe in loops for mark in _label(pipe, lines[pipe.link], ground)]
     nodes = [_node(box, places[name], ground) for name, box in diagram.boxes.items()]
 
-    pipes = sorted(diagram.pipes.values(), key=lambda pipe: -pipe.flow)
+    pipes = sorted(diagram.pipes.values(), key=lambda pipe: -pipe.width)
     marks: list[Mark] = []
     for pipe in pipes:
         *shaft, neck, tip = lines[pipe.link]
