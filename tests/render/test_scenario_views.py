@@ -9,10 +9,12 @@ import pytest
 from support import run
 
 import waterplug
+from waterplug.model.changes import Step
 from waterplug.model.economics import Pipe
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Scenario
 from waterplug.render.flowsheet.diagram import before_and_after, changes_diagram, diagram_of
+from waterplug.render.tables.matrix import step_matrix
 from waterplug.render.text.network_summary import summary_data, summary_text
 from waterplug.render.text.scenario_summary import flow_lines, scenario_lines
 
@@ -153,6 +155,19 @@ def test_the_bill_is_at_the_largest_flows_and_has_each_scenarios(seasons_file, t
     assert head[4] == "Largest flow (t/h)" and head[-1] == "Flow in No rinse (t/h)"
     assert rows[2] == ["Wash", "Filter", "no", "50", "15", "100", "0", "10", "15", "7.5"]
     assert rows[4] == ["FW", "Wash", "no", "100", "7.5", "100", "0", "0", "0", "7.5"]
+
+
+def test_a_step_is_shown_in_the_one_scenario_that_it_changes(seasons):
+    def with_more(network, name):
+        return network.with_flows(dict.fromkeys(network.by_scenario[name].flows, 20), name)
+
+    one = with_more(seasons, "No rinse")
+    for after, title, cell in (
+        (one, "Flow in No rinse (t/h)", "7.5 → 20"),
+        (with_more(one, "base"), "Largest flow (t/h)", "15 → 20"),
+    ):
+        matrix = step_matrix(Step("search", "More water.", seasons, after))
+        assert (matrix.head[0].text, matrix.body[-1][-1].text) == (title, cell)
 
 
 def test_a_terminal_gets_ranges_where_the_columns_do_not_fit(seasons):

@@ -223,7 +223,7 @@ def _scenario_remarks(
     yield "Widths are for the largest flow in any scenario."
     if scenario:
         return
-    yield "A range is from the least to the largest."
+    yield "A range spans the scenarios."
     if concentrations and network.has_limits:
         yield "A concentration is from the scenario where it is nearest its limit, or highest."
     if lacking := without_flows(network):

@@ -128,7 +128,7 @@ def matching_matrix(network: Network) -> MatrixTable:
 
 def step_matrix(step: Step) -> MatrixTable | None:
     """A step on the matrix, or on the part of it that the step touches; None if too wide."""
-    before, after, units = at_peak(step.before), at_peak(step.after), step.after.units
+    (before, after, title), units = _step_flows(step), step.after.units
     both = replace(after, connections=before.connections + after.connections)
     tails, heads = outlets(both), inlets(both)
     if max(len(tails), len(heads)) > _MOST_STEP_COLUMNS:
@@ -148,9 +148,20 @@ def step_matrix(step: Step) -> MatrixTable | None:
         state = "added" if old is None else "removed" if new is None else "re-rated"
         return Cell(f"{was} → {now}", state=state, order=place)
 
-    head = tuple(map(Cell, [f"Flow ({units.flow})", *heads]))
+    head = tuple(map(Cell, [f"{title} ({units.flow})", *heads]))
     body = tuple((Cell(tail), *(cell(tail, name) for name in heads)) for tail in tails)
     return MatrixTable(head, body, (), len(head))
+
+
+def _step_flows(step: Step) -> tuple[Network, Network, str]:
+    """Before and after, in the one scenario that it changes or else at their peak; and a title."""
+    if not step.after.scenarios:
+        return step.before, step.after, "Flow"
+    olds, news = step.before.by_scenario, step.after.by_scenario
+    changed = [name for name in news if name in olds and olds[name].flows != news[name].flows]
+    if len(changed) == 1:
+        return olds[changed[0]], news[changed[0]], f"Flow in {changed[0]}"
+    return at_peak(step.before), at_peak(step.after), "Largest flow"
 
 
 def key_to_matrix(network: Network, binding: str) -> str:

@@ -92,4 +92,6 @@ def saving_remarks(retrofit: Retrofit, rows: list[Saving]) -> Iterator[str]:
             yield "Savings count from the plant as it is, with the base's figures for that time."
     if best < most:
         found = f"{best} saved the most" if best else "none would save anything"
+        if best and len(rows) == 1 and without_flows(retrofit.before):
+            found = "more would save nothing"
         yield f"With up to {counted(most, 'new connection')} allowed, {found}."
