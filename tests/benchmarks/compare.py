@@ -1,6 +1,6 @@
 """The search beside its peers: the tables and the plot of docs/benchmark.md. For Linux and macOS.
 
-    python tests/benchmarks/compare.py connections | costs  [--keep FILE]
+    python tests/benchmarks/compare.py connections | costs | scenarios  [--keep FILE]
 
 Each run is a process of its own. Those on one core go two at a time, and the search runs alone.
 --keep saves each run in FILE as it ends, and skips those that are there already.
@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,6 +52,7 @@ def shown(figure):
 def measure(path, method, seconds, share):
     began = time.monotonic()
     import waterplug
+    from waterplug.model.costs import totals
 
     network, least_flow = waterplug.read(ROOT / path), 0.2 * ("meyer" in path)
     if method == "input":
@@ -58,16 +60,22 @@ def measure(path, method, seconds, share):
     elif method in ("scip", "milp"):
         import peers
 
-        if network.has_costs:
-            found = peers.least_cost_by_scip(network, least_flow, seconds)
+        if not network.connections or network.has_costs:
+            found = peers.least_by_scip(network, least_flow, seconds)
         else:
             found = getattr(peers, f"fewest_by_{method}")(network, share, seconds)
-    elif network.has_costs:
-        after = waterplug.design(network, min_flow=least_flow, time_limit=seconds).after
-        found = waterplug.Costs(after).annual_cost, False
     else:
-        options = {"method": method, "extra_freshwater": f"{share:%}", "time_limit": seconds}
-        found = len(waterplug.simplify(network, **options).after.connections), False
+        study = partial(waterplug.design, min_flow=least_flow, time_limit=seconds)
+        figure = "annual_cost" if network.has_costs else "freshwater"
+        if network.connections and not network.has_costs:
+            options = {"method": method.replace("alone", "search"), "time_limit": seconds}
+            study = partial(waterplug.simplify, extra_freshwater=f"{share:%}", **options)
+            figure = "connections"
+        if method == "alone":
+            from peers import each_alone
+
+        after = each_alone(network, study) if method == "alone" else study(network).after
+        found = totals(after)[figure], False
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     return Run(found[0], bool(found[1]), time.monotonic() - began, megabytes)
@@ -89,7 +97,7 @@ class Runner:
         return Run(*self.kept[key])
 
     def column(self, cases, method, seconds=None):
-        with ThreadPoolExecutor(1 if method == "search" else 2) as pool:
+        with ThreadPoolExecutor(1 if method in ("search", "alone") else 2) as pool:
             return list(pool.map(lambda case: self.one(case[0], method, seconds, case[1]), cases))
 
 
@@ -154,13 +162,26 @@ def costs(runner):
     print_table(["Problem", "MINLPLib", *columns], zip(names, best, *columns.values(), strict=True))
 
 
+def scenarios(runner):
+    cases = [(path, 0.02) for path in paths_in("tests/benchmarks/scenarios/*.yaml")]
+    columns = {
+        "Each alone": runner.column(cases, "alone", 2),
+        "SCIP, 40 s": runner.column(cases, "scip", 40),
+        "Search, 2 s": runner.column(cases, "search", 2),
+        "Search, 20 s": runner.column(cases, "search", 20),
+    }
+    names = [Path(path).stem for path, _ in cases]
+    print_table(["Plant", *columns], zip(names, *columns.values(), strict=True))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["connections", "costs", "one"])
+    parser.add_argument("what", choices=["connections", "costs", "scenarios", "one"])
     parser.add_argument("--keep", type=Path)
     parser.add_argument("--case", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.what == "one":
         print(json.dumps(measure(*json.loads(options.case))))
     else:
-        {"connections": connections, "costs": costs}[options.what](Runner(options.keep))
+        tables = {"connections": connections, "costs": costs, "scenarios": scenarios}
+        tables[options.what](Runner(options.keep))

@@ -10,38 +10,48 @@ import numpy as np
 
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.exact.minlp import Superstructure
-from waterplug.evolve.implied_limits import implied_limits
-from waterplug.evolve.objective import AnnualCost
+from waterplug.evolve.implied_limits import implied_by_scenario
+from waterplug.evolve.objective import AnnualCost, Freshwater
 from waterplug.evolve.preparation import prepare
 from waterplug.evolve.request import Allowance, Request
-from waterplug.evolve.superstructure import problem_of, with_usual_ends
+from waterplug.evolve.superstructure import joint_problem_of, with_usual_ends
 from waterplug.model.arrays import Flows, joined
 
 
 def job_for(network, share):
     job, _ = prepare(network, Request(extra_freshwater=Allowance(share)), Effort())
-    return job, job.arrays(job.network.flows)
+    return job, job.stacked(job.network)
 
 
 def fewest_by_scip(network, share, seconds):
     """The model of the exact method, started from the input."""
     job, start = job_for(network, share)
     model = Superstructure(job.objective, start, job.budget)
-    count = len((model.solve(Effort(seconds), 0, from_start=True) or start).rates)
+    count = job.objective.count(model.solve(Effort(seconds), 0, from_start=True) or start)
     return count, model.lower_bound > count - 1 + 1e-4
 
 
-def least_cost_by_scip(limits, least_flow, seconds):
-    """The same model for the annual cost, with no start. None if it finds no network."""
-    limits = with_usual_ends(replace(limits, connections=()))
-    problem = problem_of(
-        limits, request := Request(least_flow=least_flow), implied_limits(limits, request)
+def least_by_scip(limits, least_flow, seconds):
+    """The same model for the annual cost, or else freshwater, with no start. None if it finds no
+    network."""
+    limits, request = (
+        with_usual_ends(replace(limits, connections=())),
+        Request(least_flow=least_flow),
     )
-    model = Superstructure(AnnualCost(problem), problem.locked, None)
+    problem = joint_problem_of(limits, request, implied_by_scenario(limits, request))
+    objective = (AnnualCost if limits.has_costs else Freshwater)(problem)
+    model = Superstructure(objective, problem.locked, None)
     if not (found := model.solve(Effort(seconds), 0, from_start=False)):
         return None, False
-    cost = problem.annual_cost(found)
-    return cost, model.lower_bound > cost * (1 - 1e-4)
+    least = objective.expense(found)
+    return least, model.lower_bound > least * (1 - 1e-4)
+
+
+def each_alone(network, study):
+    """All the pipes that the scenarios want when the study takes them one at a time."""
+    for name, view in network.by_scenario.items():
+        network = network.with_flows(study(view).after.flows, name)
+    return network
 
 
 def fewest_by_milp(network, share, seconds):

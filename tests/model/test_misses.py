@@ -25,7 +25,8 @@ def verdicts(network):
         passes = True
     except AssertionError:
         passes = False
-    return not faults(network), problem_of(network, Request()).holds(Flows.of(network)), passes
+    problem, flows = problem_of(network, Request()), Flows.of(network)
+    return not faults(network), problem.holds(flows) and not problem.flawed(flows).any(), passes
 
 
 def tightened(network):
@@ -42,6 +43,12 @@ def tightened(network):
             for key in sides
             if node.kind in kinds[key]
         }
+        if node.kind is Kind.DISCHARGE:
+            tonnes = balance.inflow[node.name] / 1000
+            limits["max_load"] = {k: ppm * tonnes for k, ppm in limits["max_in"].items()}
+        for end, key in enumerate(("max_outlets", "max_inlets")):
+            if ports := sum(pair[end] == node.name for pair in network.flows):
+                limits[key] = ports
         load = {name: node.pickup(name) for name in network.contaminants}
         loads = {"load": load, "limiting_flow": None} if node.kind is Kind.OPERATION else {}
         return replace(node, **limits, **loads)
@@ -57,6 +64,8 @@ def changes(node, through, factor):
             continue
         if key == "optional":
             yield key, {key: not value}
+        elif key in ("max_inlets", "max_outlets"):
+            yield from [(key, {key: max(int(value * factor), 1)})] if value else []
         elif key == "limiting_flow":
             yield key, {key: through * factor, "load": {}}
         elif key.endswith("flow") and through:
