@@ -12,6 +12,7 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.first_network import first_network
 from waterplug.evolve.implied_limits import Implied
 from waterplug.evolve.lp.slp import solve_slp
+from waterplug.evolve.mccormick import Relaxation
 from waterplug.evolve.objective import AnnualCost, Freshwater, Objective
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
@@ -28,8 +29,9 @@ from waterplug.model.scenarios import laid_pipes
 # The annealing's work for each inlet, in about microseconds, and its temperature as a share of the
 # expense for each inlet.
 _WORK_PER_INLET, _HEAT = 600, 0.02
-_POLISHED_INLETS, _POLISHING_ROUNDS = 32, 40
+_POLISHED_INLETS, _POLISHING_ROUNDS = 20, 20
 _PIPES_ARE_FREE = Schedule(count=Kink(0, 0, 0))
+_PROOF_WORK, _MOST_PIPES_TO_RELAX = 2e5, 2500
 
 
 def flows_within(objective: Objective, start: Flows, effort: Effort, seed: int) -> Flows | None:
@@ -38,9 +40,24 @@ def flows_within(objective: Objective, start: Flows, effort: Effort, seed: int) 
     They are sought near ``start``, which may be infeasible or empty, and then by multistart.
     """
     problem = objective.problem
-    found = flows_near(problem, start, effort) or first_network(problem, effort, seed)
+    found, _ = feasible_flows(problem, start, effort, seed)
     found = found and cheapened(objective, found, effort, seed)
     return found if found and not problem.flawed(found).any() else None
+
+
+def feasible_flows(
+    problem: Problem, start: Flows, effort: Effort, seed: int | None
+) -> tuple[Flows | None, bool]:
+    """Any such flows, and whether it is proved that there are none. No seed, no multistart."""
+    found = flows_near(problem, start, effort)
+    if not (found or effort.stopped) and problem.allowed.sum() <= _MOST_PIPES_TO_RELAX:
+        relaxation = Relaxation(problem, effort)
+        if relaxation.rules_out(_PROOF_WORK):
+            return None, True
+        found = relaxation.closest and flows_near(problem, relaxation.closest, effort)
+    if not (found or effort.stopped or seed is None):
+        found = first_network(problem, effort, seed)
+    return found, False
 
 
 def flows_near(problem: Problem, start: Flows, effort: Effort) -> Flows | None:
@@ -71,14 +88,19 @@ def cheapened(objective: Objective, flows: Flows, effort: Effort, seed: int) -> 
         return flows
     if (outlet := problem.concentrations(best := chain.flows(0))) is not None:
         chain.go_to(best, outlet)
+    end = effort.work + _WORK_PER_INLET * size / 4
     for _ in range(3 * math.ceil(size / _POLISHED_INLETS)):
         effort.work += chain.polish(_PIPES_ARE_FREE, _POLISHED_INLETS, _POLISHING_ROUNDS)
+        if effort.work > end or effort.stopped:
+            break
     return next(filter(problem.holds, (chain.flows(0), best)), flows)
 
 
-def problem_on(network: Network, pipes: Iterable[Pair], implied: Implied = ()) -> Problem:
-    """Of a network with no scenarios, on these pipes alone. No flow is locked, and as the pipes
-    are there already, so are their inlets and outlets."""
+def problem_on(
+    network: Network, pipes: Iterable[Pair], implied: Implied = (), opens: bool = False
+) -> Problem:
+    """Of a network with no scenarios, on these pipes alone unless it ``opens`` others. No flow is
+    locked, and inlets and outlets are not counted, as they concern all the pipes that are laid."""
     nodes = (
         replace(node, max_inlets=None, max_outlets=None)
         if (node.max_inlets, node.max_outlets) != (None, None)
@@ -87,7 +109,7 @@ def problem_on(network: Network, pipes: Iterable[Pair], implied: Implied = ()) -
     )
     connections = tuple(Connection(*pair, 0.0) for pair in pipes)
     plant = replace(network, nodes=tuple(nodes), connections=connections, locked_shut=())
-    return problem_of(plant, Request(new_connections=False), implied)
+    return problem_of(plant, Request(new_connections=opens), implied)
 
 
 def with_flows_sought(network: Network) -> tuple[Network, list[str]]:
