@@ -45,6 +45,8 @@ from waterplug.studies.result import Result as Result
 from waterplug.studies.retrofit import Retrofit as Retrofit
 from waterplug.studies.retrofit import retrofit as retrofit
 from waterplug.studies.simplify import simplify as simplify
+from waterplug.studies.stress.analysis import stress as stress
+from waterplug.studies.stress.result import Stress as Stress
 from waterplug.studies.target.analysis import target as target
 from waterplug.studies.target.result import Target as Target
 from waterplug.studies.tradeoff import Tradeoff as Tradeoff

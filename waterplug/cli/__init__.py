@@ -21,6 +21,7 @@ COMMANDS = (
     "design",
     "retrofit",
     "target",
+    "stress",
     "check",
     "draw",
     "show",
