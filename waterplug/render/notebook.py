@@ -1,4 +1,4 @@
-"""How a network, a result, a trade-off, a retrofit and a target show in a notebook."""
+"""How a network, and the outcome of each study, show in a notebook."""
 
 from __future__ import annotations
 
@@ -8,14 +8,22 @@ from waterplug.render.formatting import title_of, totals_of
 from waterplug.render.graphics.svg import to_svg
 from waterplug.render.plots.composite_curves import bound_text, composite_page
 from waterplug.render.plots.pareto_fronts import plot_page
+from waterplug.render.plots.stress_bars import stress_page
+from waterplug.render.text.stress_summary import stress_lines
 from waterplug.studies.result import Result
 from waterplug.studies.retrofit import Retrofit
+from waterplug.studies.stress.result import Stress
 from waterplug.studies.target.result import Target
 from waterplug.studies.tradeoff import Tradeoff
 
 
-def mime_bundle(thing: Network | Result | Tradeoff | Retrofit | Target) -> dict[str, str]:
+def mime_bundle(thing: Network | Result | Tradeoff | Retrofit | Target | Stress) -> dict[str, str]:
     """A picture, and a few words for where pictures cannot be shown."""
+    if isinstance(thing, Stress):
+        return {
+            "image/svg+xml": to_svg(stress_page(thing)),
+            "text/plain": "\n".join(stress_lines(thing)),
+        }
     if isinstance(thing, Target):
         words = f"{title_of(thing.limits, thing.scenario)}: {bound_text(thing)}"
         return {"image/svg+xml": to_svg(composite_page(thing)), "text/plain": words}

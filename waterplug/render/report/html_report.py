@@ -1,4 +1,4 @@
-"""One self-contained HTML page on a result, a trade-off or a retrofit."""
+"""One self-contained HTML page on a result, a trade-off, a retrofit or a stress test."""
 
 from __future__ import annotations
 
@@ -33,6 +33,7 @@ from waterplug.render.plots.pareto_fronts import (
     saving_plot,
     tradeoff_plot,
 )
+from waterplug.render.plots.stress_bars import stress_plot
 from waterplug.render.report.paper_sizes import Paper, paper_for
 from waterplug.render.report.tables import network_tables, setting_texts
 from waterplug.render.report.templating import html_page
@@ -40,8 +41,10 @@ from waterplug.render.tables.matrix import step_matrix
 from waterplug.render.tables.savings import Saving, payback, saving_columns, saving_remarks, savings
 from waterplug.render.text.conclusions import conclusions, our_limits
 from waterplug.render.text.limits_listing import warnings_of
+from waterplug.render.text.stress_summary import rise_of, stress_sections
 from waterplug.studies.result import Result
 from waterplug.studies.retrofit import Retrofit
+from waterplug.studies.stress.result import Stress
 from waterplug.studies.tradeoff import Tradeoff
 
 _MOST_UNPACKED = 1_000_000  # characters of points; past this they are compressed
@@ -62,14 +65,16 @@ class Figure(NamedTuple):
 
 
 def write_report(
-    outcome: Result | Tradeoff | Retrofit, path: str | Path, *, command: str | None = None
+    outcome: Result | Tradeoff | Retrofit | Stress, path: str | Path, *, command: str | None = None
 ) -> None:
-    """Write a page that works offline and prints well, on a result, a trade-off or a retrofit.
+    """Write a page that works offline and prints well, on the outcome of a study.
 
     ``command`` is the command line that repeats the run; without it, the page shows a Python call.
     """
     if isinstance(outcome, Tradeoff):
         function, template, values = "tradeoff", "tradeoff.html", _tradeoff_values(outcome)
+    elif isinstance(outcome, Stress):
+        function, template, values = "stress", "stress.html", _stress_values(outcome)
     elif isinstance(outcome, Retrofit):
         function, template, values = "retrofit", "retrofit.html", _retrofit_values(outcome)
     else:
@@ -169,6 +174,17 @@ def _retrofit_values(retrofit: Retrofit) -> dict[str, Any]:
         "columns": columns,
         "remarks": list(saving_remarks(retrofit, rows)),
         **_choices(list(map(panel, rows)), len(rows) - 1),
+    }
+
+
+def _stress_values(stress: Stress) -> dict[str, Any]:
+    plot, tried = stress_plot(stress), [each for each in stress.loads if each.headroom is not None]
+    return {
+        "plot": Markup(to_svg(plot)),
+        "plot_width": plot.width,
+        "sections": stress_sections(stress),
+        "tightest": min(tried, key=lambda each: each.headroom or 0, default=None),
+        "rise_of": rise_of,
     }
 
 
