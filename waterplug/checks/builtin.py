@@ -23,9 +23,10 @@ FEASIBILITY_RULES = {
     "flow-limit": "A node's flow misses its flow, min_flow or max_flow",
     "pipe-capacity": "A connection carries more than its pipe's max_flow",
     "one-of": "More than one treatment of a one_of group is used",
+    "port-limit": "A node has more connections than its max_inlets or max_outlets",
     "inlet-limit": "Water enters an operation, demand or treatment over its max_in",
     "outlet-limit": "Water leaves an operation or treatment over its max_out",
-    "discharge-limit": "Water is discharged over the discharge's max_in",
+    "discharge-limit": "Water is discharged over the discharge's max_in or max_load",
 }
 # These go by the flows alone, so they run without a limits file too.
 _FLOW_RULES = {"water-balance", "no-limits", "connection-budget", "freshwater-budget", "baseline"}
@@ -54,7 +55,7 @@ def _rule(
 @hookimpl
 def waterplug_rules() -> list[Rule]:
     # Every command imports this module, and few of them ask for the rules.
-    from waterplug.checks import opt_in_rules, warning_rules
+    from waterplug.checks import opt_in_rules, scenario_rules, warning_rules
     from waterplug.checks.settings import READING_RULES
     from waterplug.checks.stated_concentrations import stated_concentration
 
@@ -74,10 +75,12 @@ def waterplug_rules() -> list[Rule]:
         opt_in_rules.cost_budget: "The annual cost is over max-cost",
         opt_in_rules.margin: "A limit has less margin than min-margin",
         opt_in_rules.baseline: "Connections, freshwater or cost rose from the baseline network",
+        scenario_rules.stoppage: "The rest cannot run when a node named in survive stops",
     }
     return [
         *(Rule(*about, _left_to_reader) for about in (READING_RULES | STREAM_RULES).items()),
         *(_feasibility_rule(*about) for about in FEASIBILITY_RULES.items()),
+        _rule(scenario_rules.unserved_scenario, "No flows on these pipes run a scenario"),
         _rule(stated_concentration, "A concentration stated in the file contradicts the flows"),
         Rule(UNREAD_LIMIT, "A table has a limit that is not read", _left_to_reader, "warning"),
         *(_rule(*about, severity="warning") for about in warnings.items()),

@@ -159,7 +159,9 @@ class _CauseTracer:
             for c in feeds
         }
         cause = self._blamed.get(_Site(max(relief, key=relief.__getitem__), _OUTLET))
-        limit = node.max_in.get(name, math.inf)
+        limit = min(
+            node.max_in.get(name, math.inf), 1000 * node.max_load.get(name, math.inf) / inflow
+        )
         mixed, cause = self._held(_Site(node.name, _INLET), mixed, limit, cause)
         for outlet in self._outlets[node.name]:
             self._leave_by(outlet, mixed, cause)

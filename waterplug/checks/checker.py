@@ -12,6 +12,7 @@ from typing import Any
 from waterplug.checks import discovery, rule_selection
 from waterplug.checks.builtin import FEASIBILITY_RULES, STREAM_RULES
 from waterplug.checks.paths import absolute, files_under
+from waterplug.checks.scenario_rules import nodes_to_stop
 from waterplug.checks.settings import Settings, parsed
 from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder, load
 from waterplug.formats.origin import origin_of
@@ -40,7 +41,7 @@ from waterplug.model.limit_warnings import unbound_limits, unprotected_nodes
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
 
-_VERDICT_RULES = (*STREAM_RULES, *FEASIBILITY_RULES)
+_VERDICT_RULES = (*STREAM_RULES, *FEASIBILITY_RULES, "unserved-scenario")
 
 
 def check(
@@ -62,6 +63,7 @@ def check(
     max_cost: float | str | None = None,
     min_margin: float | str | None = None,
     baseline: PathLike | Network | None = None,
+    survive: str | Iterable[str] = (),
 ) -> list[Finding]:
     """Every finding in a network or a file: errors first, and causes before their effects.
 
@@ -188,6 +190,8 @@ def _findings_in(network: Network, settings: Settings) -> list[Finding]:
         if rule in selected and getattr(settings, attribute) is None:
             key = attribute.replace("_", "-")
             notice(f"the rule {rule} is selected, but does nothing until {key} is set", file)
+    if network.has_limits:
+        nodes_to_stop(network, settings.survive or ())  # an unknown name is no fault of a rule
     unread = []
     if isinstance(old := settings.baseline, Path):
         try:
@@ -200,8 +204,8 @@ def _findings_in(network: Network, settings: Settings) -> list[Finding]:
 def _holds_only_limits(network: Network) -> bool:
     """A list of connections that is there but empty is a dry network, not a limits file."""
     origin = origin_of(network)
-    if network.connections or origin is None:
-        return not network.connections
+    if network.peak_flows or origin is None:
+        return not network.peak_flows
     listed = "connections" in origin.document.data or not origin.document.has_nodes
     return not listed or is_limits_name(origin.file.path)
 

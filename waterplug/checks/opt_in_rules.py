@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+from waterplug.checks.scenario_rules import with_all_flows
 from waterplug.checks.settings import settings_of
 from waterplug.model.balance import Balance
 from waterplug.model.costs import Costs
@@ -14,8 +15,9 @@ from waterplug.model.feasibility import judge
 from waterplug.model.findings import Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.margin import with_margin
-from waterplug.model.network import Network
+from waterplug.model.network import Connection, Network, Pair
 from waterplug.model.notices import notice
+from waterplug.model.units import Quantity
 from waterplug.model.wording import arrow, counted, digits_to_tell_apart, figure, listed, percent
 from waterplug.rule import RuleContext
 
@@ -24,9 +26,11 @@ def removable_connection(context: RuleContext) -> Iterator[Finding]:
     # A move is judged by the limits, so they must be met to begin with.
     if context.faults or context.network.reading_faults(context.tolerance):
         return
+    if not all(each.connections for each in context.network.scenarios):
+        return
     from waterplug.evolve.pipeline import free_moves
 
-    by_pair = {connection.pair: connection for connection in context.network.connections}
+    by_pair = _connections(context.network)
     try:
         steps = list(free_moves(context.network, context.tolerance))
     except InfeasibleError:
@@ -43,8 +47,16 @@ def removable_connection(context: RuleContext) -> Iterator[Finding]:
                 )
 
 
+def _connections(network: Network) -> dict[Pair, Connection]:
+    """Each where the first scenario that uses it lists it."""
+    firsts: dict[Pair, Connection] = {}
+    for connection in (c for view in network.by_scenario.values() for c in view.connections):
+        firsts.setdefault(connection.pair, connection)
+    return firsts
+
+
 def connection_budget(context: RuleContext) -> Iterator[Finding]:
-    budget, count = settings_of(context).max_connections, len(context.network.connections)
+    budget, count = settings_of(context).max_connections, len(context.network.peak_flows)
     if budget is not None and count > budget:
         yield Finding(
             "connection-budget",
@@ -76,9 +88,10 @@ def baseline(context: RuleContext) -> Iterator[Finding]:
     old, new = settings_of(context).baseline, context.network
     if not isinstance(old, Network):
         return
-    before, after = len(old.connections), len(new.connections)
+    old = with_all_flows(old)
+    before, after = len(old.peak_flows), len(new.peak_flows)
     if after > before:
-        added = [c for c in new.connections if c.pair not in old.flows]
+        added = [c for pair, c in _connections(new).items() if pair not in old.peak_flows]
         yield Finding(
             "baseline",
             f"the network has {counted(after, 'connection')}, "
@@ -88,7 +101,11 @@ def baseline(context: RuleContext) -> Iterator[Finding]:
             (after - before) / (before or 1),
         )
     supplies = {node.name for node in new.of_kind(Kind.FRESHWATER)}
-    risen = [p for p, flow in new.flows.items() if p[0] in supplies and flow > old.flows.get(p, 0)]
+    risen = [
+        p
+        for p, flow in new.peak_flows.items()
+        if p[0] in supplies and flow > old.peak_flows.get(p, 0)
+    ]
     hint = f"it rose in {listed(map(arrow, risen))}" if risen else "its supplies differ"
     yield from _freshwater_over(old.freshwater, "baseline", "the baseline's", hint, context)
     if new.has_costs and old.has_costs:
@@ -127,29 +144,34 @@ def _freshwater_over(
 
 def margin(context: RuleContext) -> Iterator[Finding]:
     """The limits must hold with every load and source concentration that much higher."""
-    wanted, network, now = settings_of(context).min_margin, context.network, context.balance
-    if not wanted:
+    if not (wanted := settings_of(context).min_margin):
         return
+    network, now = context.network, context.balance
     loaded = Balance(with_margin(network, wanted))
-    for finding, node, name in judge(loaded, context.tolerance):
-        if name is None:
-            continue
-        show = partial(network.units.of(name).show, quantity="concentration")
-        if finding.rule == "outlet-limit":
-            verb, limit = "leaves with", network.by_name[node].max_out[name]
-            value, high = now.outlet[node][name], loaded.outlet[node][name]
-        else:
-            verb, limit = "receives", network.by_name[node].max_in[name]
-            value, high = now.inlet[node][name], loaded.inlet[node][name]
-        if now.excess(name, value, limit) > context.tolerance:  # an error as it is
-            continue
-        room = wanted * (limit - value) / (high - value)
-        has = f"a margin of {percent(room)}" if room > context.tolerance else "no margin"
-        yield Finding(
-            "margin",
-            f"{node} {verb} {name} at {show(value)}, with {has} to its limit of {show(limit)}",
-            finding.location,
-            f"with loads {percent(wanted)} higher it is at {show(high)}; "
-            f"'waterplug simplify --margin {100 * wanted:g}%' makes room",
-            finding.miss,
-        )
+    faults = judge(loaded, context.tolerance)
+    for rule, node, name in dict.fromkeys((f.rule, n, k) for f, n, k in faults if k is not None):
+        for key in ("max_out",) if rule == "outlet-limit" else ("max_in", "max_load"):
+            limit = getattr(network.by_name[node], key).get(name)
+            value, high = (_measured(each, key, node, name) for each in (now, loaded))
+            if limit is None or now.excess(name, value, limit) > context.tolerance:
+                continue  # an error as it is
+            if not context.tolerance < (miss := now.excess(name, high, limit)) < math.inf:
+                continue
+            quantity: Quantity = "load" if key == "max_load" else "concentration"
+            show = partial(network.units.of(name).show, quantity=quantity)
+            verb = "leaves with" if key == "max_out" else "receives"
+            room = wanted * (limit - value) / (high - value)
+            has = f"a margin of {percent(room)}" if room > context.tolerance else "no margin"
+            yield Finding(
+                "margin",
+                f"{node} {verb} {name} at {show(value)}, with {has} to its limit of {show(limit)}",
+                network.by_name[node].locate(key, name),
+                f"with loads {percent(wanted)} higher it is at {show(high)}; "
+                f"'waterplug simplify --margin {100 * wanted:g}%' makes room",
+                miss,
+            )
+
+
+def _measured(balance: Balance, key: str, node: str, contaminant: str) -> float:
+    value: float = (balance.outlet if key == "max_out" else balance.inlet)[node][contaminant]
+    return value * balance.inflow[node] / 1000 if key == "max_load" else value

@@ -6,12 +6,16 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+from waterplug.checks.builtin import FEASIBILITY_RULES
 from waterplug.checks.causes import causes_first
+from waterplug.checks.scenario_rules import margins_unmet, with_all_flows
 from waterplug.checks.settings import READING_RULES, Settings
 from waterplug.model.balance import Balance
 from waterplug.model.errors import WaterplugError
+from waterplug.model.feasibility import OF_WHAT_IS_BUILT, faults_as_built
 from waterplug.model.findings import Finding, Location
-from waterplug.model.network import Network
+from waterplug.model.network import BASE, Network
+from waterplug.model.scenarios import in_scenario
 from waterplug.registry import blamed_on, installed
 from waterplug.rule import Rule, RuleContext
 
@@ -22,6 +26,14 @@ SWITCHES = {
     "cost-budget": "max_cost",
     "margin": "min_margin",
     "baseline": "baseline",
+    "stoppage": "survive",
+}
+# These rules are handed the network with all its scenarios.
+_OF_THE_WHOLE = {
+    *FEASIBILITY_RULES,
+    *SWITCHES.keys() - {"margin"},
+    *("unserved-scenario", "no-limits", "unbound-limit", "unprotected-node", "unused-node"),
+    *("trickle-connection", "self-recycle", "removable-connection"),
 }
 
 
@@ -44,18 +56,50 @@ def is_chosen(name: str, settings: Settings) -> bool:
 
 def findings_in(network: Network, settings: Settings, file: Location | None) -> list[Finding]:
     """Errors before warnings, and causes before effects. ``file`` is where the flows are."""
-    balance = Balance(network)
-    faults = tuple(causes_first(balance, settings.tolerance))
-    context = RuleContext(network, balance, settings.tolerance, faults, settings)
-    found = [
-        finding
-        for name, rule in installed().rules.items()
-        if is_chosen(name, settings)
-        for finding in _guarded(rule, context)
-    ]
+    rules = [rule for name, rule in installed().rules.items() if is_chosen(name, settings)]
+    if network.scenarios:
+        faults, found = _over_scenarios(network, rules, settings)
+    else:
+        context = _context(network, settings)
+        faults, found = context.faults, [each for rule in rules for each in _guarded(rule, context)]
     ranks = {fault: rank for rank, fault in enumerate(faults)}
     found.sort(key=lambda finding: ranks.get(finding, len(ranks)))
     return _in_file(ranked(found, network, settings), network, file)
+
+
+def _context(network: Network, settings: Settings) -> RuleContext:
+    balance = Balance(network)
+    faults = tuple(causes_first(balance, settings.tolerance))
+    return RuleContext(network, balance, settings.tolerance, faults, settings)
+
+
+def _over_scenarios(
+    network: Network, rules: list[Rule], settings: Settings
+) -> tuple[tuple[Finding, ...], list[Finding]]:
+    """The faults, and the findings. A rule is handed each scenario that states its flows as a
+    network that has none, unless it is of the whole plant."""
+    views = network.by_scenario.items()
+    stated = {name: _context(v, settings) for name, v in views if v.connections or name == BASE}
+    faults = tuple(fault.finding for fault in faults_as_built(network)) + tuple(
+        in_scenario(fault, name)
+        for name, context in stated.items()
+        for fault in context.faults
+        if fault.rule not in OF_WHAT_IS_BUILT
+    )
+    whole = replace(stated[BASE], network=with_all_flows(network), faults=faults)
+    found: list[Finding] = []
+    for rule in rules:
+        if rule.name == "margin":
+            found += margins_unmet(network, whole.network, settings.min_margin or 0.0)
+        if rule.name in _OF_THE_WHOLE:
+            found += _guarded(rule, whole)
+            continue
+        each = {name: _guarded(rule, context) for name, context in stated.items()}
+        # What a rule says of every scenario alike concerns none of them.
+        common = set(each[BASE]).intersection(*each.values()) if len(each) > 1 else set()
+        found += [finding for finding in each[BASE] if finding in common]
+        found += [in_scenario(f, name) for name in each for f in each[name] if f not in common]
+    return faults, found
 
 
 def ranked(found: list[Finding], network: Network, settings: Settings) -> list[Finding]:

@@ -58,6 +58,7 @@ class Settings:
     max_freshwater: Flow | None = None
     max_cost: float | None = None
     min_margin: float | None = None
+    survive: tuple[str, ...] | None = None
     baseline: Path | Network | None = None
     limits: Path | Network | None = None
     topology: Path | None = None
@@ -150,6 +151,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "max_freshwater": flow_from,
     "max_cost": sum_from,
     "min_margin": margin_from,
+    "survive": _names,
     "baseline": _path,
     "limits": _path,
     "topology": _path,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from waterplug.checks.scenario_rules import each_scenario, named_if_several
 from waterplug.checks.settings import settings_of
 from waterplug.model.amounts import Flow
 from waterplug.model.balance import Balance
@@ -11,7 +12,7 @@ from waterplug.model.feasibility import judge
 from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.limit_warnings import unbound_limits, unprotected_nodes
-from waterplug.model.network import Connection
+from waterplug.model.network import Connection, Pair
 from waterplug.model.wording import arrow, percent
 from waterplug.rule import RuleContext
 
@@ -34,6 +35,27 @@ def unprotected_node(context: RuleContext) -> Iterator[Finding]:
 
 
 def trickle_connection(context: RuleContext) -> Iterator[Finding]:
+    return _in_every_use(_trickles, context)
+
+
+def self_recycle(context: RuleContext) -> Iterator[Finding]:
+    return _in_every_use(_needless_recycles, context)
+
+
+def _in_every_use(
+    find: Callable[[RuleContext], Iterator[tuple[Pair, Finding]]], context: RuleContext
+) -> Iterator[Finding]:
+    """A connection is worth having if any scenario makes good use of it."""
+    firsts, justified = dict[Pair, Finding](), set[Pair]()
+    for name, own in each_scenario(context):
+        found = dict(find(own))
+        justified |= own.network.flows.keys() - found.keys()
+        for pair, finding in found.items():
+            firsts.setdefault(pair, named_if_several(finding, name, context))
+    return (finding for pair, finding in firsts.items() if pair not in justified)
+
+
+def _trickles(context: RuleContext) -> Iterator[tuple[Pair, Finding]]:
     network, balance, trickle = context.network, context.balance, settings_of(context).trickle
     show = network.units.show
     for connection in network.connections:
@@ -46,7 +68,7 @@ def trickle_connection(context: RuleContext) -> Iterator[Finding]:
             size = share / trickle if trickle else 1.0
             measure = f"at most {percent(share)} of the flow at either end"
         if 1 - size > context.tolerance and not connection.locked:
-            yield Finding(
+            finding = Finding(
                 "trickle-connection",
                 f"{arrow(connection.pair)} carries only {show(connection.flow)}, {measure}",
                 connection.location,
@@ -54,9 +76,10 @@ def trickle_connection(context: RuleContext) -> Iterator[Finding]:
                 "'waterplug simplify' tries to do without it",
                 1 - size,
             )
+            yield connection.pair, finding
 
 
-def self_recycle(context: RuleContext) -> Iterator[Finding]:
+def _needless_recycles(context: RuleContext) -> Iterator[tuple[Pair, Finding]]:
     network = context.network
     recycles = [c for c in network.connections if c.from_node == c.to_node and not c.locked]
     if not recycles:
@@ -81,13 +104,14 @@ def self_recycle(context: RuleContext) -> Iterator[Finding]:
         name = connection.to_node
         needed = name in harmed if name in operations else bool(harmed_without([connection]))
         if not needed:
-            yield Finding(
+            finding = Finding(
                 "self-recycle",
                 f"{name} recycles {network.units.show(connection.flow)} to itself, "
                 "and no limit needs that",
                 connection.location,
                 "remove it; if the equipment needs the flow, give it a min_flow",
             )
+            yield connection.pair, finding
 
 
 def _key(fault: Fault) -> tuple[str, str, str | None]:
@@ -95,11 +119,12 @@ def _key(fault: Fault) -> tuple[str, str, str | None]:
 
 
 def unused_node(context: RuleContext) -> Iterator[Finding]:
-    network, balance = context.network, context.balance
+    network = context.network
+    used = {end for pair, flow in network.peak_flows.items() if flow for end in pair}
     for node in network.nodes:
         needs_water = node.flow or node.min_flow or node.water_loss  # those are errors
         loaded = any(map(node.pickup, network.contaminants))
-        if not (balance.inflow[node.name] or balance.outflow[node.name] or needs_water or loaded):
+        if not (node.name in used or needs_water or loaded):
             noun = "freshwater supply" if node.kind is Kind.FRESHWATER else node.kind
             yield Finding(
                 "unused-node",

@@ -45,6 +45,10 @@ from waterplug.cli import options as shared
     type=shared.FILE,
     help="Fail if connections or freshwater rose from this network.",
 )
+@click.option(
+    "--survive", metavar="NODE", multiple=True,
+    help="Fail unless the rest can run with this node stopped; or 'all'.",
+)  # fmt: skip
 @click.option("--config", type=shared.FILE, help="Settings file. [default: the nearest to FILE]")
 @click.option(
     "--hook",
