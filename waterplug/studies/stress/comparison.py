@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from waterplug.evolve.effort import Effort
+from waterplug.evolve.flow_setting import flows_near
 from waterplug.evolve.objective import Freshwater
 from waterplug.evolve.problem import Problem
+from waterplug.evolve.search.annealing import default_work
 from waterplug.evolve.search.chain import Chain, Kink, Schedule
 from waterplug.evolve.search.plant import Plant
 from waterplug.model.arrays import sum_by
@@ -14,38 +16,43 @@ from waterplug.model.network import BASE, Network
 from waterplug.model.scenarios import STOPPING, laid_pipes
 from waterplug.studies.stress.case import Case
 
-# In about microseconds: the work for each inlet in one round, and the most for all stoppages.
-_ROUND_WORK, _ROUNDS, _MOST_WORK = 12, 3, 3e5
+# Up to this many inlets the kernel looks, in some rounds, as importing HiGHS would take too long.
+_FEW_INLETS, _ROUNDS, _ROUND_WORK = 7, 6, 80
+# Of the work of a search, the most that all stoppages may take.
+_SHARE = 0.045
 
 
 def lost_stoppages(before: Network, after: Network, effort: Effort, seed: int) -> tuple[str, ...]:
     """The nodes with whose stoppage flows are found on the pipes of ``before``, and not ``after``.
 
-    Only the kernel looks, and briefly, as importing HiGHS would take longer than a small run may.
+    Each has one quick look, and those that come after the work has run out have none.
     """
     if not before.connections or laid_pipes(before).keys() <= laid_pipes(after).keys():
         return ()
     old, new = (Case.of(each, each.by_scenario[BASE]) for each in (before, after))
     kept = {each.stopped for each in after.scenarios if each.connections and not each.changes}
-    lost, end = [], effort.work + _MOST_WORK
+    # The search has used up any time limit, so this has an effort of its own.
+    lost, own, most = [], Effort(), _SHARE * max(default_work(new.problem.size), 5e5)
     for name in (node.name for node in after.of_kind(*STOPPING) if (node.name,) not in kept):
-        if effort.interrupted or effort.work > end:
+        if effort.interrupted or own.work > most:
             break
-        if not _runs(new.stopping(name), effort, seed, 2 * _ROUNDS):
-            lost += [name] * _runs(old.stopping(name), effort, seed, _ROUNDS)
+        if not _runs(new.stopping(name), own, seed) and _runs(old.stopping(name), own, seed):
+            lost.append(name)
     return tuple(lost)
 
 
-def _runs(case: Case, effort: Effort, seed: int, rounds: int) -> bool:
+def _runs(case: Case, effort: Effort, seed: int) -> bool:
     problem = case.problem
     if problem.holds(case.start):
         return True
     if _lacks_a_pipe(problem):
         return False
+    if problem.size > _FEW_INLETS:
+        return flows_near(problem, case.start, effort) is not None
     chain = Chain(Plant(Freshwater(problem, counts_only_new=True), case.start), seed)
     chain.go_to(problem.locked, problem.cautious_outlet, is_feasible=False)
-    for _ in range(rounds):
-        effort.work += chain.run(Schedule(count=Kink(0, 0, 0)), _ROUND_WORK * problem.size)
+    for _ in range(_ROUNDS):
+        effort.work += chain.run(Schedule(count=Kink(0, 0, 0)), _ROUND_WORK)
         if chain.is_feasible and problem.holds(chain.flows()):
             return True
     return False
