@@ -5,6 +5,7 @@ Only a name that is declared makes a sheet or a column a scenario's.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from waterplug import formats as kit
 
 from ..table_map import Table
 from ..words import ENGLISH, key_matching
-from ..words.cells import is_blank
+from ..words.cells import figure_in, is_blank
 from ..words.headings import Heading, heading
 from ..words.translation import as_typed, original
 from .guess import Guess
@@ -49,8 +50,16 @@ class ScenarioTable:
     at: dict[str, int]
 
     def _is_unread(self, row: int) -> bool:
-        name, cells = self.sheet.text(row, self.at["scenario"]), self.sheet.rows[row]
-        return is_remark(cells) or (is_total(name) and not any(self.sheet.rows[row + 1 : row + 2]))
+        """A remark, or the total of the shares. 'Total outage' may well be a scenario."""
+        sheet, column = self.sheet, self.at.get("share", -1)
+        if not is_total(sheet.text(row, self.at["scenario"])):
+            return is_remark(sheet.rows[row])
+        *above, own = (
+            figure_in(sheet.text(n, column).rstrip("% ")) or 0.0
+            for n in range(self.rows.start, row + 1)
+        )
+        is_whole = own in (1, 100) or (len(above) > 1 and math.isclose(own, sum(above)))
+        return is_whole and own > 0
 
     @property
     def names(self) -> dict[str, bool]:

@@ -51,12 +51,16 @@ class ScenarioBalances:
         """Of a whole year. Linear, with a variable for each charge on load."""
         problem, (tails, heads, rates) = self._problem, self.every
         prices = tariff.pipes(tails, heads).per_tonne + tariff.price[tails] + tariff.price[heads]
-        parts = [price * flow for price, flow in zip(prices.tolist(), self.flow.values(), strict=True)]
+        parts = [
+            price * flow for price, flow in zip(prices.tolist(), self.flow.values(), strict=True)
+        ]
         parts += [float(tariff.treatments.per_tonne[row]) * self.through[row] for row in self.used]
         outlet = np.nan_to_num(problem.limits.concentrations(self._start))
         for row, k in np.argwhere(tariff.load_price > 0).tolist():
             scale = problem.concentration_scale[k]
-            mass = self._model.variable(float((rates * outlet[tails, k])[heads == row].sum()) / scale)
+            mass = self._model.variable(
+                float((rates * outlet[tails, k])[heads == row].sum()) / scale
+            )
             self._model.add(self._entering[row][k] <= mass)
             parts.append(tariff.load_price[row, k] * scale * mass)
         return tariff.hours * self._unit * self._model.sum(parts)

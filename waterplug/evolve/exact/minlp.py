@@ -44,13 +44,20 @@ class Superstructure:
 
     def _build(self, effort: Effort) -> bool:
         """False if it was stopped before the end."""
-        objective, problem, model, budget = self._objective, self._problem, self._model, self._budget
+        objective, problem, model, budget = (
+            self._objective,
+            self._problem,
+            self._model,
+            self._budget,
+        )
         most = math.inf if budget is None else budget
         is_cost = isinstance(objective, AnnualCost)
         most_water, most_cost = (objective.cap, most) if is_cost else (most, objective.cap)
         scenarios = zip(problem.scenarios, problem.parts(self._start), problem.shares, strict=True)
         self._scenarios = [
-            ScenarioBalances(model, own, part, self._unit, most_water / share if share else math.inf)
+            ScenarioBalances(
+                model, own, part, self._unit, most_water / share if share else math.inf
+            )
             for own, part, share in scenarios
         ]
         self._add_pipes()
@@ -68,7 +75,9 @@ class Superstructure:
         expenses = {False: (fresh, self._unit, most_water)}
         if problem.tariff and (is_cost or math.isfinite(most_cost)):
             scale = (len(self._start.rates) and problem.annual_cost(self._start)) or 1.0
-            running = (w * each.operating_cost(own.tariff) for w, each, own in weighted if w and own.tariff)
+            running = (
+                w * each.operating_cost(own.tariff) for w, each, own in weighted if w and own.tariff
+            )
             cost = model.sum(running) + problem.tariff.annual_factor * self._capital(problem.tariff)
             expenses[True] = cost / scale, scale, most_cost
         for expense, size, limit in expenses.values():
@@ -88,7 +97,9 @@ class Superstructure:
         least = problem.least_flow / self._unit
         is_alone, in_full = len(self._scenarios) == 1, defaultdict(list)
         for each, own in zip(self._scenarios, problem.scenarios, strict=True):
-            for (pair, flow), rate in zip(each.flow.items(), each.every.rates.tolist(), strict=True):
+            for (pair, flow), rate in zip(
+                each.flow.items(), each.every.rates.tolist(), strict=True
+            ):
                 each.switch[pair] = self._switch[pair]
                 if own.acyclic is not None and not is_alone:  # a recycle is one scenario's
                     each.switch[pair] = model.switch(rate > 0)
@@ -133,7 +144,13 @@ class Superstructure:
             flows = [own.flow[pair] for own in each if pair in own.flow]
             add(pipes, at, flows, switch, self._pipes.rates[at])
         for row, switch in self._built.items():
-            add(tariff.treatments, row, [own.through[row] for own in each], switch, self._inflow[row])
+            add(
+                tariff.treatments,
+                row,
+                [own.through[row] for own in each],
+                switch,
+                self._inflow[row],
+            )
         return model.sum(parts)
 
     def solve(self, effort: Effort, seed: int, from_start: bool) -> Flows | None:

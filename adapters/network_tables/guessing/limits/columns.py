@@ -13,7 +13,7 @@ from waterplug import formats as kit
 
 from ...keys import COUNTS, HEADERS, PER_CONTAMINANT, QUANTITY_OF, SPELLINGS
 from ...words import key_matching, pattern
-from ...words.headings import QUANTITIES, Heading, heading, squashed
+from ...words.headings import DASHES, QUANTITIES, Heading, heading, squashed
 from ...words.money_units import is_about_money, money_unit, with_basis
 from ..header_words import is_common_contaminant, is_unmodelled, may_be_one_name, wording
 from ..kind_words import kind_named
@@ -237,10 +237,18 @@ def _key_of(label: str) -> str | None:
     return key_matching(SPELLINGS, squashed(label))
 
 
+def _key_for(label: str, header: Heading) -> str | None:
+    """With no unit, 'Max load' is an operation's load. With one, 'Max inlets' is no count."""
+    key = _key_of(label)
+    if key == "max_load":
+        return key if header.measures("load") else None
+    return None if key in COUNTS and header.unit not in (None, *DASHES) else key
+
+
 def _whole(index: int, header: Heading) -> Column:
     if header.label.startswith("#"):
         return Column(index, header)
-    key, has_unit = _key_of(header.label), any(map(header.measures, QUANTITIES))
+    key, has_unit = _key_for(header.label, header), any(map(header.measures, QUANTITIES))
     is_symbol = {"F", "X", "Y", "x", "y"} & {*header.label.split()} and header.measures(
         "concentration"
     )
@@ -249,7 +257,7 @@ def _whole(index: int, header: Heading) -> Column:
         return Column(index, header, "bare", header.label)
     if key in ("price", "cost") and header.unit and header.unit.endswith(("/kg", "/lb", "per kg")):
         key = "load_price"
-    if key and not (is_symbol or is_flow or (has_unit and key in ("contaminant", *COUNTS))):
+    if key and not (is_symbol or is_flow or (has_unit and key == "contaminant")):
         return Column(index, header, key)
     kind = kind_named(header.label)
     is_name = kind or (header.key not in ("", "no", "number", "id") and _NAME.fullmatch(header.key))
@@ -268,7 +276,7 @@ def _split(column: Column) -> Column:
         (label[cut:], label[:cut]) for cut in cuts
     ]
     for quantity, rest in sorted(parts, key=lambda part: -len(squashed(part[0]))):
-        key, name = _key_of(quantity), wording(rest.strip(_SEPARATORS)).name
+        key, name = _key_for(quantity, column.heading), wording(rest.strip(_SEPARATORS)).name
         is_symbol = squashed(quantity) in ("m", "δm") and column.heading.measures("load")
         if (
             key in ("price", "cost")

@@ -108,6 +108,10 @@ class RowKinds:
             and says_any_flow(self.sheet.text(row, column.index))
         ):
             return None
+        if key == "max_load" and kind is not Kind.DISCHARGE:
+            message = f"'{column.heading.label}' is for a discharge, and this is of the kind {kind}"
+            hint = "divide it by the flow to give a Max inlet, or head it Load if it is picked up"
+            raise self.sheet.error(row, column.index, message, hint, "schema")
         if key == "cost":
             if not column.heading.unit:
                 hint = "head it 'Price (EUR/m3)', 'Operating cost (EUR/m3)' or 'Fixed cost (EUR)'"
