@@ -125,11 +125,11 @@ def _tables_in(file: InputFile, sheets: list[kit.Sheet]) -> FoundTables:
         starts = [other.header for other in others]
         lenient = named_limits or "limit" in (sheet.name or "").lower()
         blocks = find_limits_tables(sheet, lenient, starts)
-        if scenarios and not (blocks or others or table or find_matrix(sheet)):
+        if scenarios and not (blocks or economics or pipes or table or find_matrix(sheet)):
             # What names a scenario is meant for waterplug, however little else its header says.
             top = [original(sheet).name or "", *chain.from_iterable(original(sheet).rows[:5])]
             if any(mention(text, scenarios)[0] for text in top):
-                blocks = find_limits_tables(sheet, True)
+                blocks = find_limits_tables(sheet, True, starts)
         if others and not blocks:  # prices may stand beside the settings
             beside = find_limits_tables(sheet, True, starts)
             rest += beside

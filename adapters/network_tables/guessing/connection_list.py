@@ -102,7 +102,7 @@ class ConnectionList:
             return has_flow_unit and bool({"from", "to"} & {*keys})
         has_freshwater = any(kit.usual_kind(self.sheet.text(row, self.at["from"])) for row in rows)
         has_amounts = any(key in _FLOW_BY_UNIT[1:] for key in keys)
-        return has_flow_unit or (has_freshwater and has_amounts)
+        return has_flow_unit or kit.BASE in keys or (has_freshwater and has_amounts)
 
     def mapped(self, guess: Guess) -> Table:
         labels = self._column_of_scenarios(guess)
@@ -144,7 +144,8 @@ class ConnectionList:
             is_flow = _role(bare) == "flow" or (n in named and bare.key in _FLOW_BY_UNIT)
             if is_flow and (not unit or Heading("", unit).measures("flow")):
                 flows[n], headings[n] = named.get(n), Heading(label or named[n], unit)
-        if not any(flows.values()):
+        is_titled = len(flows) == 1 and not mention(sheet.text(self.header, min(flows)), names)[0]
+        if not any(flows.values()) or (is_titled and not has_lower):
             return None
         # Beside them, a lone column in a unit of flow, such as 'Normal (t/h)', is the base's.
         spare = [n for n, h in enumerate(headings) if n not in flows and h.measures("flow")]

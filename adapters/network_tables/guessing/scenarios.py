@@ -15,7 +15,7 @@ from waterplug import formats as kit
 from ..table_map import Table
 from ..words import ENGLISH, key_matching
 from ..words.cells import figure_in, is_blank
-from ..words.headings import Heading, heading
+from ..words.headings import DASHES, Heading, heading
 from ..words.translation import as_typed, original
 from .guess import Guess
 from .titles import fields_of, is_remark, is_total
@@ -66,7 +66,8 @@ class ScenarioTable:
         """Each name, with whether it stops a node."""
         rows = (row for row in self.rows if not self._is_unread(row))
         return {
-            name: not is_blank(self.sheet.text(row, self.at.get("stopped", -1)))
+            name: self.sheet.text(row, self.at.get("stopped", -1)).casefold()
+            not in ("", "none", *DASHES)
             for row in rows
             if (name := as_typed(self.sheet, row, self.at["scenario"]))
         }
@@ -93,14 +94,19 @@ def mention(text: str, names: Iterable[str]) -> tuple[str | None, str]:
 
 
 def column_scenarios(sheet: kit.Sheet, rows: range, names: Iterable[str]) -> dict[int, str]:
-    """The scenario that the header in ``rows`` gives each column. A title may span several."""
+    """The scenario that the header in ``rows`` gives each column.
+
+    The first row is that above the header. There, or in an upper row, a name may span columns.
+    """
     found = {}
     for row in (row for row in rows if row >= 0):
         spanning = None
         for column in range(max(len(cells) for cells in sheet.rows[row : rows.stop])):
             if text := as_typed(sheet, row, column):
                 name, rest = mention(text, names)
-                spanning = name if row != rows[-1] and not heading(rest).label else None
+                is_bare = not heading(rest).label
+                name = name if is_bare or row != rows[0] else None  # in a title, it is in passing
+                spanning = name if is_bare and row != rows[-1] else None
             if own := (name if text else spanning):
                 found[column] = own
     return found

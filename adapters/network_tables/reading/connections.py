@@ -10,6 +10,7 @@ from waterplug import formats as kit
 from ..table_map import Field, Table
 from ..words.cells import is_blank, truth
 from .reader import TableReader, amount, refuse_overlong
+from .scenarios import refuse_group_labels
 
 NEEDED = ("from", "to", "flow")
 
@@ -39,6 +40,7 @@ def read_list(reader: TableReader, table: Table) -> dict[str, FlowCells]:
         if each.key == "concentration" and each.contaminant:
             scale = reader.scale(each.unit, "concentration", each.place, each.contaminant)
             stated[each.contaminant] = each, scale
+    refuse_group_labels(table, "from")
     found: dict[str, FlowCells] = {}
 
     def cells_for(number: int, row: int) -> FlowCells:

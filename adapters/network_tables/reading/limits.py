@@ -22,6 +22,7 @@ from ..words import cells
 from .money import node_cost
 from .nodes import SOLE_CONTAMINANT, NodeData
 from .reader import TableReader, amount, refuse_overlong, share
+from .scenarios import refuse_group_labels
 
 
 def read_limits(reader: TableReader, tables: list[Table]) -> None:
@@ -49,6 +50,7 @@ class _NodeRows:
         self.is_skipping = False
 
     def read(self) -> None:
+        refuse_group_labels(self.table, "name")
         for column in self.columns:
             if quantity := QUANTITY_OF.get(column.key):
                 self.reader.scale(column.unit, quantity, column.place)

@@ -15,6 +15,16 @@ from .reader import TableReader, refuse_overlong, share
 Names = tuple[str, ...]
 
 
+def refuse_group_labels(table: Table, key: str) -> None:
+    """Where the first row names a scenario, an empty cell may mean the one above, or the base."""
+    sheet, at = table.sheet, table.at
+    rows = [row for row in table.lines() if sheet.text(row, at[key])] if "scenario" in at else []
+    labels = [sheet.text(row, at["scenario"]) for row in rows]
+    if labels and not is_blank(labels[0]) and "" in labels:
+        row, hint = rows[labels.index("")], "name it in every row; the base's is 'base'"
+        raise sheet.error(row, at["scenario"], "this row has no scenario", hint, "schema")
+
+
 def declare_scenarios(reader: TableReader, table: Table) -> None:
     """Their names come before the limits, and the nodes that they stop come after."""
     sheet, column = table.sheet, table.at["scenario"]
@@ -51,7 +61,8 @@ def _read_row(reader: TableReader, table: Table, row: int, label: str) -> None:
             locations["scenarios", name, "share"] = sheet.location(row, at["share"])
         else:
             reader.base_share = value, sheet.location(row, at["share"])
-    if is_blank(text := sheet.label(row, at.get("stopped", -1))):
+    text = sheet.label(row, at.get("stopped", -1))
+    if is_blank(text) or (text.casefold() == "none" and not reader.kind_of(text)):
         return
     if not name:
         message = f"'{label}' is the base scenario, in which no node can be stopped"

@@ -39,6 +39,10 @@ LIMITS = {
         "Washer,2,3,50,400\nRinse,1,1,0,100"
     ),
     "a rate": book(Limits=f"{HEAD[:-1]},Rate Summer\nWasher,2,50,400,1.5\nRinse,1,0,100,"),
+    "a table for each": book(Limits=f"{USUAL}\n\nSummer\n{SUMMER}"),
+    "rows under a node": book(
+        Limits=f"{HEAD[:-1]},Season\nWasher,2,50,400\n,3,,,Summer\nRinse,1,0,100"
+    ),
     "a sheet for each": book(Limits_Summer=SUMMER, Limits=USUAL),
 }
 BASE = {("FW", "Washer"): 5, ("FW", "Rinse"): 10, ("Washer", "WW"): 5, ("Rinse", "WW"): 10}
@@ -186,6 +190,10 @@ def test_scenarios_in_other_languages(load, scenario, share, stopped):
         (PLANT | book(F=f"Scenario,{LIST}{listed(BASE, ',')}{listed(HOT, 'Sumer,')}"), "'Summer'?"),
         (book(Scenarios=SHARES, Limits=USUAL, Summer=f"{SUMMER}\nWahser,1,0,9"), "'Washer'?"),
         (book(Scenarios=SHARES, Limits=USUAL, Summer=f"{HEAD}Rinse,1,any,100"), "cannot lift"),
+        (
+            book(Limits=f"Case,{HEAD}Base,Washer,2,,400\n,Rinse,1,,100\nHot,Washer,3\n,Rinse,,20"),
+            "this row has no scenario",
+        ),
         (book(Scenarios=f"{SHARES}Dryer", Limits=USUAL), "Scenarios!C2: error unknown-name"),
         (book(Scenarios=f"{SHARES}\nBase,50", Limits=USUAL), "add up to 0.8"),
     ],
@@ -198,6 +206,8 @@ def test_what_is_not_declared_is_no_scenario(load):
     network = load("a.xlsx", book(Limits=USUAL, F=f"{LIST},Summer (t/h){listed(BASE)},7"))
     assert flows_of(network) == {"base": BASE}
     assert "table of scenarios" in network.findings[0].hint
+    titled = load("c.xlsx", PLANT | book(F=f"Site,,Summer\n{LIST}{listed(BASE)}"))
+    assert flows_of(titled) == {"base": BASE, "Summer": {}}
     tagged = load("b.xlsx", book(Limits=USUAL, F=f"Scenario,{LIST}{listed(BASE, 'As built,')}"))
     assert flows_of(tagged) == {"base": BASE}
 
@@ -211,3 +221,10 @@ def test_limits_on_loads_and_ports(load):
     washer, sewer = network.nodes
     assert (washer.max_in, washer.max_inlets, washer.max_outlets) == ({"COD": 50}, 2, 1)
     assert (sewer.max_in, sewer.max_load) == ({"COD": 900}, {"COD": 5})
+    unitless = load("old.csv", "Operation,Max load,Max inlet,Max outlet\nWasher,2,50,400\n")
+    assert unitless.nodes[0].load == {"C": 2}
+
+
+def test_a_scenarios_name_alone_heads_a_demands_flow(load):
+    text = f"Demand,Flow (t/h),Summer (t/d),Max COD (ppm)\nTower,10,360,50\n\n{SHARES}\n"
+    assert load("plant.csv", text).scenarios[0].changes == {"Tower": {"flow": 15}}

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
+from waterplug import Kind
 from waterplug import formats as kit
 
+from ...words.headings import heading
 from ...words.translation import as_typed, original
 from ..guess import Guess
 from ..scenarios import column_scenarios, is_scenario_column, labels_in, mention, scenario_key
@@ -19,10 +22,8 @@ def with_scenarios(guess: Guess, blocks: list[LimitsTable]) -> list[LimitsTable]
     blocks = [new for block in blocks for new in _by_row(guess, block) or _by_name(guess, block)]
     cases: dict[tuple[str, object], dict[str, None]] = {}
     for block in blocks:
-        for row in block.rows if guess.scenarios or "scenario" in block.at else ():
-            label = as_typed(block.sheet, row, block.at.get("scenario", -1)) or block.scenario
-            if name := block.sheet.text(row, block.name):
-                cases.setdefault((name, None), {})[label or kit.BASE] = None
+        for label, name, _ in _rows(block, block.at.get("scenario", -1)) if guess.scenarios else ():
+            cases.setdefault((name, None), {})[label or block.scenario or kit.BASE] = None
         for column in block.known if any(c.scenario for c in block.known) else ():
             if column.key != "rate":
                 own = cases.setdefault(("", (id(block), column.key, column.contaminant)), {})
@@ -35,19 +36,27 @@ def with_scenarios(guess: Guess, blocks: list[LimitsTable]) -> list[LimitsTable]
     return blocks
 
 
+def _rows(block: LimitsTable, column: int) -> Iterator[tuple[str, str, int]]:
+    """Each row that starts a node or a scenario, with its label in that column and its node."""
+    name = ""
+    for row in block.rows:
+        label, own = as_typed(block.sheet, row, column), block.sheet.text(row, block.name)
+        if (label or own) and (name := own or name):
+            yield label, name, row
+
+
 def _by_row(guess: Guess, block: LimitsTable) -> list[LimitsTable]:
     column = next((c for c in block.columns if scenario_key(c.heading) == "scenario"), None)
     if column is None or column.index == block.name or column.key:
         return []
-    sheet, subject = block.sheet, block.at.get("contaminant", block.at.get("parameter", -1))
+    subject = block.at.get("contaminant", block.at.get("parameter", -1))
     rows: list[tuple[str, object]] = [
-        (as_typed(sheet, row, column.index), (name, sheet.text(row, subject), block.kind_in(row)))
-        for row in block.rows
-        if (name := sheet.text(row, block.name))
+        (label, (name, block.sheet.text(row, subject), block.kind_in(row) is Kind.SOURCE))
+        for label, name, row in _rows(block, column.index)
     ]
     if not (block.is_exact or is_scenario_column(guess, rows)):
         return []
-    guess.scenarios |= dict.fromkeys(labels_in(sheet, block.rows, column.index))
+    guess.scenarios |= dict.fromkeys(labels_in(block.sheet, block.rows, column.index))
     columns = [replace(c, key="scenario") if c is column else _as_rate(c) for c in block.columns]
     return [replace(block, columns=columns)]
 
@@ -57,11 +66,20 @@ def _as_rate(column: Column) -> Column:
     return Column(column.index, column.heading, "rate") if is_rate else column
 
 
+def _without(header: str, scenario: str) -> str:
+    """'Summer (t/h)' is a flow. In a unit as small as kg/h, it may as well be a load."""
+    label, unit = heading(rest := mention(header, [scenario])[1])
+    is_flow = not label and (kit.size_of(unit or "", "flow") or 0) >= 1 / 24
+    return f"Flow {rest}" if is_flow else rest
+
+
 def _by_name(guess: Guess, block: LimitsTable) -> list[LimitsTable]:
     if not guess.scenarios or block.is_exact:
         return [block]
     names = [*guess.scenarios, kit.BASE]
-    if own := mention(original(block.sheet).name or "", names)[0]:
+    title = original(block.sheet).rows[block.header - 1] if block.header else []
+    titled, rest = mention(title[0] if len(title) == 1 else "", names)
+    if own := (None if rest else titled) or mention(original(block.sheet).name or "", names)[0]:
         return [replace(block, columns=list(map(_as_rate, block.columns)), scenario=own)]
     header = range(block.header - 1, block.rows.start)
     named = column_scenarios(block.sheet, header, names)
@@ -72,7 +90,7 @@ def _by_name(guess: Guess, block: LimitsTable) -> list[LimitsTable]:
     ]
 
     def columns() -> list[Column]:
-        bare = [mention(t, [named[n]])[1] if n in named else t for n, t in enumerate(texts)]
+        bare = [_without(t, named[n]) if n in named else t for n, t in enumerate(texts)]
         found = columns_of(bare)[block.columns[0].index :]
         return [
             replace(_as_rate(c), scenario=named[c.index]) if c.index in named else c for c in found
