@@ -5,6 +5,7 @@ Only a name that is declared makes a sheet or a column a scenario's.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,8 +14,8 @@ from waterplug import formats as kit
 
 from ..table_map import Table
 from ..words import ENGLISH, key_matching
-from ..words.cells import is_blank
-from ..words.headings import Heading, heading
+from ..words.cells import figure_in, is_blank
+from ..words.headings import DASHES, Heading, heading
 from ..words.translation import as_typed, original
 from .guess import Guess
 from .titles import fields_of, is_remark, is_total
@@ -49,15 +50,24 @@ class ScenarioTable:
     at: dict[str, int]
 
     def _is_unread(self, row: int) -> bool:
-        name, cells = self.sheet.text(row, self.at["scenario"]), self.sheet.rows[row]
-        return is_remark(cells) or (is_total(name) and not any(self.sheet.rows[row + 1 : row + 2]))
+        """A remark, or the total of the shares. 'Total outage' may well be a scenario."""
+        sheet, column = self.sheet, self.at.get("share", -1)
+        if not is_total(sheet.text(row, self.at["scenario"])):
+            return is_remark(sheet.rows[row])
+        *above, own = (
+            figure_in(sheet.text(n, column).rstrip("% ")) or 0.0
+            for n in range(self.rows.start, row + 1)
+        )
+        is_whole = own in (1, 100) or (len(above) > 1 and math.isclose(own, sum(above)))
+        return is_whole and own > 0
 
     @property
     def names(self) -> dict[str, bool]:
         """Each name, with whether it stops a node."""
         rows = (row for row in self.rows if not self._is_unread(row))
         return {
-            name: not is_blank(self.sheet.text(row, self.at.get("stopped", -1)))
+            name: self.sheet.text(row, self.at.get("stopped", -1)).casefold()
+            not in ("", "none", *DASHES)
             for row in rows
             if (name := as_typed(self.sheet, row, self.at["scenario"]))
         }
@@ -84,14 +94,19 @@ def mention(text: str, names: Iterable[str]) -> tuple[str | None, str]:
 
 
 def column_scenarios(sheet: kit.Sheet, rows: range, names: Iterable[str]) -> dict[int, str]:
-    """The scenario that the header in ``rows`` gives each column. A title may span several."""
+    """The scenario that the header in ``rows`` gives each column.
+
+    The first row is that above the header. There, or in an upper row, a name may span columns.
+    """
     found = {}
     for row in (row for row in rows if row >= 0):
         spanning = None
         for column in range(max(len(cells) for cells in sheet.rows[row : rows.stop])):
             if text := as_typed(sheet, row, column):
                 name, rest = mention(text, names)
-                spanning = name if row != rows[-1] and not heading(rest).label else None
+                is_bare = not heading(rest).label
+                name = name if is_bare or row != rows[0] else None  # in a title, it is in passing
+                spanning = name if is_bare and row != rows[-1] else None
             if own := (name if text else spanning):
                 found[column] = own
     return found
