@@ -8,7 +8,7 @@ import numpy as np
 
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.first_network import first_network
-from waterplug.evolve.flow_setting import cheapened, flows_near
+from waterplug.evolve.flow_setting import cheapened, feasible_flows, flows_near
 from waterplug.evolve.objective import AnnualCost, Freshwater
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.refusals.no_network import refusal
@@ -21,10 +21,13 @@ from waterplug.model.tolerances import EXACT
 
 
 def with_every_scenario(
-    network: Network, problem: Problem, request: Request, effort: Effort
+    network: Network, problem: Problem, request: Request, effort: Effort, is_built: bool = True
 ) -> tuple[Network, Network]:
     """The network with flows in the scenarios that lack them and that its own pipes serve; and with
-    flows in all, on new pipes where need be. Raises ``InfeasibleError`` if there are none."""
+    flows in all, on new pipes where need be. Raises ``InfeasibleError`` if there are none.
+
+    Only pipes that are built are worth more than a quick look.
+    """
     served, base, seed = network, Flows.of(network), request.seed
     laid = problem.pipes_of(
         Flows.named(dict.fromkeys(laid_pipes(network), 1.0), row_numbers(network))
@@ -32,7 +35,12 @@ def with_every_scenario(
     for (name, view), own in zip(network.by_scenario.items(), problem.scenarios, strict=True):
         if name == BASE or view.connections:
             continue
-        if found := _flows_on(own, laid, base, effort, seed):
+        on_laid = _on(own, laid)
+        if is_built:  # in a retrofit, a pipe that is not needed would be a wrong answer
+            found, _ = feasible_flows(on_laid, base, effort, None if request.new is None else seed)
+        else:
+            found = flows_near(on_laid, base, effort)
+        if found := found and _cheapest(on_laid, found, effort, seed):
             served = served.with_flows(found.onto(view).flows, name)
         elif not (found := _flows_with_new_pipes(own, base, effort, seed)):
             failure = f"no network was found that can run {scenario_words(name)}"
@@ -41,17 +49,15 @@ def with_every_scenario(
     return served, network
 
 
-def _flows_on(own: Problem, pipes: Mask, start: Flows, effort: Effort, seed: int) -> Flows | None:
-    own = _on(own, pipes)
-    found = flows_near(own, start, effort)
-    return found and cheapened((AnnualCost if own.tariff else Freshwater)(own), found, effort, seed)
+def _cheapest(own: Problem, flows: Flows, effort: Effort, seed: int) -> Flows:
+    return cheapened((AnnualCost if own.tariff else Freshwater)(own), flows, effort, seed)
 
 
 def _flows_with_new_pipes(own: Problem, base: Flows, effort: Effort, seed: int) -> Flows | None:
     """With little change from the base's flows, or else any at all."""
     near = nearest(own, base, effort)
     found = near.flows if near and own.holds(near.flows) else first_network(own, effort, seed)
-    return found and (_flows_on(own, own.pipes_of(found), found, effort, seed) or found)
+    return found and _cheapest(_on(own, own.pipes_of(found)), found, effort, seed)
 
 
 def with_least_water(problem: Problem, flows: Flows, effort: Effort, seed: int) -> Flows:

@@ -102,7 +102,7 @@ def design(
         first = bare.with_flows(flows.onto(base).flows)
         if bare.scenarios:
             first = _with_base_designed(first, problem, request, effort)
-            first = with_every_scenario(first, problem, request, effort)[1]
+            first = with_every_scenario(first, problem, request, effort, is_built=False)[1]
         first, start = _least_of_the_other(first, problem, request, effort)
         job = Job(first, problem, request, effort, start)
         step = Step("design", "Solve for a first network.", bare, first)

@@ -53,6 +53,7 @@ class Result(Displayable):
 
     ``implied_limits`` are those that waterplug set where the file has none. A ``proof`` holds
     under them, and so does the ``lower_bound`` that it gives; the other bounds hold without.
+    ``lost_stoppages`` are the nodes whose stoppage the input rides out, and the result may not.
     """
 
     before: Network = field(repr=False)
@@ -69,6 +70,7 @@ class Result(Displayable):
     bargain: Network | None = field(default=None, repr=False)
     freshwater_bound: float | None = None
     implied_limits: Implied = field(default=(), repr=False)
+    lost_stoppages: tuple[str, ...] = ()
 
     @property
     def target(self) -> int:
@@ -109,6 +111,7 @@ class Result(Displayable):
             "bargain": self.bargain and totals(self.bargain),
             "proof": self.proof and vars(self.proof),
             "implied_limits": [each._asdict() for each in self.implied_limits],
+            "lost_stoppages": list(self.lost_stoppages),
             "interrupted": self.interrupted,
             "settings": dict(self.settings),
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from waterplug.evolve.effort import Progress
 from waterplug.evolve.pipeline import Pipeline
@@ -18,6 +19,9 @@ from waterplug.studies.inputs import (
     validated,
 )
 from waterplug.studies.result import Result, result_of
+from waterplug.studies.stress.comparison import lost_stoppages
+
+MOST_COMPARED_INLETS = 30
 
 
 def simplify(
@@ -70,4 +74,8 @@ def simplify(
     request = Request.of(settings, network)
     with running(request, progress) as effort:
         job, steps = prepare(network, request, effort)
-        return result_of(job.before, steps + Pipeline(job).run(), job, settings)
+        result = result_of(job.before, steps + Pipeline(job).run(), job, settings)
+        if job.problem.size > MOST_COMPARED_INLETS:
+            return result
+        lost = lost_stoppages(result.before, result.after, effort, seed)
+    return replace(result, lost_stoppages=lost)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from waterplug.evolve.implied_limits import Implied, in_words
 from waterplug.model.kinds import Kind
 from waterplug.model.network import Network
-from waterplug.model.wording import counted, percent
+from waterplug.model.wording import counted, listed, percent, quoted_argument
 from waterplug.render.formatting import annual_cost, change_from, yearly
 from waterplug.studies.result import Result
 
@@ -20,6 +20,7 @@ def conclusions(result: Result) -> list[str]:
     """A few short paragraphs, the same for a terminal and a report."""
     topics = (_allowances, _least_expense, _freshwater_gap, _fewest_connections, _removals)
     paragraphs = [paragraph for topic in topics for paragraph in topic(result)]
+    paragraphs += _lost_stoppages(result)
     return paragraphs + our_limits(result.implied_limits, result.after, bool(result.proof))
 
 
@@ -101,6 +102,15 @@ def _removals(result: Result) -> Iterator[str]:
     elif _lower_bound(result) < count:
         tried = "The paper's moves" if result.settings.get("method") == "paper" else "The search"
         yield f"{tried} found no further removal; 'waterplug tradeoff' looks for dearer ones."
+
+
+def _lost_stoppages(result: Result) -> Iterator[str]:
+    if lost := result.lost_stoppages:
+        flags = " ".join(f"--survive {quoted_argument(name)}" for name in lost)
+        yield (
+            f"The input's pipes ride out a stoppage of {listed(lost, len(lost))}, and no flows were "
+            f"found that do so on these. To keep that, add {flags}."
+        )
 
 
 def _price(other: Network, result: Result) -> str:
