@@ -13,6 +13,7 @@ from waterplug.evolve.request import Request
 from waterplug.evolve.superstructure import problem_of
 from waterplug.model.arrays import Flows
 from waterplug.model.balance import Balance
+from waterplug.model.equations import flow_range
 from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
@@ -122,5 +123,7 @@ def _closest_misses(
 
 
 def _without(network: Network, *keys: str) -> Network:
+    """A node that may take no water is stopped, and stays so."""
     lifted: dict[str, Any] = dict.fromkeys(keys)
-    return replace(network, nodes=tuple(replace(node, **lifted) for node in network.nodes))
+    nodes = (replace(node, **lifted) if flow_range(node)[1] else node for node in network.nodes)
+    return replace(network, nodes=tuple(nodes))

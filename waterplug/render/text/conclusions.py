@@ -108,8 +108,8 @@ def _lost_stoppages(result: Result) -> Iterator[str]:
     if lost := result.lost_stoppages:
         flags = " ".join(f"--survive {quoted_argument(name)}" for name in lost)
         yield (
-            f"The input's pipes ride out a stoppage of {listed(lost, len(lost))}, and no flows were "
-            f"found that do so on these. To keep that, add {flags}."
+            f"The input's pipes ride out a stoppage of {listed(lost, len(lost))}, and no flows "
+            f"were found that do so on these. To keep that, add {flags}."
         )
 
 
