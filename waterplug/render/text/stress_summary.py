@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from waterplug.evolve.implied_limits import in_words
+from waterplug.model.network import Network
 from waterplug.model.wording import arrow, counted, figure, listed
 from waterplug.render.formatting import NO_VALUE, change_from, number
 from waterplug.render.tables.sections import Section, TableColumn
@@ -73,12 +74,7 @@ def _stoppages(stress: Stress) -> Section:
         f"{counted(len(tried), 'stoppage')}. With nothing stopped, the plant takes "
         f"{plant.units.show(plant.freshwater)} of freshwater."
     )
-    assumed = [
-        f"With {each.node} stopped, the proof rests on limits that waterplug set, where the file "
-        f"has none: {in_words(each.held_by, plant)}."
-        for each in stops
-        if each.held_by
-    ]
+    assumed = _assumed("Cannot run as sized", stops, plant)
     return Section(sentence, assumed, [each for each in columns if any(each.cells)])
 
 
@@ -106,7 +102,10 @@ def _loads(stress: Stress) -> Section:
             return NO_VALUE
         node, key, contaminant = load.limit
         full = f", with {listed(load.full)} at full flow" if load.full else ""
-        return f"{key} of {contaminant} at {node}{full}"
+        full = ", at full flow" if load.full == (node,) else full
+        if node == load.node:
+            return f"its own {key} of {contaminant}{full}"
+        return f"the {key} of {contaminant} at {node}{full}"
 
     def more(load: Headroom) -> str:
         if load.limit is None:
@@ -119,11 +118,16 @@ def _loads(stress: Stress) -> Section:
         TableColumn("Any more?", list(map(more, loads)), is_text=True),
         TableColumn("The limit that gives first", list(map(first, loads)), is_text=True),
     ]
-    assumed = [
-        f"The headroom of {each.node} rests on limits that waterplug set, where the file has none: "
-        f"{in_words(each.held_by, plant)}."
-        for each in loads
-        if each.held_by
-    ]
+    assumed = _assumed("Not as sized", loads, plant)
     sentence = "How far each load, or a source's concentration, may rise while the others stay:"
     return Section(sentence, assumed, [each for each in columns if any(each.cells)])
+
+
+def _assumed(verdict: str, answers: Iterable[Stoppage | Headroom], plant: Network) -> list[str]:
+    """No proof rests on an implied limit in silence."""
+    if not (ours := [limit for each in answers for limit in each.held_by]):
+        return []
+    return [
+        f"'{verdict}' is proved only within limits that waterplug set, where the file has none: "
+        f"{in_words(ours, plant)}."
+    ]

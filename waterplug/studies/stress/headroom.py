@@ -29,24 +29,31 @@ from waterplug.studies.stress.result import MOST_RISE, Headroom, Limit
 _BOOSTER, _PURE, _LOADED, _REST = (f"\0{name}" for name in ("booster", "pure", "loaded", "rest"))
 # A rise is given to this many decimals, and the last word on it is a try at this much more.
 _DECIMALS, _STEP = 4, 0.002
-_MOST_CLIMBS, _MOST_SUSPECTS = 6, 5
+# What the whole rise is worth, in typical flows. More could outweigh the miss of a limit.
+_WORTH = 0.02
+_MOST_SUSPECTS = 5
 _KEYS = ("max_out", "max_in", "max_load")
 
 
 def headroom(case: Case, name: str, effort: Effort) -> tuple[Headroom, Flows]:
     """With the flows that bear it. ``case`` has feasible flows."""
-    rise, flows, verdict = 0.0, case.start, Verdict(None)
-    if case.raising(name, MOST_RISE).problem.holds(flows):
-        return Headroom(name, MOST_RISE), flows
-    for _ in range(_MOST_CLIMBS):
-        rise, flows = _climbed(case, name, rise, flows, effort)
-        if rise >= MOST_RISE:
-            return Headroom(name, MOST_RISE), flows
-        beyond = case.raising(name, higher := min(rise + _STEP, MOST_RISE))
-        verdict = verdict if case.is_dense else beyond.verdict(flows, effort, None)
-        if verdict.flows is None:
+    if case.raising(name, MOST_RISE).problem.holds(case.start):
+        return Headroom(name, MOST_RISE), case.start
+    (rise, flows), verdict = _climbed(case, name, 0.0, case.start, effort), Verdict(None)
+    # The climb may have ended early, or on a local optimum. Tries beyond it then bisect.
+    step, ceiling = _STEP, math.inf
+    while rise < MOST_RISE and not (case.is_dense or effort.stopped):
+        higher = round(min(rise + step, MOST_RISE), _DECIMALS)
+        verdict = case.raising(name, higher).verdict(flows, effort, None)
+        if verdict.flows:
+            rise, flows = _climbed(case, name, higher, verdict.flows, effort)
+        elif step <= _STEP:
             break
-        rise, flows = round(higher, _DECIMALS), verdict.flows
+        else:
+            ceiling = higher
+        step = max(min(4 * step, (ceiling - rise) / 2), _STEP)
+    if rise >= MOST_RISE:
+        return Headroom(name, MOST_RISE), flows
     limit = _first_limit(case.raising(name, rise + _STEP), name, flows, effort)
     involved = dict.fromkeys([name, limit.node] if limit else [])
     full = tuple(each for each in involved if _is_full(case, each, flows))
@@ -66,9 +73,9 @@ def _climbed(
         problem, start = boosted.problem, boosted.start
         is_pure = (start.tails == pure[0]) & (start.heads == pure[1])
     closed = problem.closed(start)
-    costs = np.append(is_pure * problem.flow_scale / dose, closed.rates)
+    costs = np.append(is_pure * _WORTH * problem.flow_scale / dose, closed.rates)
     found = solve_slp(
-        problem, joined(start, closed), effort, Prices(0, 0), costs=costs, precision=1e-5
+        problem, joined(start, closed), effort, Prices(0, 0), costs=costs, precision=1e-5 * _WORTH
     )
     if not (found and found.feasible):
         return rise, flows

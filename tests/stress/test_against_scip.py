@@ -1,0 +1,101 @@
+"""Verdicts, freshwater and headroom on generated plants, beside a model of SCIP's that shares no
+code with the product."""
+
+from dataclasses import replace
+
+import pytest
+from judge import EQUIPMENT, assert_feasible, reject_of, whole_model
+from support import random_network
+
+from waterplug import Kind, Scenario, stress
+
+scip = pytest.importorskip("pyscipopt")
+
+
+def least_freshwater(network, pipes, stopped=None, raised=None, rise=0.0, seconds=20):
+    """None if SCIP proves that there are no flows."""
+    model = scip.Model()
+    model.hideOutput()
+    model.setParams({"limits/time": seconds, "limits/gap": 1e-4})
+    owners = {name: node for node in network.nodes for name in (node.name, reject_of(node))}
+    capacity = {pipe.pair: pipe.max_flow for pipe in network.pipes}
+    pipes = [(a, b) for a, b in pipes if stopped not in (owners[a].name, b)]
+    flow = {pair: model.addVar(ub=capacity.get(pair) or 1e4) for pair in pipes}
+    quality = {(a, k): model.addVar(ub=1e6) for a in owners for k in network.contaminants}
+
+    def total(end, name, k=None):
+        own = (pair for pair in pipes if pair[end] == name)
+        return scip.quicksum(flow[p] * (1 if k is None else quality[p[0], k]) for p in own)
+
+    for node in (each for each in network.nodes if each.name != stopped):
+        name, factor = node.name, 1 + rise * (node.name == raised)
+        through = model.addVar(ub=node.flow or node.max_flow)
+        model.addCons(through == total(node.kind.has_inlet, name))
+        used = model.addVar(vtype="B", lb=not node.optional)
+        model.addCons(through >= (node.flow or node.min_flow or 0) * used)
+        model.addCons(through <= 1e4 * used)
+        if node.kind in EQUIPMENT:
+            model.addCons(total(0, name) == (node.recovery or 1) * through - node.water_loss * used)
+            model.addCons(total(0, reject_of(node)) == (1 - (node.recovery or 1)) * through)
+        for k in network.contaminants:
+            entering, kept = total(1, name, k), 1 - node.removal.get(k, 0)
+            kept = node.recovery * (1 - node.rejection.get(k, 0)) if node.rejection else kept
+            if node.kind not in EQUIPMENT or k in node.outlet:
+                fixed = {**node.concentration, **node.outlet}.get(k, 0)
+                model.addCons(quality[name, k] == fixed * factor)
+            else:
+                load = 1000 * node.pickup(k) * factor
+                model.addCons(total(0, name, k) >= kept * entering + load)
+            if node.recovery:
+                model.addCons(total(0, reject_of(node), k) >= (1 - kept) * entering)
+            if k in node.max_in:
+                model.addCons(entering <= node.max_in[k] * through)
+            if k in node.max_load:
+                model.addCons(entering <= 1000 * node.max_load[k])
+            if k in node.max_out:
+                model.chgVarUb(quality[name, k], node.max_out[k])
+    if not raised:
+        supplies = network.of_kind(Kind.FRESHWATER)
+        model.setObjective(scip.quicksum(total(0, node.name) for node in supplies))
+    model.optimize()
+    if model.getStatus() == "infeasible":
+        return None
+    assert model.getNSols(), "SCIP could not decide"
+    return model.getObjVal()
+
+
+def sized(network):
+    """With sizes, and a least flow for the unloaded Cooler, so that waterplug sets none."""
+    inflow = assert_feasible(network)
+    nodes = (
+        replace(
+            node,
+            max_flow=node.max_flow or round(1.3 * inflow[node.name] + 5),
+            min_flow=4 if node.name == "Cooler" else node.min_flow,
+        )
+        if node.kind in EQUIPMENT
+        else node
+        for node in network.nodes
+    )
+    return replace(network, nodes=tuple(nodes))
+
+
+@pytest.mark.parametrize("network", [random_network(3, 2), whole_model(1, has_costs=False)])
+def test_scip_agrees(network):
+    network = sized(network)
+    found = stress(network)
+    for stop in found.stops:
+        least = least_freshwater(network, network.flows, stop.node)
+        assert stop.runs == (least is not None)
+        assert stop.freshwater == pytest.approx(least, rel=1e-3, abs=1e-3)
+        if stop.flows:
+            idle = replace(network, scenarios=(Scenario("idle", stopped=(stop.node,)),))
+            assert_feasible(idle.by_scenario["idle"].with_flows(stop.flows))
+            assert stop.flows.keys() - network.flows.keys() == set(stop.needs)
+            assert stop.node not in {end for pair in stop.flows for end in pair}
+    for load in found.loads:
+        for rise in (max(load.headroom - 0.001, 0), load.headroom + 0.003):
+            if rise < 1:
+                least = least_freshwater(network, network.flows, None, load.node, rise)
+                assert (least is not None) == (rise <= load.headroom)
+    assert any(stop.proved for stop in found.stops)
