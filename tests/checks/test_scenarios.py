@@ -49,9 +49,7 @@ def test_what_is_built_is_judged_once_over_all_scenarios(project):
 
 
 def test_a_trickle_is_no_fault_if_another_scenario_fills_the_pipe(project):
-    edits = {
-        "FW, to: Washer, flow: 10}": "FW, to: Washer, flow: 10.01}\n  - {from: Washer, to: WW, flow: 0.01}"
-    }
+    edits = {"Washer, flow: 10}": "Washer, flow: 10.01}\n  - {from: Washer, to: WW, flow: 0.01}"}
     assert [rule for rule, _ in told(project.plant(edits))] == ["trickle-connection"]
     assert told(with_scenarios(project, "Off: {stopped: [Scrubber]}", edits=edits)) == []
 
@@ -68,7 +66,10 @@ def test_a_scenario_with_no_flows_is_told_the_pipe_or_the_limit_that_it_lacks(pr
     assert off.message == (
         "the scenario Off cannot run on these pipes; it runs with 1 new pipe: Washer -> WW"
     )
-    assert "scenario Dirty cannot run" in dirty.message and "max_load of 5 kg/h" in dirty.message
+    assert (
+        "scenario Dirty cannot run" in dirty.message
+        and "but for the max_load of WW" in dirty.message
+    )
     assert dirty.location.line == off.location.line + 1
 
 

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from waterplug.checks.settings import settings_of
 from waterplug.model.balance import Balance
@@ -16,11 +15,8 @@ from waterplug.model.findings import Finding
 from waterplug.model.margin import with_margin
 from waterplug.model.network import BASE, Network
 from waterplug.model.scenarios import STOPPING, in_scenario, laid_pipes, scenario_words, surviving
-from waterplug.model.wording import arrow, counted, listed, percent, quoted_argument
+from waterplug.model.wording import percent, quoted_argument
 from waterplug.rule import RuleContext
-
-if TYPE_CHECKING:
-    from waterplug.studies.stress.case import Case, Verdict
 
 
 def with_all_flows(network: Network) -> Network:
@@ -52,10 +48,13 @@ def unserved_scenario(context: RuleContext) -> Iterator[Finding]:
             continue
         from waterplug.evolve.effort import Effort
         from waterplug.studies.stress.case import Case
+        from waterplug.studies.stress.explanation import failure_in_words
 
         case = Case(replace(view, connections=network.connections), tuple(laid_pipes(network)))
         verdict, what = case.verdict(case.start, Effort(), None), scenario_words(scenario.name)
-        message, hint = _failure(what, case, verdict, scenario.stopped, "waterplug retrofit")
+        message, hint = failure_in_words(
+            what, case, verdict, scenario.stopped, "waterplug retrofit"
+        )
         yield Finding("unserved-scenario", message, scenario.locations.get(()), hint)
 
 
@@ -97,6 +96,7 @@ def stoppage(context: RuleContext) -> Iterator[Finding]:
     from waterplug.evolve.request import Request
     from waterplug.evolve.threads import serial_linear_algebra
     from waterplug.studies.stress.analysis import running_case
+    from waterplug.studies.stress.explanation import failure_in_words
     from waterplug.studies.stress.stoppages import stoppage_verdict
 
     request = Request(new_connections=False, tolerance=context.tolerance)
@@ -106,39 +106,6 @@ def stoppage(context: RuleContext) -> Iterator[Finding]:
             stopped = case.stopping(name)
             if not (verdict := stoppage_verdict(stopped, name, Effort(), 0)).flows:
                 command = f"waterplug retrofit --survive {quoted_argument(name)}"
-                message, hint = _failure("the rest", stopped, verdict, [name], command)
+                message, hint = failure_in_words("the rest", stopped, verdict, [name], command)
                 place = network.by_name[name].locate()
                 yield Finding("stoppage", f"with {name} stopped, {message}", place, hint)
-
-
-def _failure(
-    what: str, case: Case, verdict: Verdict, stopped: Iterable[str], command: str
-) -> tuple[str, str]:
-    """A message that names the pipes that would help, or else the limit; and a hint."""
-    from waterplug.evolve.effort import Effort
-    from waterplug.evolve.flow_setting import problem_on
-    from waterplug.evolve.implied_limits import in_words
-    from waterplug.evolve.refusals.impossible_limits import impossible_limits
-    from waterplug.evolve.repair import nearest
-    from waterplug.studies.stress.backups import mended
-
-    view = case.network
-    message = f"no flows were found that run {what} on these pipes"
-    if verdict.proved or verdict.held_by:
-        message = f"{what} cannot run on these pipes"
-    if verdict.held_by:
-        message += f", within limits that waterplug set: {in_words(verdict.held_by, view)}"
-    causes = impossible_limits(view)
-    if not causes and (mend := mended(case, list(stopped), Effort(), 0)) and mend.pipes:
-        pipes = f"{counted(len(mend.pipes), 'new pipe')}: {listed(map(arrow, mend.pipes), 20)}"
-        return f"{message}; it runs with {pipes}", f"'{command}' chooses the pipes to add"
-    if causes:
-        return f"{message}, or on any: {causes[0].message}", causes[0].hint or ""
-    closest = nearest(problem_on(view, case.pipes, case.implied, opens=True), case.start, Effort())
-    misses = faults(closest.flows.onto(view)) if closest else []
-    if not (misses := [each for each in misses if each.rule != "port-limit"] or misses):
-        return f"{message}, and no new pipes were found that help", "ease the limits on its flows"
-    return (
-        f"{message}, and no new pipes were found that help; at best, {misses[0].message}",
-        "ease that limit, or add a supply or a treatment",
-    )

@@ -69,9 +69,10 @@ def _stoppages(stress: Stress) -> Section:
         TableColumn("New pipes that it needs", list(map(needs, stops)), is_text=True),
     ]
     where = f"In the scenario {stress.scenario}, these" if stress.scenario else "These"
+    rest = f"; {len(stops) - len(tried)} more were not tried" if len(tried) < len(stops) else ""
     sentence = (
         f"{where} pipes ride out {sum(bool(each.runs) for each in stops)} of "
-        f"{counted(len(tried), 'stoppage')}. With nothing stopped, the plant takes "
+        f"{counted(len(tried), 'stoppage')}{rest}. With nothing stopped, the plant takes "
         f"{plant.units.show(plant.freshwater)} of freshwater."
     )
     assumed = _assumed("Cannot run as sized", stops, plant)

@@ -151,6 +151,7 @@ def _with_fewest_new(
     chain.go_to(flows, outlet)
     chain.price = 10 * max(aim.expense(flows), problem.flow_scale)
     schedule = Schedule(temperature=cooling.hot, leeway=cooling.leeway, shares=cooling.shares)
+    work = min(work, tuning.CYCLE_WORK * problem.size**2)
     for _ in range(_ROUNDS):
         effort.work += chain.run(schedule, work / _ROUNDS, None if near.all() else territory)
         counts = np.flatnonzero(np.isfinite(chain.records[: aim.count(flows)])).tolist()

@@ -34,7 +34,7 @@ _MOST_SPARE_PIPES = 150
 _NEAR_NODES, _SPREADING_ROUNDS = 40, 8
 
 
-class Verdict(NamedTuple):
+class Feasibility(NamedTuple):
     """``flows`` that run a case, or None. It is ``proved`` where the written limits rule out all,
     and ``held_by`` implied limits where that takes those too."""
 
@@ -117,18 +117,18 @@ class Case:
         """The nodes near these, as a problem whose answers cannot harm the rest."""
         return Subproblem(self.problem, self.start, near := self.near(*names), near)
 
-    def verdict(self, start: Flows, effort: Effort, seed: int | None) -> Verdict:
+    def verdict(self, start: Flows, effort: Effort, seed: int | None) -> Feasibility:
         """No seed, no multistart."""
         found, is_ruled_out = feasible_flows(self.problem, start, effort, seed)
         ours = tuple(each for each in self.implied if each.rule != "dilution")
         if not (is_ruled_out and ours):
-            return Verdict(found, is_ruled_out)
+            return Feasibility(found, is_ruled_out)
         freer, proved = feasible_flows(replace(self, implied=()).problem, start, effort, None)
         if proved:
-            return Verdict(None, True)
+            return Feasibility(None, True)
         balance = freer and Balance(freer.onto(self.network))
         broken = tuple(each for each in ours if balance and _is_broken(each, balance))
-        return Verdict(None, False, broken or ours)
+        return Feasibility(None, False, broken or ours)
 
 
 def _is_broken(limit: ImpliedLimit, balance: Balance) -> bool:

@@ -22,7 +22,7 @@ from waterplug.model.kinds import Kind
 from waterplug.model.misses import Misses
 from waterplug.model.network import Node, Pair
 from waterplug.model.tolerances import RESULT_TOLERANCE
-from waterplug.studies.stress.case import Case, Verdict
+from waterplug.studies.stress.case import Case, Feasibility
 from waterplug.studies.stress.result import MOST_RISE, Headroom, Limit
 
 # No name in a file has a null character.
@@ -39,7 +39,7 @@ def headroom(case: Case, name: str, effort: Effort) -> tuple[Headroom, Flows]:
     """With the flows that bear it. ``case`` has feasible flows."""
     if case.raising(name, MOST_RISE).problem.holds(case.start):
         return Headroom(name, MOST_RISE), case.start
-    (rise, flows), verdict = _climbed(case, name, 0.0, case.start, effort), Verdict(None)
+    (rise, flows), verdict = _climbed(case, name, 0.0, case.start, effort), Feasibility(None)
     # The climb may have ended early, or on a local optimum. Tries beyond it then bisect.
     step, ceiling = _STEP, math.inf
     while rise < MOST_RISE and not (case.is_dense or effort.stopped):

@@ -6,16 +6,16 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.flow_setting import cheapened, flows_near
 from waterplug.evolve.objective import Freshwater
 from waterplug.model.arrays import Flows
-from waterplug.studies.stress.case import Case, Verdict
+from waterplug.studies.stress.case import Case, Feasibility
 from waterplug.studies.stress.result import Stoppage
 
 
-def stoppage_verdict(stopped: Case, name: str, effort: Effort, seed: int) -> Verdict:
+def stoppage_verdict(stopped: Case, name: str, effort: Effort, seed: int) -> Feasibility:
     if stopped.is_dense:
         region = stopped.region(name)
         found = flows_near(region.problem, region.flows, effort)
         if found and stopped.problem.holds(flows := region.put_back(found)):
-            return Verdict(flows)
+            return Feasibility(flows)
     return stopped.verdict(stopped.start, effort, seed)
 
 
