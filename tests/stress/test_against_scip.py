@@ -110,7 +110,7 @@ def with_no_room(network):
             node,
             max_flow=balance.through(node.name) or node.max_flow,
             max_in=inlet if node.kind.has_inlet else {},
-            max_out=balance.outlet[node.name] if node.load else node.max_out,
+            max_out={k: balance.outlet[node.name][k] for k in node.load},
             max_load=loads if node.kind is Kind.DISCHARGE else {},
         )
 
