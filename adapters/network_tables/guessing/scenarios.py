@@ -20,7 +20,7 @@ from ..words.translation import as_typed, original
 from .guess import Guess
 from .titles import fields_of, is_remark, is_total
 
-_SCENARIO = re.compile(r"(?i).{0,10}(?:scenario|case|mode|season).{0,6}")
+_TELLING = re.compile(r"(?i).{0,10}(?:scenario|case|mode|season|share|stopped).{0,8}")
 HINT = "if they are scenarios, list their names in a table with the columns Scenario and Share"
 
 
@@ -30,7 +30,7 @@ def scenario_key(header: Heading) -> str | None:
 
 def find_scenarios(sheet: kit.Sheet) -> list[ScenarioTable]:
     tables = []
-    for row in dict.fromkeys(row for row, _ in sheet.labels_like(_SCENARIO)):
+    for row in dict.fromkeys(row for row, _ in sheet.labels_like(_TELLING)):
         headings = list(map(heading, sheet.rows[row]))
         at = {key: n for n, each in enumerate(headings) if (key := scenario_key(each))}
         at.pop("rate", None)
