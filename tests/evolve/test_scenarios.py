@@ -10,6 +10,7 @@ import waterplug
 from waterplug import Connection, Cost, Economics, InfeasibleError, Network, Node, Scenario
 from waterplug.model.costs import totals
 from waterplug.model.errors import UsageError
+from waterplug.render.text.conclusions import conclusions
 
 pytestmark = pytest.mark.usefixtures("little_effort")
 
@@ -78,6 +79,20 @@ def test_a_scenario_that_breaks_a_limit_is_refused_or_repaired():
     with pytest.raises(InfeasibleError, match="in the scenario Busy, Wash leaves with C at 700"):
         waterplug.simplify(plant)
     assert_judged_alike(waterplug.simplify(plant, repair=True).after)
+
+
+def test_a_shutdown_takes_no_water():
+    plant = replace(LINE, scenarios=[Scenario("Shutdown", 0.1, stopped=["Rinse", "Wash"])])
+    assert plant.freshwater == waterplug.simplify(plant).after.freshwater == pytest.approx(18)
+    assert waterplug.check(plant) == []
+
+
+def test_a_result_says_which_stoppages_it_has_lost():
+    bypassed = {**SERIES, ("FW", "Wash"): 4, ("Wash", "WW"): 24}
+    result = waterplug.simplify(LINE.with_flows(bypassed))
+    assert result.lost_stoppages == ("Rinse",)
+    assert "add --survive Rinse" in " ".join(conclusions(result))
+    assert waterplug.simplify(LINE.with_flows(bypassed), survive="Rinse").lost_stoppages == ()
 
 
 def test_a_lock_fixes_only_the_base():

@@ -23,10 +23,10 @@ FIXTURES = HERE.parent / "fixtures" / "format-1"
 # Members of public classes that only waterplug itself is meant to use.
 INTERNAL = {
     "Balance": {"excess", "is_dry", "is_unbuilt", "through"},
-    "Document": {"locate"},
+    "Document": {"flow_lists", "locate"},
     "Format": {"writes"},
     "InputFile": {"at_offset", "check_encoding", "decoded", "line_starts", "load"},
-    "Network": {"origin", "owners", "reading_faults"},
+    "Network": {"lacking_flows", "origin", "owners", "reading_faults", "weighted"},
     "Node": {"flow_needed", "given"},
     "ReadContext": {"find_limits"},
 }

@@ -12,7 +12,6 @@ from typing import Any
 from waterplug.checks import discovery, rule_selection
 from waterplug.checks.builtin import FEASIBILITY_RULES, STREAM_RULES
 from waterplug.checks.paths import absolute, files_under
-from waterplug.checks.scenario_rules import nodes_to_stop
 from waterplug.checks.settings import Settings, parsed
 from waterplug.checks.settings_file import SETTINGS_NAMES, SettingsFinder, load
 from waterplug.formats.origin import origin_of
@@ -40,6 +39,7 @@ from waterplug.model.findings import Finding, Location
 from waterplug.model.limit_warnings import unbound_limits, unprotected_nodes
 from waterplug.model.network import Network
 from waterplug.model.notices import muted, notice
+from waterplug.model.scenarios import nodes_to_stop
 
 _VERDICT_RULES = (*STREAM_RULES, *FEASIBILITY_RULES, "unserved-scenario")
 

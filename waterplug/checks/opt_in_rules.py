@@ -26,7 +26,7 @@ def removable_connection(context: RuleContext) -> Iterator[Finding]:
     # A move is judged by the limits, so they must be met to begin with.
     if context.faults or context.network.reading_faults(context.tolerance):
         return
-    if not all(each.connections for each in context.network.scenarios):
+    if context.network.lacking_flows:
         return
     from waterplug.evolve.pipeline import free_moves
 

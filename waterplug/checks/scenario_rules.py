@@ -5,23 +5,27 @@ The engine is imported only where there is something to seek, as most checks nev
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from waterplug.checks.settings import settings_of
 from waterplug.model.balance import Balance
-from waterplug.model.feasibility import faults
 from waterplug.model.findings import Finding
 from waterplug.model.margin import with_margin
 from waterplug.model.network import BASE, Network
-from waterplug.model.scenarios import STOPPING, in_scenario, laid_pipes, scenario_words, surviving
+from waterplug.model.scenarios import (
+    in_scenario,
+    laid_pipes,
+    nodes_to_stop,
+    scenario_words,
+)
 from waterplug.model.wording import percent, quoted_argument
 from waterplug.rule import RuleContext
 
 
 def with_all_flows(network: Network) -> Network:
     """With flows sought for each scenario that states none. One that has none then is unserved."""
-    if not network.has_limits or all(each.connections for each in network.scenarios):
+    if not network.has_limits or not network.lacking_flows:
         return network
     from waterplug.evolve.flow_setting import with_flows_sought
 
@@ -44,7 +48,7 @@ def unserved_scenario(context: RuleContext) -> Iterator[Finding]:
     network = context.network
     for scenario in network.scenarios:
         view = network.by_scenario[scenario.name]
-        if scenario.connections or not faults(view):  # with all stopped, no flows are needed
+        if scenario.name not in network.lacking_flows:
             continue
         from waterplug.evolve.effort import Effort
         from waterplug.studies.stress.case import Case
@@ -61,8 +65,8 @@ def unserved_scenario(context: RuleContext) -> Iterator[Finding]:
 def margins_unmet(stated: Network, sought: Network, margin: float) -> Iterator[Finding]:
     """In a scenario that states no flows, it is enough that some flows keep the margin."""
     raised = with_all_flows(with_margin(stated, margin))
-    for served, dirtier in zip(sought.scenarios, raised.scenarios, strict=True):
-        if served.connections and not dirtier.connections:
+    for served in sought.scenarios:
+        if served.name in raised.lacking_flows and served.name not in sought.lacking_flows:
             yield Finding(
                 "margin",
                 f"no flows were found that run {scenario_words(served.name)} on these pipes "
@@ -70,21 +74,6 @@ def margins_unmet(stated: Network, sought: Network, margin: float) -> Iterator[F
                 served.locations.get(()),
                 f"'waterplug simplify --margin {100 * margin:g}%' makes room",
             )
-
-
-def nodes_to_stop(network: Network, names: Iterable[str]) -> list[str]:
-    """As the network spells them, less those whose stoppage is one of its scenarios."""
-    every = [node.name for node in network.of_kind(*STOPPING)]
-    # One at a time, as there may be more of them than a network may have scenarios.
-    meant = (
-        each
-        for name in names
-        for each in (every if name.casefold() == "all" and name not in network.by_name else [name])
-    )
-    known = {each.stopped for each in network.scenarios if not each.changes}
-    plain = replace(network, scenarios=())
-    stopped = dict.fromkeys(surviving(plain, [name]).scenarios[0].stopped for name in meant)
-    return [each[0] for each in stopped if each not in known]
 
 
 def stoppage(context: RuleContext) -> Iterator[Finding]:

@@ -118,7 +118,7 @@ def with_flows_sought(network: Network) -> tuple[Network, list[str]]:
     They have the least operating cost, or else freshwater, on the pipes that are laid and within
     the written limits.
     """
-    lacking = [each.name for each in network.scenarios if not each.connections]
+    lacking = network.lacking_flows
     if not (lacking and network.peak_flows):
         return network, []
     views, pipes, unserved = network.by_scenario, laid_pipes(network), []

@@ -119,7 +119,7 @@ def _counted(given: Scenario, mended: Scenario) -> Scenario:
 
 
 def _adding_for(network: Network) -> str:
-    names = [each.name for each in network.scenarios if not each.connections]
+    names = network.lacking_flows
     return f"Add pipes for the scenario{'s' * (len(names) > 1)} {listed(names)}"
 
 

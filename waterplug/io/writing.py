@@ -131,8 +131,16 @@ def _limits_to_write(
             read_back(*draft, present)
         _notice_left_out(network, present, path)
         return {}
+    is_kept = beside and (is_users_own(beside) or other_users(beside, path))
+    if present and is_kept and _lacks_only_built_pipes(present, network):
+        notice(f"{beside} stays as it is, so it does not mark the dry pipes as built")
+        return {}
     _notice_left_out(network, None, path)
     return limits_file(limits, path, beside)
+
+
+def _lacks_only_built_pipes(limits: Network, network: Network) -> bool:
+    return not network.scenarios and is_editable_to(limits, network)
 
 
 def _edited_limits(source: Origin, limits: Network, flows: Path) -> dict[Path, bytes]:

@@ -78,7 +78,7 @@ def totals(network: Network) -> dict[str, Any]:
     return figures
 
 
-def scenario_data(network: Network) -> list[dict[str, Any]]:
+def scenario_totals(network: Network) -> list[dict[str, Any]]:
     """Each scenario's share, freshwater and flows in t/h, and the cost of a whole year of it."""
     return [
         {

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from waterplug.model.equations import Outlet, flow_range
 from waterplug.model.findings import Fault, Finding
 from waterplug.model.kinds import Kind
 from waterplug.model.misses import flow_miss
-from waterplug.model.network import BASE, Connection, Network, Node
+from waterplug.model.network import Connection, Network, Node
 from waterplug.model.scenarios import in_scenario
 from waterplug.model.tolerances import RESULT_TOLERANCE
 from waterplug.model.water_balance import water_balance_faults
@@ -35,16 +35,21 @@ def faults(network: Network, tolerance: float = RESULT_TOLERANCE) -> list[Findin
     views = network.by_scenario
     if impossible := [each for view in views.values() for each in _impossible_connections(view)]:
         return impossible
+    balances = {n: Balance(view) for n, view in views.items() if n not in network.lacking_flows}
+    return [fault.finding for fault in judge_all(network, balances, tolerance)]
+
+
+def judge_all(network: Network, balances: Mapping[str, Balance], tolerance: float) -> list[Fault]:
+    """The faults of these scenarios, each with its name, and then those of what is built."""
     if not network.scenarios:
-        return [fault.finding for fault in judge(Balance(network), tolerance)]
-    found = [
-        in_scenario(fault.finding, name)
-        for name, view in views.items()
-        if view.connections or name == BASE
-        for fault in judge(Balance(view), tolerance)
+        return [fault for balance in balances.values() for fault in judge(balance, tolerance)]
+    named = [
+        fault._replace(finding=in_scenario(fault.finding, name))
+        for name, balance in balances.items()
+        for fault in judge(balance, tolerance)
         if fault.finding.rule not in OF_WHAT_IS_BUILT
     ]
-    return found + [fault.finding for fault in faults_as_built(network)]
+    return named + faults_as_built(network)
 
 
 def faults_as_built(network: Network) -> list[Fault]:

@@ -294,11 +294,25 @@ class Network(Displayable):
         others = {each.name: each.share for each in self.scenarios}
         return {BASE: max(1 - math.fsum(others.values()), 0.0), **others}
 
+    @cached_property
+    def lacking_flows(self) -> tuple[str, ...]:
+        """The scenarios whose flows have to be sought. One in which all is idle needs none."""
+
+        def needs_water(node: Node) -> bool:
+            is_wet = node.flow or node.min_flow or node.water_loss
+            return bool(is_wet and not node.optional) or any(map(node.pickup, self.contaminants))
+
+        names = (each.name for each in self.scenarios if not each.connections)
+        is_known = self.has_limits
+        return tuple(
+            n for n in names if not is_known or any(map(needs_water, self._views[n].nodes))
+        )
+
     @property
     def weighted(self) -> list[tuple[float, Network]]:
         """The scenarios that have flows, with their shares. The base stands for the others."""
-        views, flowing = self.by_scenario, [each for each in self.scenarios if each.connections]
-        others = [(each.share, views[each.name]) for each in flowing]
+        views, lacking = self.by_scenario, self.lacking_flows
+        others = [(s.share, views[s.name]) for s in self.scenarios if s.name not in lacking]
         return [(max(1 - math.fsum(share for share, _ in others), 0.0), views[BASE]), *others]
 
     @cached_property

@@ -51,20 +51,16 @@ def at_peak(network: Network) -> Network:
 
 
 def with_flows_of(network: Network, other: Network) -> Network:
-    """A copy with the other's flows in each scenario that they share, where it has any."""
+    """A copy with the other's flows in each scenario that they share, unless it lacks them."""
     for name, view in other.by_scenario.items():
-        if name in network.shares and view.connections:
+        if name in network.shares and name not in other.lacking_flows:
             network = network.with_flows(view.flows, name)
     return network
 
 
-def stoppage(node: str) -> Scenario:
-    return Scenario(f"{node} stopped", stopped=(node,))
-
-
-def surviving(network: Network, names: Iterable[str]) -> Network:
-    """With a scenario for each of these nodes' stoppage, or for ``all``, unless it has one."""
-    nodes = [
+def nodes_to_stop(network: Network, names: Iterable[str]) -> list[str]:
+    """These, or ``all``, as the network spells them, less those whose stoppage is a scenario."""
+    nodes = (
         node
         for name in names
         for node in (
@@ -72,9 +68,14 @@ def surviving(network: Network, names: Iterable[str]) -> Network:
             if name.casefold() == "all" and name not in network.by_name
             else [_one_of(network.by_name, name, "node")]
         )
-    ]
+    )
     known = {each.stopped for each in network.scenarios if not each.changes}
-    new = [stoppage(node) for node in dict.fromkeys(nodes) if (node,) not in known]
+    return [node for node in dict.fromkeys(nodes) if (node,) not in known]
+
+
+def surviving(network: Network, names: Iterable[str]) -> Network:
+    """With a scenario for the stoppage of each of the ``nodes_to_stop``."""
+    new = [Scenario(f"{node} stopped", stopped=(node,)) for node in nodes_to_stop(network, names)]
     if taken := [each.name for each in new if each.name in network.shares]:
         raise UsageError(f"the scenario {taken[0]} is more than that stoppage; rename it")
     if (count := len(network.scenarios) + len(new)) > MOST_SCENARIOS:

@@ -9,7 +9,7 @@ from waterplug.formats.origin import origin_of
 from waterplug.model.costs import Costs
 from waterplug.model.economics import Cost
 from waterplug.model.kinds import Kind
-from waterplug.model.network import BASE, Network, Node
+from waterplug.model.network import Network, Node
 from waterplug.model.scenarios import scenario_words
 from waterplug.model.units import Quantity, Units
 from waterplug.model.wording import counted, figure, percent
@@ -34,11 +34,7 @@ def span(flows: Collection[float], units: Units, digits: int = 4) -> str:
 def flowing(network: Network) -> dict[str, Network]:
     """The base and each scenario that has flows, by name."""
     views = network.by_scenario.items()
-    return {name: view for name, view in views if view.connections or name == BASE}
-
-
-def without_flows(network: Network) -> list[str]:
-    return [each.name for each in network.scenarios if not each.connections]
+    return {name: view for name, view in views if name not in network.lacking_flows}
 
 
 def with_own_unit(contaminant: str, units: Units) -> str:
@@ -126,7 +122,7 @@ def totals_of(network: Network, scenario: str | None = None) -> list[str]:
     if scenario:
         view, share = network.by_scenario[scenario], network.shares[scenario]
         totals = [f"{figure(100 * share)}% of the year"]
-        if not view.connections:
+        if scenario in network.lacking_flows:
             return [*totals, "no flows"]
         totals += [f"{len(view.flows):,} of {count}", *_water_totals(view)]
         if network.has_costs:

@@ -7,10 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from waterplug.model.balance import Balance, misses_of
-from waterplug.model.feasibility import OF_WHAT_IS_BUILT, faults_as_built, judge
+from waterplug.model.feasibility import judge_all
 from waterplug.model.findings import Finding
 from waterplug.model.network import Network, Node
-from waterplug.model.scenarios import in_scenario
 from waterplug.model.tolerances import INPUT_TOLERANCE
 from waterplug.model.units import Quantity, Units
 from waterplug.model.wording import percent
@@ -148,11 +147,4 @@ def faults_of(
     found: list[tuple[str | None, Finding]] = [
         (None, finding) for finding in network.reading_faults(INPUT_TOLERANCE)
     ]
-    for name, balance in balances.items():
-        for fault in judge(balance, INPUT_TOLERANCE):
-            if not network.scenarios:
-                found.append((fault.node, fault.finding))
-            elif fault.finding.rule not in OF_WHAT_IS_BUILT:
-                found.append((fault.node, in_scenario(fault.finding, name)))
-    built = faults_as_built(network) if network.scenarios else []
-    return found + [(fault.node, fault.finding) for fault in built]
+    return found + [(f.node, f.finding) for f in judge_all(network, balances, INPUT_TOLERANCE)]

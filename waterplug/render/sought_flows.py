@@ -5,12 +5,11 @@ from __future__ import annotations
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.wording import listed
-from waterplug.render.formatting import without_flows
 
 
 def with_flows_to_show(network: Network) -> Network:
     """With flows sought on its pipes for each scenario that has none, and a notice of that."""
-    if not (network.has_limits and network.peak_flows and (lacking := without_flows(network))):
+    if not (network.has_limits and network.peak_flows and (lacking := network.lacking_flows)):
         return network
     from waterplug.evolve.flow_setting import with_flows_sought
 

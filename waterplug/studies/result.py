@@ -15,7 +15,7 @@ from waterplug.evolve.superstructure import joint_problem_of
 from waterplug.evolve.verification import answers, finished
 from waterplug.model.arrays import Flows
 from waterplug.model.changes import Change, Step, changes_between
-from waterplug.model.costs import scenario_data, totals
+from waterplug.model.costs import scenario_totals, totals
 from waterplug.model.display import Displayable
 from waterplug.model.network import Network
 from waterplug.model.scenarios import at_peak
@@ -106,7 +106,7 @@ class Result(Displayable):
                 {"action": action, "from": tail, "to": head, "before": before, "after": after}
                 for action, (tail, head), before, after in self.changes
             ],
-            **({"scenarios": scenario_data(self.after)} if self.after.scenarios else {}),
+            **({"scenarios": scenario_totals(self.after)} if self.after.scenarios else {}),
             "one_fewer": self.one_fewer and totals(self.one_fewer),
             "bargain": self.bargain and totals(self.bargain),
             "proof": self.proof and vars(self.proof),

@@ -14,7 +14,7 @@ from waterplug.evolve.refusals.shortfall import naming_our_limits, refuse_shortf
 from waterplug.evolve.request import Arguments, Request
 from waterplug.evolve.search.annealing import Annealer
 from waterplug.evolve.verification import answers
-from waterplug.model.costs import as_built, scenario_data, totals
+from waterplug.model.costs import as_built, scenario_totals, totals
 from waterplug.model.display import Displayable
 from waterplug.model.errors import InfeasibleError, UsageError
 from waterplug.model.kinds import Kind
@@ -170,7 +170,7 @@ def _row(plant: Network, before: Mapping[str, Any], network: Network) -> dict[st
             for node in plant.of_kind(Kind.TREATMENT)
             if node.name in running and not node.built
         ],
-        **({"scenarios": scenario_data(network)} if network.scenarios else {}),
+        **({"scenarios": scenario_totals(network)} if network.scenarios else {}),
         "left_dry": [list(pair) for pair in plant.peak_flows if pair not in network.peak_flows],
     }
     if plant.has_costs:

@@ -13,9 +13,11 @@ from typing import NamedTuple
 from waterplug import Finding, Kind, Location
 
 from ..keys import COSTS, COUNTS
+from ..words.translation import original
 from .classify import CostTable, FoundTables
 from .limits.blocks import LimitsTable
 from .limits.columns import Column, ignored
+from .scenarios import ScenarioTable, mention
 
 _OF_MEMBRANES = ("recovery", "rejection", "outlet")
 _NEGATIVE = re.compile(r"[-−]\.?\d")
@@ -24,7 +26,7 @@ _NEGATIVE = re.compile(r"[-−]\.?\d")
 class _Part(NamedTuple):
     """A ``column`` of a limits table, or else a whole table."""
 
-    table: LimitsTable | CostTable
+    table: LimitsTable | CostTable | ScenarioTable
     column: Column | None = None
 
     @property
@@ -82,6 +84,7 @@ def without_spare_parts(found: FoundTables, faults: Sequence[Finding]) -> FoundT
         found,
         limits=[replace(block, columns=kept(block)) for block in found.limits if is_kept(block)],
         economics=list(filter(is_kept, found.economics)),
+        scenarios=list(filter(is_kept, found.scenarios)),
         pipes=list(filter(is_kept, found.pipes)),
         warnings=[*found.warnings, *(part.warning(cause) for part, cause in blamed)],
     )
@@ -98,6 +101,7 @@ def _has_costs_below_limits(found: FoundTables) -> bool:
 
 def _parts(found: FoundTables) -> Iterator[_Part]:
     yield from map(_Part, found.costs)
+    yield from (_Part(table) for table in found.scenarios if _stands_alone(table, found))
     for block in found.limits:
         # A sheet with no nodes, or one of meter readings, beside the sheet of limits.
         is_aside = block.name < 0 or (block in found.likely and not block.has_quality)
@@ -109,6 +113,19 @@ def _parts(found: FoundTables) -> Iterator[_Part]:
             is_stray |= column.key == "max_load" and not column.has_plain_unit
             if is_stray or column.key in (*COSTS, *COUNTS, "one_of"):
                 yield _Part(block, column)
+
+
+def _stands_alone(table: ScenarioTable, found: FoundTables) -> bool:
+    """Shares that no other table speaks of change nothing, and may be of sales or of rain."""
+    texts = (
+        text
+        for sheet in map(original, found.sheets)
+        for row, cells in enumerate([*sheet.rows, [sheet.name or ""]])
+        if sheet is not original(table.sheet) or row not in table.rows
+        for text in cells
+    )
+    names = table.names
+    return not any(names.values()) and not any(mention(text, names)[0] for text in texts)
 
 
 def _is_of_treatments(block: LimitsTable, column: Column) -> bool:

@@ -33,7 +33,6 @@ from waterplug.render.formatting import (
     span,
     title_of,
     totals_of,
-    without_flows,
     yearly,
 )
 from waterplug.render.graphics.colours import FADED, RED
@@ -226,7 +225,7 @@ def _scenario_remarks(
     yield "A range spans the scenarios."
     if concentrations and network.has_limits:
         yield "A concentration is from the scenario where it is nearest its limit, or highest."
-    if lacking := without_flows(network):
+    if lacking := network.lacking_flows:
         yield f"Left out, with no flows: {listed(lacking)}."
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from waterplug.model.network import Network, Pair
 from waterplug.model.tolerances import INPUT_TOLERANCE
 from waterplug.model.wording import counted, figure, listed
-from waterplug.render.formatting import NO_VALUE, in_currency, money, number, per, without_flows
+from waterplug.render.formatting import NO_VALUE, in_currency, money, number, per
 from waterplug.studies.retrofit import Retrofit
 
 
@@ -83,7 +83,7 @@ def payback(capital: float, yearly: float) -> str:
 
 def saving_remarks(retrofit: Retrofit, rows: list[Saving]) -> Iterator[str]:
     best, most = len(rows[-1].pipes), retrofit.settings.get("new", 0)
-    if rows[0].pipes and (lacking := without_flows(retrofit.before)):
+    if rows[0].pipes and (lacking := retrofit.before.lacking_flows):
         yield (
             f"No flows were found for {listed(lacking)} on the pipes that are built. The fewest "
             f"new connections found to serve every scenario are {len(rows[0].pipes)}."
@@ -92,6 +92,6 @@ def saving_remarks(retrofit: Retrofit, rows: list[Saving]) -> Iterator[str]:
             yield "Savings count from the plant as it is, with the base's figures for that time."
     if best < most:
         found = f"{best} saved the most" if best else "none would save anything"
-        if best and len(rows) == 1 and without_flows(retrofit.before):
+        if best and len(rows) == 1 and retrofit.before.lacking_flows:
             found = "more would save nothing"
         yield f"With up to {counted(most, 'new connection')} allowed, {found}."

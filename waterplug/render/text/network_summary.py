@@ -203,7 +203,7 @@ def _scenario_data(network: Network, name: str) -> dict[str, Any]:
             node: {key: dict(v) if isinstance(v, Mapping) else v for key, v in changes.items()}
             for node, changes in own.changes.items()
         },
-        **(figures if view.connections else dict.fromkeys(figures)),
+        **(figures if name not in network.lacking_flows else dict.fromkeys(figures)),
     }
 
 

@@ -8,17 +8,16 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.flow_setting import flows_near
 from waterplug.evolve.objective import Freshwater
 from waterplug.evolve.problem import Problem
-from waterplug.evolve.search.annealing import default_work
 from waterplug.evolve.search.chain import Chain, Kink, Schedule
 from waterplug.evolve.search.plant import Plant
 from waterplug.model.arrays import sum_by
 from waterplug.model.network import BASE, Network
-from waterplug.model.scenarios import STOPPING, laid_pipes
+from waterplug.model.scenarios import STOPPING, laid_pipes, nodes_to_stop
 from waterplug.studies.stress.case import Case
 
 # Up to this many inlets the kernel looks, in some rounds, as importing HiGHS would take too long.
 _FEW_INLETS, _ROUNDS, _ROUND_WORK = 7, 6, 80
-# Of the work of a search, the most that all stoppages may take.
+# Of the work that the run has taken, the most that all stoppages may take.
 _SHARE = 0.045
 
 
@@ -30,10 +29,9 @@ def lost_stoppages(before: Network, after: Network, effort: Effort, seed: int) -
     if not before.connections or laid_pipes(before).keys() <= laid_pipes(after).keys():
         return ()
     old, new = (Case.of(each, each.by_scenario[BASE]) for each in (before, after))
-    kept = {each.stopped for each in after.scenarios if each.connections and not each.changes}
     # The search has used up any time limit, so this has an effort of its own.
-    lost, own, most = [], Effort(), _SHARE * max(default_work(new.problem.size), 5e5)
-    for name in (node.name for node in after.of_kind(*STOPPING) if (node.name,) not in kept):
+    lost, own, most = [], Effort(), _SHARE * max(effort.work, 5e5)
+    for name in nodes_to_stop(after, (node.name for node in after.of_kind(*STOPPING))):
         if effort.interrupted or own.work > most:
             break
         if not _runs(new.stopping(name), own, seed) and _runs(old.stopping(name), own, seed):
