@@ -63,3 +63,6 @@ best = savings(dairy)[-1]
 diagram = retrofit_diagram(dairy.before, best.network, best.pipes, best.treatments)
 page = flowsheet_page(flowsheet_panels([diagram])[0], "With 3 new connections")
 (HERE / "retrofit.svg").write_text(to_svg(page), encoding="utf-8")
+
+cannery = waterplug.design(waterplug.read(SAMPLES / "cannery.yaml"), extra_freshwater="10%")
+waterplug.draw(cannery.after, HERE / "seasons.svg")

@@ -116,7 +116,7 @@ def _parts(found: FoundTables) -> Iterator[_Part]:
 
 
 def _stands_alone(table: ScenarioTable, found: FoundTables) -> bool:
-    """Shares that no other table speaks of change nothing, and may be of sales or of rain."""
+    """Seasons or modes that no other table speaks of may be of sales, of rain or of the office."""
     texts = (
         text
         for sheet in map(original, found.sheets)
@@ -125,7 +125,8 @@ def _stands_alone(table: ScenarioTable, found: FoundTables) -> bool:
         for text in cells
     )
     names = table.names
-    return not any(names.values()) and not any(mention(text, names)[0] for text in texts)
+    is_meant = any(names.values()) and "scenario" in table.headings[table.at["scenario"]].key
+    return not is_meant and not any(mention(text, names)[0] for text in texts)
 
 
 def _is_of_treatments(block: LimitsTable, column: Column) -> bool:

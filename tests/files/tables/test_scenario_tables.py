@@ -212,6 +212,13 @@ def test_what_is_not_declared_is_no_scenario(load):
     assert flows_of(tagged) == {"base": BASE}
 
 
+@pytest.mark.parametrize("table", ["Season,Share\nWet,60\nDry,70", "Mode,Offline\nNight,yes"])
+def test_a_faulty_table_that_no_other_speaks_of_is_left_out(load, table):
+    network = load("a.xlsx", book(Limits=USUAL, Site=table))
+    assert not network.scenarios
+    assert "this table is not read" in network.findings[0].message
+
+
 def test_limits_on_loads_and_ports(load):
     network = load(
         "plant.limits.csv",

@@ -134,7 +134,7 @@ def retrofit_lines(found: Retrofit) -> Iterator[str]:
     water = network.units.show(network.freshwater, digits=5)
     running = yearly(Costs(network).operating_cost, network) if network.has_costs else ""
     yield f"The plant takes {water} of freshwater." + f" It costs {running} to run." * bool(running)
-    yield from saving_remarks(found, rows)
+    yield from map(wrapped, saving_remarks(found, rows))
     yield from map(wrapped, our_limits(found.implied_limits, network))
 
 

@@ -31,7 +31,8 @@ static void count_ports(Window *w) {
         node->spare_outlets = plant->max_outlets[node->row] - w->scenarios->outlets[node->row];
     }
     for (Arc *arc = w->arcs; arc < w->arcs + w->arc_count; arc++) {
-        double spare = least_of(w->nodes[arc->head].spare_inlets, w->nodes[arc->tail].spare_outlets);
+        double spare =
+            least_of(w->nodes[arc->head].spare_inlets, w->nodes[arc->tail].spare_outlets);
         if (arc->paid || isinf(spare)) continue;
         arc->is_free = false;
         arc->crowding = spare < 0 ? 1 : spare < 1 ? crowding : 0;

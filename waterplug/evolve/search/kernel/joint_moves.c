@@ -36,7 +36,8 @@ static int want_ends(Chain *chain, const State *s, const State *other) {
 }
 
 static bool is_given_up(const Scenarios *all, const Scenario *follower, const Link *link) {
-    return !claims(all, follower, link) && flow_in(&all->leader->state, link->tail, link->head) <= 0;
+    return !claims(all, follower, link)
+           && flow_in(&all->leader->state, link->tail, link->head) <= 0;
 }
 
 static bool must_follow(const Scenarios *all, const Scenario *follower) {
@@ -81,7 +82,8 @@ static void take_leaders_flows(Chain *chain) {
 /* First on the pipes that there are, and failing that with new ones. */
 static void follow_leader(Chain *chain, bool is_large) {
     Window *w = &chain->window;
-    if (!open_window(chain, -1, window_size(chain, FOLLOW_LEAST_INLETS, FOLLOW_MOST_INLETS))) return;
+    if (!open_window(chain, -1, window_size(chain, FOLLOW_LEAST_INLETS, FOLLOW_MOST_INLETS)))
+        return;
     double threshold = energy_of(chain, chain->state->totals) + 1e-9;
     bool has_to = close_given_up(chain);
     if (is_large && has_to) take_leaders_flows(chain);
@@ -137,7 +139,10 @@ void visit_scenarios(Chain *chain, enum Neighbourhood neighbourhood) {
         return;
     }
     double energy = energy_of(chain, chain->state->totals);
-    EACH_SCENARIO(scenario, all) scenario->is_saved = false, scenario->is_waiting = scenario != leader;
+    EACH_SCENARIO(scenario, all) {
+        scenario->is_saved = false;
+        scenario->is_waiting = scenario != leader;
+    }
     save(all->leader = leader);
     visit(chain, neighbourhood);
     int closed = want_ends(chain, &leader->saved, &leader->state);
@@ -145,7 +150,8 @@ void visit_scenarios(Chain *chain, enum Neighbourhood neighbourhood) {
     /* What the leader's own threshold had left is drawn anew: the exponential has no memory. */
     double threshold = most_of(energy, energy_of(chain, chain->state->totals)) +
                        chain->schedule.temperature * exponential(&chain->random) + 1e-9;
-    bool has_moved = closed || opened || leader->state.running.clutter != leader->saved.running.clutter;
+    bool has_moved =
+        closed || opened || leader->state.running.clutter != leader->saved.running.clutter;
     bool is_followed = has_moved && all_follow(chain, threshold, closed + opened > LARGE_CHANGE,
                                                opened || !closed || chain->plant->has_costs);
     end_joint_move(chain);

@@ -108,7 +108,8 @@ static void add_load_rows(Linearisation *about, const Window *w, const Node *nod
         double cap = AT(plant, max_load, node->row)[k], mass = node->mass[k];
         double scale = cap > 0 ? node->size / cap : 1 / plant->typical[k];
         if (price > 0)
-            add_row(about, (Row){node->owner, k, price, 0, price * mass, -INFINITY, INFINITY, 1, 1});
+            add_row(about,
+                    (Row){node->owner, k, price, 0, price * mass, -INFINITY, INFINITY, 1, 1});
         if (!isinf(cap))
             add_row(about, (Row){node->owner, k, scale, 0, scale * (mass - cap), -INFINITY, 0,
                                  QUALITY_PENALTY, 0});

@@ -91,7 +91,8 @@ double scenarios_add_up(Scenarios *all, State *own) {
     double links = 0;
     EACH_SCENARIO(scenario, all) {
         const State *s = scenario == all->active ? own : &scenario->state;
-        double weight = scenario->plant->weight, more = scenario == all->leader ? spoken_for(all) : 0;
+        double weight = scenario->plant->weight;
+        double more = scenario == all->leader ? spoken_for(all) : 0;
         Totals now = s->running, before = scenario->saved.running;
         sum.flaws += now.flaws;
         sum.freshwater += weight * now.freshwater + more * (now.freshwater - before.freshwater);
