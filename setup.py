@@ -86,7 +86,7 @@ class PlatformWheel(bdist_wheel):
 setup(
     install_requires=[*DEPENDENCIES, *graphviz_dependency()],
     ext_modules=[
-        Extension("waterplug.evolve.search.libkernel", sorted(map(str, SOURCES.glob("*.c"))))
+        Extension("waterplug.evolve.search.libkernel", sorted(map(str, SOURCES.rglob("*.c"))))
     ],
     cmdclass={"build_ext": BuildKernel, "bdist_wheel": PlatformWheel},
     setup_requires=[] if system_compiler() else ["ziglang>=0.13"],

@@ -28,7 +28,7 @@ def cc():
 def shim(cc, tmp_path_factory):
     """The kernel with all its functions in view, and those of shim.c."""
     library = tmp_path_factory.mktemp("kernel") / "shim.so"
-    sources = [path for path in SOURCES.glob("*.c") if path.name != "annealing.c"]
+    sources = [path for path in SOURCES.rglob("*.c") if path.name != "annealing.c"]
     flags = ["-shared", "-fPIC", "-Dcalloc=rationed_calloc", "-Drealloc=rationed_realloc"]
     cc(*flags, Path(__file__).with_name("shim.c"), *sources, "-lm", "-o", library)
     return ctypes.CDLL(str(library))

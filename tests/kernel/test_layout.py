@@ -13,7 +13,7 @@ from waterplug.evolve.search.chain import Kink, Schedule, Shares
 
 CODE = {
     path.name: re.sub(r"/\*.*?\*/", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
-    for path in sorted(SOURCES.glob("*.[ch]"))
+    for path in sorted(SOURCES.rglob("*.[ch]"))
 }
 ALL_CODE = "\n".join(CODE.values())
 STRUCTURES = {
@@ -35,7 +35,7 @@ def test_neither_includes_nor_calls_go_round():
     for name, code in CODE.items():
         called = (homes.get(word) for word in re.findall(r"\w+", code) if name.endswith(".c"))
         inlined = (homes.get(word) for word in re.findall(r"^ .*?(\w+)\(", code, re.MULTILINE))
-        others = {*re.findall(r'#include "(\w+)\.h"', code), *called, *inlined} - {name[:-2], None}
+        others = {*re.findall(r'(\w+)\.h"', code), *called, *inlined} - {name[:-2], None}
         uses.add_edges_from((name[:-2], other) for other in others)
     assert {("balances", "window"), ("slope_scaling", "slp"), ("visits", "kicks")} <= {*uses.edges}
     assert list(nx.simple_cycles(uses)) == []

@@ -9,8 +9,8 @@ from support import random_network
 
 from waterplug import Balance, Kind, Scenario, stress
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import problem_on
-from waterplug.evolve.mccormick import Relaxation
+from waterplug.evolve.scenarios.flow_setting import problem_on
+from waterplug.evolve.scenarios.mccormick import Relaxation
 
 scip = pytest.importorskip("pyscipopt")
 

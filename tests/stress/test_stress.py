@@ -9,7 +9,7 @@ from support import SAMPLES, plant, run
 import waterplug
 from waterplug import InfeasibleError, Pipe, Scenario, stress
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import with_flows_sought
+from waterplug.evolve.scenarios.flow_setting import with_flows_sought
 from waterplug.studies.stress.comparison import lost_stoppages
 
 # The Washer needs 10 t/h of freshwater. The Scrubber needs 7.5 of that, or 10 of the Washer's.

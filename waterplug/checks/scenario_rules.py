@@ -27,7 +27,7 @@ def with_all_flows(network: Network) -> Network:
     """With flows sought for each scenario that states none. One that has none then is unserved."""
     if not network.has_limits or not network.lacking_flows:
         return network
-    from waterplug.evolve.flow_setting import with_flows_sought
+    from waterplug.evolve.scenarios.flow_setting import with_flows_sought
 
     return with_flows_sought(network)[0]
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waterplug.evolve.flow_setting import flows_near
 from waterplug.evolve.job import Job, JointMove
 from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.lp.slp import least_change
 from waterplug.evolve.lp.subproblem import Subproblem
+from waterplug.evolve.scenarios.flow_setting import flows_near
 from waterplug.model.arrays import Floats, Flows, joined, stack
 from waterplug.model.feasibility import faults
 from waterplug.model.network import Network

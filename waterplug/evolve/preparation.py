@@ -15,7 +15,7 @@ from waterplug.evolve.problem import Problem, lowest_allowed
 from waterplug.evolve.refusals.no_network import refusal
 from waterplug.evolve.repair import repaired
 from waterplug.evolve.request import Request
-from waterplug.evolve.scenario_flows import with_every_scenario
+from waterplug.evolve.scenarios.scenario_flows import with_every_scenario
 from waterplug.evolve.superstructure import connected_pairs, joint_problem_of, require_lengths
 from waterplug.evolve.threads import serial_linear_algebra
 from waterplug.model.arrays import Flows

@@ -14,7 +14,7 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.job import Job
 from waterplug.evolve.objective import AnnualCost
 from waterplug.evolve.problem import Problem
-from waterplug.evolve.scenario_flows import with_least_water
+from waterplug.evolve.scenarios.scenario_flows import with_least_water
 from waterplug.evolve.search.chain_pair import polished
 from waterplug.model.arrays import Flows, Mask, sum_by
 from waterplug.model.errors import InfeasibleError

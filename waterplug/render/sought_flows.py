@@ -11,7 +11,7 @@ def with_flows_to_show(network: Network) -> Network:
     """With flows sought on its pipes for each scenario that has none, and a notice of that."""
     if not (network.has_limits and network.peak_flows and (lacking := network.lacking_flows)):
         return network
-    from waterplug.evolve.flow_setting import with_flows_sought
+    from waterplug.evolve.scenarios.flow_setting import with_flows_sought
 
     network, unserved = with_flows_sought(network)
     if found := [name for name in lacking if name not in unserved]:

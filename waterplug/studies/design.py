@@ -17,7 +17,7 @@ from waterplug.evolve.problem import Problem
 from waterplug.evolve.refusals.impossible_limits import impossible_limits, open_needs
 from waterplug.evolve.refusals.no_network import refusal
 from waterplug.evolve.request import Arguments, Request
-from waterplug.evolve.scenario_flows import with_every_scenario
+from waterplug.evolve.scenarios.scenario_flows import with_every_scenario
 from waterplug.evolve.search.annealing import Annealer
 from waterplug.evolve.superstructure import joint_problem_of, require_lengths, with_usual_ends
 from waterplug.model.arrays import Flows

@@ -235,3 +235,12 @@ def test_limits_on_loads_and_ports(load):
 def test_a_scenarios_name_alone_heads_a_demands_flow(load):
     text = f"Demand,Flow (t/h),Summer (t/d),Max COD (ppm)\nTower,10,360,50\n\n{SHARES}\n"
     assert load("plant.csv", text).scenarios[0].changes == {"Tower": {"flow": 15}}
+
+
+def test_a_limits_file_that_cannot_mark_built_pipes_stays_as_it_is(save, load):
+    """The network was read with other limits, so those beside the new file are not its to edit."""
+    network = load("old.xlsx", book(Limits=USUAL, F=LIST + listed(BASE)))
+    limits = save("plant.limits.csv", USUAL + "\n")
+    waterplug.write(replace(network, pipes=(Pipe("Washer", "Rinse", built=True),)), "plant.csv")
+    assert limits.read_text() == USUAL + "\n"
+    assert waterplug.read("plant.csv").flows == BASE

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import TypeVar
 
 from waterplug.evolve.effort import Effort, Progress
-from waterplug.evolve.flow_setting import flows_within
 from waterplug.evolve.implied_limits import in_words, marked
 from waterplug.evolve.objective import Freshwater
 from waterplug.evolve.preparation import prepared_with_notices, running
 from waterplug.evolve.request import Request
+from waterplug.evolve.scenarios.flow_setting import flows_within
 from waterplug.model.amounts import tolerance_from
 from waterplug.model.errors import InfeasibleError
 from waterplug.model.feasibility import faults

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import feasible_flows, problem_on
 from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.lp.slp import solve_slp
 from waterplug.evolve.objective import Freshwater
 from waterplug.evolve.problem import Problem
+from waterplug.evolve.scenarios.flow_setting import feasible_flows, problem_on
 from waterplug.evolve.search import tuning
 from waterplug.evolve.search.chain import Chain, Schedule
 from waterplug.evolve.search.plant import Plant

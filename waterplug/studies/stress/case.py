@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import feasible_flows, problem_on
 from waterplug.evolve.implied_limits import (
     Implied,
     ImpliedLimit,
@@ -21,6 +20,7 @@ from waterplug.evolve.implied_limits import (
 from waterplug.evolve.lp.subproblem import Subproblem
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
+from waterplug.evolve.scenarios.flow_setting import feasible_flows, problem_on
 from waterplug.model.arrays import Flows, Mask, row_numbers, sum_by
 from waterplug.model.balance import Balance
 from waterplug.model.kinds import Kind

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import flows_near
 from waterplug.evolve.objective import Freshwater
 from waterplug.evolve.problem import Problem
+from waterplug.evolve.scenarios.flow_setting import flows_near
 from waterplug.evolve.search.chain import Chain, Kink, Schedule
 from waterplug.evolve.search.plant import Plant
 from waterplug.model.arrays import sum_by

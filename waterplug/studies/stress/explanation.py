@@ -8,10 +8,10 @@ from itertools import islice
 from typing import Any
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import flows_near, problem_on
 from waterplug.evolve.implied_limits import in_words
 from waterplug.evolve.refusals.impossible_limits import impossible_limits
 from waterplug.evolve.repair import nearest
+from waterplug.evolve.scenarios.flow_setting import flows_near, problem_on
 from waterplug.model.feasibility import OF_WHAT_IS_BUILT, faults
 from waterplug.model.kinds import Kind
 from waterplug.model.wording import arrow, counted, listed

@@ -13,10 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import flows_near
 from waterplug.evolve.implied_limits import in_force
 from waterplug.evolve.lp.model import Prices
 from waterplug.evolve.lp.slp import solve_slp
+from waterplug.evolve.scenarios.flow_setting import flows_near
 from waterplug.model.arrays import Flows, joined
 from waterplug.model.kinds import Kind
 from waterplug.model.misses import Misses

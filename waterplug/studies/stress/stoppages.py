@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from waterplug.evolve.effort import Effort
-from waterplug.evolve.flow_setting import cheapened, flows_near
 from waterplug.evolve.objective import Freshwater
+from waterplug.evolve.scenarios.flow_setting import cheapened, flows_near
 from waterplug.model.arrays import Flows
 from waterplug.studies.stress.case import Case, Feasibility
 from waterplug.studies.stress.result import Stoppage

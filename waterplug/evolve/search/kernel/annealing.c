@@ -1,6 +1,6 @@
 /* Simulated annealing over which connections exist: the neighbourhoods in turn, and the price. */
-#include "joint_moves.h"
-#include "visits.h"
+#include "moves/joint_moves.h"
+#include "moves/visits.h"
 
 #define LEAST_PRICE 1e-7
 #define MOST_PRICE 1e3

@@ -1,7 +1,7 @@
 /* The moves in a chain's open window, from slp.c, slope_scaling.c, reweighting.c and kicks.c. */
 #pragma once
 
-#include "chain.h"
+#include "../chain.h"
 
 bool settle(Chain *chain, double threshold, int rounds, double move_limit);
 int add_paying_arcs(Chain *chain, Programme *programme, int most, double noise);

@@ -8,12 +8,12 @@ import numpy as np
 
 from waterplug.evolve.effort import Effort
 from waterplug.evolve.first_network import first_network
-from waterplug.evolve.flow_setting import cheapened, feasible_flows, flows_near
 from waterplug.evolve.objective import AnnualCost, Freshwater
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.refusals.no_network import refusal
 from waterplug.evolve.repair import nearest
 from waterplug.evolve.request import Request
+from waterplug.evolve.scenarios.flow_setting import cheapened, feasible_flows, flows_near
 from waterplug.model.arrays import Flows, Mask, row_numbers, stack, sum_by
 from waterplug.model.network import BASE, Network
 from waterplug.model.scenarios import laid_pipes, scenario_words

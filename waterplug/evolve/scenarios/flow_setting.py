@@ -12,10 +12,10 @@ from waterplug.evolve.effort import Effort
 from waterplug.evolve.first_network import first_network
 from waterplug.evolve.implied_limits import Implied
 from waterplug.evolve.lp.slp import solve_slp
-from waterplug.evolve.mccormick import Relaxation
 from waterplug.evolve.objective import AnnualCost, Freshwater, Objective
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
+from waterplug.evolve.scenarios.mccormick import Relaxation
 from waterplug.evolve.search import tuning
 from waterplug.evolve.search.chain import Chain, Kink, Schedule
 from waterplug.evolve.search.plant import Plant
