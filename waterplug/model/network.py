@@ -292,7 +292,7 @@ class Network(Displayable):
     def shares(self) -> Mapping[str, float]:
         """Each scenario's share of the year. The base has what the others leave."""
         others = {each.name: each.share for each in self.scenarios}
-        return {BASE: max(1 - math.fsum(others.values()), 0.0), **others}
+        return {BASE: _rest_of_year(others.values()), **others}
 
     @cached_property
     def lacking_flows(self) -> tuple[str, ...]:
@@ -313,7 +313,7 @@ class Network(Displayable):
         """The scenarios that have flows, with their shares. The base stands for the others."""
         views, lacking = self.by_scenario, self.lacking_flows
         others = [(s.share, views[s.name]) for s in self.scenarios if s.name not in lacking]
-        return [(max(1 - math.fsum(share for share, _ in others), 0.0), views[BASE]), *others]
+        return [(_rest_of_year(share for share, _ in others), views[BASE]), *others]
 
     @cached_property
     def peak_flows(self) -> Mapping[Pair, float]:
@@ -414,3 +414,7 @@ class Network(Displayable):
             graph.add_edge(*pair, **{"flow": 0.0, "locked": False, **graph.edges.get(pair, {})})
             graph.edges[pair]["flows"] = flows
         return graph
+
+
+def _rest_of_year(shares: Iterable[float]) -> float:
+    return max(round(1 - math.fsum(shares), 12), 0.0)

@@ -195,7 +195,7 @@ def test_scenarios_in_other_languages(load, scenario, share, stopped):
             "this row has no scenario",
         ),
         (book(Scenarios=f"{SHARES}Dryer", Limits=USUAL), "Scenarios!C2: error unknown-name"),
-        (book(Scenarios=f"{SHARES}\nBase,50", Limits=USUAL), "add up to 0.8"),
+        (book(Scenarios=f"{SHARES}\nBase,50", Limits=USUAL, Summer=SUMMER), "add up to 0.8"),
     ],
 )
 def test_refusals_name_the_cause_or_the_way(refusal, sheets, words):
