@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from waterplug.evolve.implied_limits import Implied, in_force, without_loops
+from waterplug.evolve.joint_problem import JointProblem
 from waterplug.evolve.problem import Problem
 from waterplug.evolve.request import Request
-from waterplug.evolve.scenarios.joint_problem import JointProblem
 from waterplug.model.arrays import Flows, Limits, Mask, row_numbers
 from waterplug.model.errors import InputError
 from waterplug.model.kinds import Kind

@@ -119,7 +119,7 @@ class _ListEditor:
             texts = kit.listed((f"'{sheet.text(*cell)}'" for cell in doubtful), len(doubtful))
             message = f"the cells {texts} go with their connections; if they are another table's, "
             kit.notice(f"{message}put an empty column before it", sheet.location(*doubtful[0]))
-        if not any(would_part or around.spans(row, row) for row in removed):
+        if not any(would_part or around.needs(row) for row in removed):
             for row in removed:
                 changes.delete_row(row)
             return []

@@ -59,6 +59,11 @@ class Surroundings:
         rows = [row for row, _ in self.beside]
         return bool(rows) and min(rows) <= first and last <= max(rows)
 
+    def needs(self, row: int) -> bool:
+        """Whether another table has a cell in this row. An empty row may part two that are read."""
+        is_read = any(n in self._taken for _, n in self.beside)
+        return self.spans(row, row) if is_read else any(own == row for own, _ in self.beside)
+
     @property
     def label(self) -> str:
         columns = sorted({n for _, n in self.beside})

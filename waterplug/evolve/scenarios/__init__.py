@@ -1,1 +1,1 @@
-"""Several scenarios on one set of pipes, and whether given pipes can run one."""
+"""Flows for a scenario on pipes that are given, or a proof that there are none."""
