@@ -30,7 +30,7 @@ SEARCHES = {
     "a retrofit": lambda: waterplug.retrofit(every_key(2), new=2),
     "scenarios": lambda: waterplug.design(with_seasons(every_key(0), 0), min_flow=0.5),
     "shared scenarios": lambda: waterplug.design(with_seasons(random_network(3, 45), 0)),
-    "port limits": lambda: waterplug.design(random_network(1, 6), survive="all", max_inlets=4),
+    "port limits": lambda: waterplug.design(random_network(1, 6), survive="U1", max_inlets=4),
 }
 
 bindings._library_path = lambda: Path(sys.argv[1])
