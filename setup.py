@@ -35,6 +35,7 @@ DEPENDENCIES = [
     "pandas>=2.1",
     "pluggy>=1.4",
     "pyyaml>=6",
+    "scipy>=1.12",
     "threadpoolctl>=3.2",
     "xlrd>=2",
 ]

@@ -40,6 +40,8 @@ from waterplug.strategy import Context as Context
 from waterplug.strategy import Move as Move
 from waterplug.strategy import Strategy as Strategy
 from waterplug.studies.design import design as design
+from waterplug.studies.reconcile.analysis import reconcile as reconcile
+from waterplug.studies.reconcile.result import Reconciliation as Reconciliation
 from waterplug.studies.result import Proof as Proof
 from waterplug.studies.result import Result as Result
 from waterplug.studies.retrofit import Retrofit as Retrofit

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from types import ModuleType
+
 from waterplug import Document, Edit, Finding, Format, InputFile, Network, ReadContext, hookimpl
 from waterplug import formats as kit
 
-_HOLDS = {"connections": "lists", "matrix": "matrices"}
+_HOLDS = {"connections": "lists", "readings": "lists", "matrix": "matrices"}
 
 
 class _TableFormat(Format):
@@ -59,6 +61,12 @@ class _TableFormat(Format):
         from .book import guessed_map
 
         return guessed_map(file, context)
+
+    def meter_tables(self) -> ModuleType:
+        """What reads a table as meter readings."""
+        from . import meters
+
+        return meters
 
 
 class ConnectionListFormat(_TableFormat):

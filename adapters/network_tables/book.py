@@ -11,9 +11,11 @@ from waterplug import formats as kit
 from .guessing.book import guess_map
 from .guessing.classify import FoundTables, classify, hidden_sheets, shown_sheets
 from .guessing.guess import Guess
+from .guessing.readings import guess_readings
 from .guessing.spare_parts import without_spare_parts
 from .guessing.unread_cells import blocks_of_figures
 from .map_file import map_of
+from .meters import guess_of_limits, needs_reconciling
 from .reading.book import read_by_map
 from .words.translation import original
 from .writing.map_text import map_text
@@ -71,6 +73,10 @@ def _in_other_rows(findings: Sequence[Finding], known: list[Finding]) -> Sequenc
 
 def guessed_map(file: InputFile, context: ReadContext) -> str:
     """The guess as the text of a map file, even where it has faults."""
+    if needs_reconciling(file, by_header=True):
+        readings, limits = file.parsed(guess_readings), file.parsed(guess_of_limits)
+        both = replace(limits, tables=[*limits.tables, *readings.tables])
+        return map_text(file.path.name, both, [*readings.faults, *limits.faults], [])
     found = file.parsed(classify)
     holds = ("limits", "flows") if found.limits or found.flows else ("limits",)
     expected = "table that waterplug knows"

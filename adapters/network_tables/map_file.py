@@ -11,7 +11,7 @@ from waterplug import Document, Finding, InputError, InputFile, Kind
 from waterplug import formats as kit
 
 from .keys import HEADERS, LABELS, PIPE_HEADERS, SETTINGS, TERMS
-from .table_map import FLOW_KINDS, GRID_KINDS, Field, Table, TableMap
+from .table_map import FLOW_KINDS, GRID_KINDS, READING_VALUES, Field, Table, TableMap
 
 Keys = tuple[str | int, ...]
 _NODE_KEYS = [
@@ -19,13 +19,15 @@ _NODE_KEYS = [
     *(key for key in HEADERS if key not in (*LABELS, "fixed_flow", "cost")),
     "rate",
 ]
-_MEANING = attrgetter("key", "contaminant", "scenario")
+_MEANING = attrgetter("key", "contaminant", "scenario", "period", "meter")
+_OF_READINGS = ("from", "to", "meter", "period", "uncertainty", "hours", "days", "concentration")
 # For each kind of table: the keys that it needs, and all that it may have.
 _KEYS = {
     "connections": (
         ("from", "to", "flow"),
         ["from", "to", "flow", "locked", "concentration", "scenario"],
     ),
+    "readings": ((), [*_OF_READINGS, *READING_VALUES]),
     "scenarios": (("scenario",), ["scenario", "share", "stopped"]),
     "pipes": (("from", "to"), ["from", "to", *PIPE_HEADERS]),
     "settings": ((), [*SETTINGS, *(f"piping.per_metre.{term}" for term in TERMS)]),
@@ -123,18 +125,26 @@ class _TableEntry:
 
     def _fields(self, table: Table, axis: str) -> list[Field]:
         fields: list[Field] = []
+        given = self.data.get(axis, {}).values()
+        table_keys = [each if isinstance(each, str) else each.get("key") for each in given]
         for line, meaning in self.data.get(axis, {}).items():
             if index_of(line) not in table.columns:
                 raise self.error((axis, line), f"{line} is outside the cells {self.data['cells']}")
             each = self._field((axis, line), index_of(line), meaning, table)
             # Two columns may share a limit, each for some of the nodes.
-            may_repeat = not each.key or (table.is_of_nodes and each.key not in LABELS)
+            may_repeat = (
+                each.key in (None, "period")
+                or (table.kind == "readings" and "period" in table_keys)
+                or (table.is_of_nodes and each.key not in LABELS)
+            )
             if not may_repeat and _MEANING(each) in map(_MEANING, fields):
                 raise self.error((axis, line), f"'{each.key}' is given twice", "keep one")
             fields.append(each)
         keys = {each.key for each in fields}
         needed = [*_KEYS.get(table.kind or "", (("name",), ()))[0], *["kind"] * (not table.kind)]
         needed += ["parameter", "value"] * bool(keys & {"parameter", "value"})
+        if table.kind == "readings" and not keys & {"from", "to", "meter"}:
+            needed.append("period")
         for key in needed:
             if key not in keys:
                 hint = (
@@ -149,7 +159,7 @@ class _TableEntry:
         known = _KEYS.get(table.kind or "", ((), _NODE_KEYS))[1]
         if key not in (*known, "ignore"):
             raise self.error(keys, f"'{key}' is no key of this table", kit.suggest(key, known))
-        if table.kind == "connections" and key == "concentration" and "contaminant" not in given:
+        if not table.is_of_nodes and key == "concentration" and "contaminant" not in given:
             raise self.error(keys, "this concentration names no contaminant")
         if "scenario" in given and not (key == "flow" or (table.is_of_nodes and key not in LABELS)):
             raise self.error(keys, f"'{key}' cannot be given for one scenario")
@@ -161,5 +171,5 @@ class _TableEntry:
             index_of(given["units_in"]) if "units_in" in given else -1,
             key,
             self.source.locate((*self.keys, *keys)),
-            given.get("scenario"),
+            *map(given.get, ("scenario", "period", "meter")),
         )

@@ -13,6 +13,7 @@ from waterplug import formats as kit
 FLOW_KINDS = ("connections", "matrix")
 # Names run along the top of these, and down their left side.
 GRID_KINDS = ("matrix", "distances", "capacities")
+READING_VALUES = ("flow", "volume", "total", "reading")
 ROUTE_KINDS = ("pipes", "distances", "capacities")
 
 
@@ -25,7 +26,8 @@ class Field:
     """A column and its meaning. ``units_at`` is the column that gives its unit row by row.
 
     Messages call it ``label``, and point to its ``place``. One with no ``key`` is not read.
-    It is the base's, unless it or its table has a ``scenario``.
+    It is the base's, unless it or its table has a ``scenario``. A column of readings may be all of
+    one ``period``, or of one ``meter``.
     """
 
     index: int
@@ -36,6 +38,8 @@ class Field:
     label: str = ""
     place: Location | None = None
     scenario: str | None = None
+    period: str | None = None
+    meter: str | None = None
 
 
 @dataclass(eq=False)
@@ -69,7 +73,7 @@ class Table:
 
     @property
     def is_of_nodes(self) -> bool:
-        return self.kind not in (*FLOW_KINDS, *ROUTE_KINDS, "settings", "scenarios")
+        return self.kind not in (*FLOW_KINDS, *ROUTE_KINDS, "settings", "scenarios", "readings")
 
     @property
     def is_transposed(self) -> bool:

@@ -22,6 +22,7 @@ COMMANDS = (
     "retrofit",
     "target",
     "stress",
+    "reconcile",
     "check",
     "draw",
     "show",

@@ -31,10 +31,10 @@ from waterplug.model.tolerances import INPUT_TOLERANCE
 )
 @click.option(
     "--layout",
-    type=click.Choice(["flowsheet", "graphviz", "site"], case_sensitive=False),
+    type=click.Choice(["flowsheet", "graphviz", "site", "sankey"], case_sensitive=False),
     default="flowsheet",
     show_default=True,
-    help="In columns, as Graphviz would have it, or with the nodes at their positions.",
+    help="In columns, as Graphviz would have it, with the nodes at their positions, or to scale.",
 )
 @shared.scenario_option
 @shared.reading_options

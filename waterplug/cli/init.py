@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +12,23 @@ import click
 
 from waterplug.checks.settings_file import SettingsFinder
 from waterplug.cli import options as shared
+from waterplug.formats.format import ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.streams.format import StreamFormat
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.atomic import write_files
-from waterplug.io.detection import format_named
-from waterplug.io.reading import context_for, format_to_read, limits_beside, limits_names, read
-from waterplug.io.starter_limits import starter_limits
+from waterplug.io.detection import format_named, meter_tables
+from waterplug.io.meters.sources import read_log
+from waterplug.io.reading import (
+    context_for,
+    format_to_read,
+    limits_beside,
+    limits_names,
+    read,
+    read_file,
+)
+from waterplug.io.schema import TO_RECONCILE
+from waterplug.io.starter_limits import limits_text, starter_limits
 from waterplug.io.table_maps import MappedFormat, load_input, map_name
 from waterplug.model.errors import InputError, UsageError
 from waterplug.model.feasibility import faults
@@ -28,14 +41,17 @@ from waterplug.model.wording import quoted_argument
 @shared.files_argument
 @click.option("-o", "--output", type=shared.FILE, help="[default: NAME.limits.yaml beside FILE]")
 @shared.reading_options
+@shared.meter_options
 def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> None:
-    """Write a starter limits file for a stream table, connection list or matrix.
+    """Write a starter limits file for a stream table, connection list, matrix or meter log.
 
     Node kinds are guessed. From a stream table, loads and present concentrations are filled in.
+    From samples beside meter readings, loads and removals are worked out on the reconciled flows.
     An earlier limits file lends its molar masses, costs, pipes and bans.
 
     With --map OUT, it writes how it reads a table instead, for you to correct.
     """
+    of_meters = {key: options.pop(key) for key in shared.METER_KEYS}
     if options["map"]:
         _write_map(files[0], options)
         return
@@ -57,11 +73,14 @@ def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> Non
         raise UsageError("a starter limits file is YAML; end its name in .yaml")
 
     context = context_for(file, files[1:], options["limits"], options["topology"], options["flow"])
-    text = starter_limits(file, format_to_read(file, options["format"]), context)
+    sampled = None if options["format"] else _from_readings(file, context, of_meters)
+    text = sampled or starter_limits(file, format_to_read(file, options["format"]), context)
     write_files({output: text.encode()})
     click.echo(f"wrote {output}", err=True)
     if not (is_found or output == configured):
         click.echo(f"to use it, add --limits {output}", err=True)
+    if sampled:
+        return
     try:
         with muted():
             options["limits"] = output
@@ -72,6 +91,36 @@ def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> Non
     if findings:
         click.echo(f"with these limits, {file.path} does not pass the check yet:", err=True)
         click.echo("\n".join(map(str, findings)), err=True)
+
+
+def _from_readings(file: InputFile, context: ReadContext, options: dict[str, Any]) -> str | None:
+    """None for a list of flows with no samples, or for anything else that is no meter log."""
+    tables, bare = meter_tables(file), replace(context, find_limits=lambda: None)
+    is_log = bool(tables and tables.needs_reconciling(file, by_header=True))
+    try:
+        with muted():
+            format = format_to_read(file, None)
+            if isinstance(format, StreamFormat) and not is_log:
+                return None
+            read_file(file, format, bare)
+    except InputError as error:
+        is_log |= any(TO_RECONCILE in (each.hint or "") for each in error.findings)
+    dates, values = options.pop("dates"), options.pop("values")
+    try:
+        with muted() if not is_log else nullcontext():
+            log = read_log(file, bare, dates=dates, values=values)
+    except InputError:
+        if is_log:
+            raise
+        return None
+    if log.plant.has_limits and is_log:
+        raise UsageError(f"{file.path} has limits of its own")
+    if log.plant.has_limits or not (is_log or log.samples):
+        return None
+    from waterplug.studies.reconcile.samples import sampled_plant
+
+    network, remarks = sampled_plant(log, **options)
+    return limits_text(file, network, context, remarks, is_sampled=True)
 
 
 def _write_map(path: Path, options: dict[str, Any]) -> None:

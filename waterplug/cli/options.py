@@ -31,14 +31,34 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
-reading_options = together(
-    click.option("--limits", type=FILE, help="Limits file. [default: NAME.limits.* beside FILE]"),
-    click.option("--from", "format", metavar="FORMAT", help="Format of FILE, if not recognised."),
-    click.option("--topology", type=FILE, help="Table of stream, from and to for a stream table."),
-    click.option("--flow", metavar="VARIABLE", multiple=True, help="A solver's flow variable."),
+limits_option = click.option(
+    "--limits", type=FILE, help="Limits file. [default: NAME.limits.* beside FILE]"
+)
+table_options = together(
     click.option("--map", type=FILE, help="Map of a table. [default: NAME.map.yaml, or a guess]"),
     click.option("--sheet", metavar="NAME", multiple=True, help="The sheet to read, of several."),
 )
+reading_options = together(
+    limits_option,
+    click.option("--from", "format", metavar="FORMAT", help="Format of FILE, if not recognised."),
+    click.option("--topology", type=FILE, help="Table of stream, from and to for a stream table."),
+    click.option("--flow", metavar="VARIABLE", multiple=True, help="A solver's flow variable."),
+    table_options,
+)
+METER_KEYS = ("uncertainty", "set_aside", "leaks", "periods", "dates", "values")
+meter_options = together(
+    click.option("--uncertainty", metavar="SHARE|FLOW", default="5%", show_default=True,
+                 help="Of a reading that states none: half its 95% interval."),
+    click.option("--set-aside", metavar="READING", multiple=True,
+                 help='Leave out "A -> B", a period, or "A -> B @ PERIOD". Repeatable.'),
+    click.option("--leak", "leaks", metavar="NODE", multiple=True,
+                 help='Accept a leak at NODE, or at "NODE @ PERIOD". Repeatable.'),
+    click.option("--period", "periods", metavar="NAME", multiple=True,
+                 help="Only this period of a log. Repeatable."),
+    click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="What 01/02/2026 means."),
+    click.option("--values", type=click.Choice(["volumes", "totals"]),
+                 help="Whether amounts are each period's, or running totals."),
+)  # fmt: skip
 to_option = click.option("--to", metavar="FORMAT", help="Format to write. [default: by extension]")
 in_place_option = click.option("--in-place", is_flag=True, help="Allow overwriting the input.")
 scenario_option = click.option(

@@ -55,8 +55,11 @@ def prepare(network: Network, request: Request, effort: Effort) -> tuple[Job, li
     miss = math.inf if faults_as_built(network) else max(misses.values())
     found = faults(network, request.tolerance) if miss else []
     if found and not request.repair:
+        is_unbalanced = any(each.rule == "water-balance" for each in found)
+        meters = ", and 'waterplug reconcile' balances meter readings" * is_unbalanced
         raise InfeasibleError(
-            *found, "the network breaks its limits; --repair looks for a feasible one nearby"
+            *found,
+            "the network breaks its limits; --repair looks for a feasible one nearby" + meters,
         )
     _refuse_small_locks(network, request)
 

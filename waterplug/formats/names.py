@@ -55,3 +55,8 @@ class NameIndex:
 
 def _composed(name: str) -> str:
     return unicodedata.normalize("NFC", name).strip()
+
+
+def reject_among(name: str, outlets: NameIndex) -> str | None:
+    """The name such as ``RO reject`` that a list with no limits gives a node's second outlet."""
+    return next(filter(None, (outlets.find(f"{name}{gap}reject") for gap in " _-")), None)

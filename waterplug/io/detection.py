@@ -9,7 +9,7 @@ from typing import Protocol, runtime_checkable
 from waterplug.formats.format import Format
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.tables.grid import read_book
-from waterplug.io.table_maps import MappedFormat
+from waterplug.io.table_maps import MappedFormat, MeterTables
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, suggest
 from waterplug.model.notices import notice
@@ -54,6 +54,12 @@ def format_of(file: InputFile) -> Format:
         message = f"this could be read as {listed(format.name for format in surest)}"
         raise InputError(Finding("unknown-format", message, file.at(), "choose one with --from"))
     return surest[0]
+
+
+def meter_tables(file: InputFile) -> MeterTables | None:
+    """What reads this file as meter readings, if it is a table."""
+    formats = (each for each in installed().formats.values() if isinstance(each, MappedFormat))
+    return next((each.meter_tables() for each in formats if read_book(file).sheets), None)
 
 
 def nearest_miss(file: InputFile) -> tuple[str, Finding] | None:

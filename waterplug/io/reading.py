@@ -16,7 +16,8 @@ from waterplug.formats.input_file import InputFile
 from waterplug.formats.origin import Origin, Pairs, origin_of
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.assembly import assemble, validate
-from waterplug.io.detection import format_named, format_of, nearest_miss
+from waterplug.io.detection import format_named, format_of, meter_tables, nearest_miss
+from waterplug.io.schema import TO_RECONCILE
 from waterplug.io.table_maps import MappedFormat, load_input, map_file_of, naming_the_map
 from waterplug.model.errors import InputError, PluginError, UnknownFormatError, UsageError
 from waterplug.model.findings import Finding, Location
@@ -75,7 +76,7 @@ def read(
 
 
 def format_to_read(file: InputFile, name: str | None) -> Format:
-    with naming_the_map(file):
+    with _pointing_to_reconcile(file), naming_the_map(file):
         format = format_named(name) if name else format_of(file)
     if file.map and not isinstance(format, MappedFormat):
         raise UsageError(f"the {format.name} format takes no map, and {file.path} has one")
@@ -105,13 +106,26 @@ def read_file(
     file: InputFile, format: Format, context: ReadContext, own_limits: bool = True
 ) -> Network:
     """``own_limits`` lets the nodes in the file, if it has any, stand before the context's."""
-    with _each_notice_once(), _way_out(file, format):
+    with _each_notice_once(), _pointing_to_reconcile(file), _way_out(file, format):
         document = read_document(file, format, context)
         self_contained = own_limits and document.has_nodes and not document.guessed
         limits = None if self_contained else context.limits
         document, network, pairs = _assembled(document, lambda each: assemble(each, limits))
     origin = Origin(file, format, context, document, network, pairs, self_contained)
     return replace(network, origin=origin)
+
+
+@contextmanager
+def _pointing_to_reconcile(file: InputFile) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        *others, last = error.args
+        with suppress(InputError):
+            if (tables := meter_tables(file)) and tables.needs_reconciling(file):
+                if isinstance(last, Finding) and TO_RECONCILE not in (last.hint or ""):
+                    last = replace(last, hint="; ".join(filter(None, [last.hint, TO_RECONCILE])))
+        raise type(error)(*others, last) from None
 
 
 def _way_out(file: InputFile, format: Format) -> AbstractContextManager[None]:

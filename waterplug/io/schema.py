@@ -19,6 +19,7 @@ from waterplug.model.wording import figure
 
 Schema = dict[str, Any]
 
+TO_RECONCILE = "if these are meter readings, 'waterplug reconcile' makes a network of them"
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NULLS = ("~", "null", "Null", "NULL")
 _BOUNDS = {
@@ -104,6 +105,8 @@ def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str
                     hint = suggest(str(key), schema["properties"])
                     if str(key).isdigit() and value[key] is None:
                         hint = "a comma ends a value here; write numbers as 1234.5"
+                    if keys[:1] == ("connections",) and key in ("uncertainty", "period", "meter"):
+                        hint = TO_RECONCILE
                     message = f"unknown key '{key}' in {what}"
                     if keys[:1] + keys[2::2] == ("scenarios", "changes") and key in ATTRIBUTES:
                         message = f"a scenario cannot change the {key} of {keys[3]}"
@@ -114,7 +117,11 @@ def _explain(error: ValidationError, data: Any) -> Iterator[tuple[Keys, str, str
         case "required":
             missing = next(key for key in rule if error.message.startswith(repr(key)))
             if not _misspelt(missing, value, schema):
-                yield keys, f"{what} has no '{missing}'", None
+                yield (
+                    keys,
+                    f"{what} has no '{missing}'",
+                    TO_RECONCILE if keys[:1] == ("connections",) else None,
+                )
         case "anyOf" if all("required" in choice for choice in rule):
             choices = [choice["required"][0] for choice in rule]
             if not any(_misspelt(choice, value, schema) for choice in choices):

@@ -11,7 +11,7 @@ from typing import Any
 from waterplug.formats.document import SECTIONS, Document
 from waterplug.formats.format import Format, ReadContext
 from waterplug.formats.input_file import InputFile
-from waterplug.formats.names import NameIndex, usual_kind
+from waterplug.formats.names import NameIndex, reject_among, usual_kind
 from waterplug.formats.plain_data import network_data, without_flows
 from waterplug.formats.streams.flowsheet import Flowsheet
 from waterplug.formats.streams.format import StreamFormat
@@ -42,6 +42,11 @@ _FROM_STREAMS = """\
 # The kinds of node are guesses. Every max_in and max_out is the present concentration:
 # raise each to what the equipment or the permit allows, or there is little to simplify.
 # Unless units says otherwise, flow is in t/h of water, concentration in ppm and load in kg/h."""
+_FROM_SAMPLES = """\
+# The kinds of node are guesses. Loads and removals follow from the samples and the reconciled flows.
+# Each node's remark has its present water. There are no limits yet, so nothing stops any water
+# from going anywhere. Give each node what it can accept, as in max_in: {COD: 50}.
+# Unless units says otherwise, flow is in t/h, concentration in ppm and load in kg/h."""
 _FROM_FLOWS = """\
 # The kinds of node are guesses, and the file has no water quality: without contaminants,
 # loads and limits, nothing stops any water from going anywhere. Fill them in, as in
@@ -67,17 +72,29 @@ def starter_limits(file: InputFile, format: Format, context: ReadContext) -> str
         if network.has_limits:
             raise UsageError(f"{file.path} has limits of its own")
         network = _with_membranes(network)
+    return limits_text(file, network, context, dict.fromkeys(misfits, _MISFIT), unweighed)
+
+
+def limits_text(
+    file: InputFile,
+    network: Network,
+    context: ReadContext,
+    remarks: Mapping[str, str],
+    unweighed: tuple[str, ...] = (),
+    is_sampled: bool = False,
+) -> str:
+    """``remarks`` go beside their nodes."""
     if context.limits:
         network = carried_over(network, context.limits)
     data = network_data(replace(without_flows(network), has_limits=True))
     lines = [
         f"# Limits for {inline_value(file.path.name)}, started by 'waterplug init'.",
-        _FROM_STREAMS if network.contaminants else _FROM_FLOWS,
+        (_FROM_SAMPLES if is_sampled else _FROM_STREAMS) if network.contaminants else _FROM_FLOWS,
     ]
     for key, value in data.items():
         lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
         lines += (
-            _section(key, value, misfits) if key in SECTIONS else [f"{key}: {inline_value(value)}"]
+            _section(key, value, remarks) if key in SECTIONS else [f"{key}: {inline_value(value)}"]
         )
     if unweighed:
         lines += [
@@ -107,8 +124,7 @@ def _with_membranes(network: Network) -> Network:
     supplies = NameIndex(node.name for node in network.of_kind(Kind.FRESHWATER))
     for node in network.of_kind(Kind.OPERATION):
         name, usual = node.name, f"{node.name} reject"
-        spellings = (supplies.find(f"{name}{gap}reject") for gap in " _-")
-        if reject := next(filter(None, spellings), None):
+        if reject := reject_among(name, supplies):
             del nodes[reject]
             recovery = balance.outflow[name] / (balance.outflow[name] + balance.outflow[reject])
             nodes[name] = Node(
@@ -172,9 +188,9 @@ def _rounded_up(values: Mapping[str, float]) -> dict[str, float]:
     return {name: float(up(f"{ppm:.7f}")) for name, ppm in values.items() if math.isfinite(ppm)}
 
 
-def _section(key: str, nodes: Mapping[str, Any], misfits: list[str]) -> Iterator[str]:
+def _section(key: str, nodes: Mapping[str, Any], remarks: Mapping[str, str]) -> Iterator[str]:
     yield f"{key}:"
     for name, values in nodes.items():
-        note = f"  # {_MISFIT}" if name in misfits else ""
+        note = f"  # {' '.join(remarks[name].split())}" if remarks.get(name) else ""
         yield f"  {inline_value(name)}:{'' if values else ' {}'}{note}"
         yield from (f"    {field}: {inline_value(value)}" for field, value in values.items())

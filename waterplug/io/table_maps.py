@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
+from waterplug.formats.document import Document
 from waterplug.formats.format import Edit, ReadContext
 from waterplug.formats.input_file import InputFile
 from waterplug.formats.tables.grid import read_book
@@ -20,12 +21,24 @@ from waterplug.model.wording import quoted_argument
 MAP_ENDING = ".map.yaml"
 
 
+class MeterTables(Protocol):
+    """What reads a table as meter readings."""
+
+    def readings_tables(self, file: InputFile) -> Sized: ...
+    def needs_reconciling(self, file: InputFile, by_header: bool = False) -> bool: ...
+    def limits_beside_readings(self, file: InputFile) -> Document | None: ...
+    def readings_document(
+        self, file: InputFile, context: ReadContext, dates: str | None, values: str | None
+    ) -> Document: ...
+
+
 @runtime_checkable
 class MappedFormat(Protocol):
     """A format that reads by a map."""
 
     def guessed_map(self, file: InputFile, context: ReadContext) -> str: ...
     def edit_mapped(self, file: InputFile, edit: Edit) -> tuple[bytes, str | None]: ...
+    def meter_tables(self) -> MeterTables: ...
 
 
 def map_name(path: Path) -> Path:

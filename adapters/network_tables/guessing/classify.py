@@ -77,7 +77,7 @@ def _shown_sheets(file: InputFile) -> list[kit.Sheet]:
     ]
     if not chosen:
         return others
-    own = _tables_in(file, chosen).parts
+    own = tables_in(file, chosen).parts
 
     def is_needed(found: FoundTables) -> bool:
         """A scenario's sheet that is chosen is read as a plant of its own."""
@@ -86,7 +86,7 @@ def _shown_sheets(file: InputFile) -> list[kit.Sheet]:
             return False
         return bool(found.parts or names) and not found.parts & own
 
-    return chosen + [sheet for sheet in others if is_needed(_tables_in(file, [sheet]))]
+    return chosen + [sheet for sheet in others if is_needed(tables_in(file, [sheet]))]
 
 
 def hidden_sheets(file: InputFile) -> str | None:
@@ -97,12 +97,12 @@ def hidden_sheets(file: InputFile) -> str | None:
 
 def classify(file: InputFile) -> FoundTables:
     """A hidden sheet counts only where the network would lack its limits or its connections."""
-    found = _tables_in(file, shown_sheets(file))
+    found = tables_in(file, shown_sheets(file))
     hidden = [s for s in kit.read_book(file).sheets if s.is_hidden and s.height and not file.sheets]
     if found.flows and not found.limits:
-        found.limits = _tables_in(file, hidden).limits
+        found.limits = tables_in(file, hidden).limits
     elif found.limits and not found.flows:
-        named = _tables_in(file, [s for s in hidden if (s.name or "").casefold() == "connections"])
+        named = tables_in(file, [s for s in hidden if (s.name or "").casefold() == "connections"])
         found.lists, found.matrices = named.lists, named.matrices
     tables: list[LimitsTable | FlowTable] = [*found.limits, *found.flows]
     used = [original(table.sheet) for table in tables]
@@ -110,7 +110,7 @@ def classify(file: InputFile) -> FoundTables:
     return found
 
 
-def _tables_in(file: InputFile, sheets: list[kit.Sheet]) -> FoundTables:
+def tables_in(file: InputFile, sheets: list[kit.Sheet]) -> FoundTables:
     found, rest, unknown = FoundTables(sheets), [], []
     named_limits = file.path.stem.lower().endswith(".limits")
     declaring = {sheet: find_scenarios(sheet) for sheet in sheets}

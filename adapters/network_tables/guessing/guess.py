@@ -38,6 +38,7 @@ class Guess(TableMap):
     scenarios: dict[str, None] = field(default_factory=dict)
     changed: set[str] = field(default_factory=set)
     has_impure_supply: bool = False
+    unitless: Location | None = None  # of readings that may be flows or amounts
     _views: dict[kit.Sheet, kit.Sheet] = field(default_factory=dict)
     _folded: dict[str, Kind] = field(default_factory=dict)
 

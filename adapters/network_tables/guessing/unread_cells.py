@@ -10,7 +10,7 @@ from itertools import groupby, islice
 from waterplug import formats as kit
 
 from ..table_map import GRID_KINDS, Field, Table
-from ..words import pattern
+from ..words import ENGLISH, pattern
 from ..words.cells import figure_in
 from ..words.headings import QUANTITIES, heading, squashed
 from ..words.translation import original, units_in_english
@@ -21,6 +21,7 @@ from .titles import words_of
 _ORDINAL, _SCALE = pattern("ordinal"), pattern("scale")
 # A digit that starts a word. Those of H2S and T-101 are part of a name.
 _FIGURE = re.compile(r"(?<![a-zA-Z\d_.,])(?<![a-zA-Z]-)\d")
+_UNCERTAINTY = re.compile(ENGLISH["readings"]["uncertainty"])
 _QUOTED, _LONGEST_QUOTE, _MOST_WARNINGS = 3, 100, 20
 _HINT = "if it matters, put it in a table; if not, start it with #, or give the file a map"
 
@@ -90,6 +91,8 @@ class _Account:
                     sheet.text(table.header, column)
                 ).measures("flow"):
                     hint += "; if it is a scenario's, declare that in a table of scenarios"
+                if table.kind == "connections" and _UNCERTAINTY.fullmatch(squashed(own.label)):
+                    hint = "if the flows are meter readings, 'waterplug reconcile' uses it"
                 quoted = kit.listed(_quoted(text) for text in found)
                 self.guess.warn(f"{name} is not read; it has {quoted}", own.place or place, hint)
 

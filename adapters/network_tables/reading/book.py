@@ -18,6 +18,8 @@ from .settings import read_settings, settle_calendar
 def read_by_map(table_map: TableMap, context: ReadContext) -> Document:
     """The document's ``state`` is the map, and the cells that hold each scenario's flows."""
     reader, tables = TableReader(context, table_map), table_map.tables
+    if log := next((table for table in tables if table.kind == "readings"), None):
+        raise log.sheet.error(log.rows.start, 0, "the map has these as readings", rule="schema")
     flows: dict[str, FlowCells] = {}
     limits = [table for table in tables if table.is_of_nodes]
     if not limits and context.limits:

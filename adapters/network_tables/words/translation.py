@@ -25,13 +25,13 @@ _SAMPLE_ROWS, _SAMPLE_CELLS, _LONGEST = 60, 40, 300
 Match = tuple[int, int, str]
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """In lower case with no accents, letter for letter."""
     return "".join(unicodedata.normalize("NFD", letter.lower())[0] for letter in text)
 
 
 def _to_english(words: dict[str, str]) -> dict[str, str]:
-    return {_plain(own): english for english, each in words.items() for own in each.split("|")}
+    return {plain(own): english for english, each in words.items() for own in each.split("|")}
 
 
 class Language:
@@ -40,7 +40,7 @@ class Language:
         self._words, self.alone, self._units = (
             _to_english(data[part]) for part in ("words", "alone", "units")
         )
-        names = list(map(_plain, data["names"].split("|")))
+        names = list(map(plain, data["names"].split("|")))
         any_word = "|".join(map(re.escape, sorted([*self._words, *names], key=len, reverse=True)))
         self._has_compounds = bool(data.get("has_compounds"))
         self._word = self._run = re.compile(f"({any_word})")
@@ -57,24 +57,24 @@ class Language:
 
     def unit(self, text: str) -> str:
         """A unit in English, or else the text as it is."""
-        found = [(*m.span(), self._units[m[0]]) for m in self._unit.finditer(_plain(text))]
+        found = [(*m.span(), self._units[m[0]]) for m in self._unit.finditer(plain(text))]
         new = _replaced(text, found, "")
         return new if "/" in new or (found and found[0][:2] == (0, len(text))) else text
 
     def matches(self, label: str) -> list[Match]:
         """A contaminant's name that is made of known words is passed over."""
-        plain = _plain(label)
+        bare = plain(label)
         found = [
             (word.start(), run.end() if word.end() == run.end(1) else word.end(), english)
-            for run in self._run.finditer(plain)
-            for word in self._word.finditer(plain, *run.span(1))
+            for run in self._run.finditer(bare)
+            for word in self._word.finditer(bare, *run.span(1))
             if (english := self._words.get(word[0])) is not None
         ]
         # An s that joins two words goes with the first, and a hyphen with the second.
         return [
             (
-                a - (self._has_compounds and plain[a - 1 : a] == "-"),
-                b + (plain[b : b + 1] in "sn" and any(b + 1 == c for c, *_ in found)),
+                a - (self._has_compounds and bare[a - 1 : a] == "-"),
+                b + (bare[b : b + 1] in "sn" and any(b + 1 == c for c, *_ in found)),
                 word,
             )
             for a, b, word in found
@@ -88,7 +88,7 @@ class Language:
             return unit
         units = "".join(f" ({self.unit(unit)})" for unit in _BRACKETS.findall(text))
         label = _BRACKETS.sub(" ", text).strip()
-        if alone := self.alone.get(_plain(label).rstrip(":： ")):
+        if alone := self.alone.get(plain(label).rstrip(":： ")):
             return alone + units
         found = self.matches(label)
         if not is_title:
@@ -119,7 +119,7 @@ def in_english(cell: str) -> str:
     """A cell that is one word of any language, such as its yes or its total; else as it is."""
     if len(cell) > 30 or cell[:1].isdigit():
         return cell
-    known = (language(code).alone.get(_plain(cell).rstrip(":： ")) for code in LANGUAGES)
+    known = (language(code).alone.get(plain(cell).rstrip(":： ")) for code in LANGUAGES)
     return next(filter(None, known), cell)
 
 
@@ -134,7 +134,7 @@ def translation(sheet: kit.Sheet) -> kit.Sheet:
         """Words that English has too, and single letters, tell nothing."""
         changed = [t for t in texts if len(t) > 1 or not t.isascii()]
         changed = [t for t in changed if squashed(each.translated(t)) != squashed(t)]
-        words = ([_plain(t[a:b]) for a, b, _ in each.matches(t)] or [_plain(t)] for t in changed)
+        words = ([plain(t[a:b]) for a, b, _ in each.matches(t)] or [plain(t)] for t in changed)
         return sum(word not in _ALSO_ENGLISH for own in words for word in own)
 
     if hits(best := max(map(language, LANGUAGES), key=hits)) < 2:

@@ -42,6 +42,7 @@ def _table_lines(table: Table) -> Iterator[str]:
 def _meaning(each: Field, units_in: str | int | None = None) -> object:
     values = {"key": each.key or "ignore", "contaminant": each.contaminant, "unit": each.unit}
     more = {"units_in": units_in, "scenario": each.scenario}
+    more |= {"period": each.period, "meter": each.meter}
     given = {key: value for key, value in (values | more).items() if value}
     return given if len(given) > 1 else given["key"]
 

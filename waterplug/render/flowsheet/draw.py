@@ -22,8 +22,16 @@ from waterplug.render.flowsheet.diagram import (
 from waterplug.render.flowsheet.dot import dot_graph
 from waterplug.render.flowsheet.legend import before_and_after_page, flowsheet_page
 from waterplug.render.flowsheet.painting import flowsheet_panels
+from waterplug.render.flowsheet.sankey.painting import sankey_page
 from waterplug.render.flowsheet.site_plan import site_panels
-from waterplug.render.graphics.export import PICTURE_FORMATS, encode, encode_graph, format_to_draw
+from waterplug.render.formatting import title_of, totals_of
+from waterplug.render.graphics.export import (
+    PICTURE_FORMATS,
+    encode,
+    encode_graph,
+    format_to_draw,
+    write_picture,
+)
 from waterplug.render.graphics.svg import to_svg
 from waterplug.render.sought_flows import with_flows_to_show
 
@@ -49,7 +57,7 @@ def draw(
     concentrations: bool = False,
     direction: Literal["right", "down"] = "right",
     focus: str | Iterable[str] = (),
-    layout: Literal["flowsheet", "graphviz", "site"] = "flowsheet",
+    layout: Literal["flowsheet", "graphviz", "site", "sankey"] = "flowsheet",
     scenario: str | None = None,
 ) -> Drawing:
     """Draw a network, feasible or not, and write it to a .svg, .png, .pdf or .dot ``path``.
@@ -57,8 +65,8 @@ def draw(
     ``against`` is an older network: what changed since is drawn in one flowsheet, or with
     ``separate`` in two. ``concentrations`` puts each node's concentrations and limits inside it.
     ``direction`` is the way the water runs. ``focus`` names the nodes whose connections to draw.
-    ``layout`` may be Graphviz's own, or a ``site`` plan with each node at its position. Labels
-    are in the network's own units.
+    ``layout`` may be Graphviz's own, a ``site`` plan with each node at its position, or a
+    ``sankey`` diagram. Labels are in the network's own units.
 
     With scenarios, all their pipes are drawn, with the range of their flows or with the flows of
     one ``scenario``. Flows are sought for a scenario that has none.
@@ -66,12 +74,18 @@ def draw(
     format = None if path is None else format_to_draw(Path(path), (*PICTURE_FORMATS, "dot"))
     if direction not in ("right", "down"):
         raise UsageError(f"the direction must be 'right' or 'down', not '{direction}'")
-    if layout not in ("flowsheet", "graphviz", "site"):
-        raise UsageError(f"the layout must be 'flowsheet', 'graphviz' or 'site', not '{layout}'")
+    if layout not in ("flowsheet", "graphviz", "site", "sankey"):
+        known = "'flowsheet', 'graphviz', 'site' or 'sankey'"
+        raise UsageError(f"the layout must be {known}, not '{layout}'")
+    if layout == "sankey" and (against or concentrations or focus or direction == "down"):
+        raise UsageError(
+            "a Sankey diagram shows the flows of one whole network, from left to right"
+        )
     if layout == "site" and direction == "down":
         raise UsageError("a site plan has no direction: its nodes are at their positions")
-    if layout == "site" and format == "dot":
-        raise UsageError("a DOT file holds no layout; draw a site plan to .svg, .png or .pdf")
+    if layout in ("site", "sankey") and format == "dot":
+        what = "a site plan" if layout == "site" else "a Sankey diagram"
+        raise UsageError(f"a DOT file holds no layout; draw {what} to .svg, .png or .pdf")
     if layout == "graphviz" and separate:
         raise UsageError("Graphviz's layout holds one flowsheet; draw each network on its own")
     if separate and against is None:
@@ -85,6 +99,15 @@ def draw(
     if scenario and against and against.scenarios and scenario not in against.shares:
         raise UsageError(f"the older network has no scenario '{scenario}'")
     network = with_flows_to_show(network)
+    if layout == "sankey":
+        view, totals = (
+            network.by_scenario[scenario] if scenario else network,
+            totals_of(network, scenario),
+        )
+        page = sankey_page(view, title_of(network, scenario), " · ".join(totals))
+        if path is not None:
+            write_picture(page, Path(path))
+        return Drawing(to_svg(page))
     if against is None:
         diagrams = [diagram_of(network, concentrations, scenario=scenario)]
     else:

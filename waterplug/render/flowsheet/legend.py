@@ -67,14 +67,14 @@ def _notes(diagram: Diagram, width: float) -> list[Picture]:
         notes[_MOST_NOTES - 1 :] = [("…", f"and {more} more; 'waterplug check' lists them all")]
     rows = []
     for number, note in notes:
-        lines = _wrapped(note, SMALL_SIZE, width - 22)
+        lines = wrapped_lines(note, SMALL_SIZE, width - 22)
         text = stacked((text_line(line, SMALL_SIZE) for line in lines), 4)
         marks = [*badge((7.5, 5), number), Group(text.marks, (22, 0))]
         rows.append(Picture(text.width + 22, text.height, marks))
     return [stacked(rows, 8)] if rows else []
 
 
-def _wrapped(text: str, size: float, width: float) -> list[str]:
+def wrapped_lines(text: str, size: float, width: float) -> list[str]:
     lines: list[str] = []
     for word in text.split(" "):
         if lines and text_width(f"{lines[-1]} {word}", size) <= width:
@@ -98,7 +98,8 @@ def _legend(panels: Sequence[PaintedDiagram], width: float) -> Picture:
     if not diagrams[-1].has_limits:
         remarks.append("With no limits file, the kinds of node are guessed.")
     lines = (
-        text_line(line, SMALL_SIZE, GREY) for line in _wrapped(" ".join(remarks), SMALL_SIZE, width)
+        text_line(line, SMALL_SIZE, GREY)
+        for line in wrapped_lines(" ".join(remarks), SMALL_SIZE, width)
     )
     keys = keys_in_rows([*_node_keys(diagrams), *line_keys(panels)], width)
     return _ruled(stacked([keys, *lines], 4), width)

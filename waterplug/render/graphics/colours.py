@@ -14,6 +14,7 @@ RED = "#c8300b"
 PURPLE = "#9c3f86"
 
 
-def paler(colour: str) -> str:
-    """One part of a ``#rrggbb`` colour to four of white."""
-    return "#" + bytes(255 - (255 - level) // 5 for level in bytes.fromhex(colour[1:])).hex()
+def paler(colour: str, share: float = 0.2) -> str:
+    """This ``share`` of a ``#rrggbb`` colour, and the rest white."""
+    levels = bytes.fromhex(colour[1:])
+    return "#" + bytes(255 - int((255 - level) * share + 1e-9) for level in levels).hex()

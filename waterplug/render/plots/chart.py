@@ -30,6 +30,7 @@ class Chart:
         self.across, self.up, self.axes_at_zero = across, up, axes_at_zero
         self.marks: list[Mark] = []
         self.keys: dict[str, Sequence[Mark]] = {}
+        self.labels: dict[float, str] = {}  # for ticks across that are no figures
 
     def place(self, x: float, y: float) -> Point:
         return _scaled(x, self.across, self.left, self.right), _scaled(y, self.up, self.foot, _TOP)
@@ -60,7 +61,7 @@ class Chart:
             yield Stroke(
                 [(x, _TOP if at_zero and not tick else foot), (x, foot + 4)], OUTLINE, thick
             )
-            yield Text((x, foot + 13), figure(tick), SMALL_SIZE, GREY)
+            yield Text((x, foot + 13), self.labels.get(tick, figure(tick)), SMALL_SIZE, GREY)
         if not at_zero:
             yield Stroke([(left, foot), (right, foot)], OUTLINE, thick)
 

@@ -32,12 +32,14 @@ from waterplug.render.tables.latex import latex_text
 from waterplug.render.tables.matrix import Cell, MatrixTable, key_to_matrix, matching_matrix
 from waterplug.render.tables.scenarios import differences, flow_matrix, flows_csv, scenario_columns
 from waterplug.render.tables.sections import Section, TableColumn, filled, markdown_text
+from waterplug.render.tables.user_costs import user_cost_section
 from waterplug.render.text.limits_listing import (
     limit_sections,
     limits_data,
     scenario_section,
     warnings_of,
 )
+from waterplug.studies.allocation import user_costs
 
 _MOST_LISTED = 10
 _OF_A_SCENARIO = ("connections", "freshwater", "throughput", "operating_cost")
@@ -99,6 +101,7 @@ def summary_sections(network: Network, scenario: str | None = None) -> list[Sect
             )
         if network.has_costs and not scenario:  # capital belongs to all scenarios
             sections.append(_cost(network))
+        sections += filter(None, [user_cost_section(shown)])
     summary = limits_summary(network)
     if network.has_limits and (summary or scenario or not network.connections):
         sections += limit_sections(shown, summary)
@@ -182,6 +185,11 @@ def summary_data(network: Network, scenario: str | None = None) -> dict[str, Any
         "limits": limits_data(shown) if network.has_limits else None,
         "warnings": [{"rule": each.rule, "message": each.message} for each in warnings_of(shown)],
     }
+    if shown.has_costs and shown.connections and math.isfinite(Costs(shown).operating_cost):
+        data["users"] = [
+            {"node": each.node, "flow": each.flow, "operating_cost": each.total, **each.costs}
+            for each in user_costs(shown)
+        ]
     if shown.scenarios:
         data["scenarios"] = [
             {**_scenario_data(network, name), "matrix": _flow_data(view)}

@@ -26,10 +26,8 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> tuple[Col
     ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
     by_flow = sorted(flows, key=lambda link: -flows[link])
     if max(len(flows), len(kinds)) <= MOST_WHOLE:
-        column = _ranks(_forward_graph(kinds, by_flow, len(kinds)), ends)
-        if max(column.values(), default=0) < _MOST_WHOLE_COLUMNS:
-            columns = Columns(column, by_flow)
-            columns.untangle()
+        columns = whole(kinds, flows)
+        if len(columns.slots) <= _MOST_WHOLE_COLUMNS:
             return columns, []
 
     leaving, entering = (Counter(link.ends[end] for link in flows) for end in (0, 1))
@@ -51,6 +49,16 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> tuple[Col
     columns.slots[-1] += [name for name in hubs if name not in supplies]
     columns.column |= {name: 0 if name in supplies else len(columns.slots) - 1 for name in hubs}
     return columns, hubs
+
+
+def whole(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> Columns:
+    """Columns in which every connection is a whole line, however many there are."""
+    ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
+    by_flow = sorted(flows, key=lambda link: -flows[link])
+    columns = Columns(_ranks(_forward_graph(kinds, by_flow, len(kinds)), ends), by_flow)
+    if len(flows) <= MOST_WHOLE:
+        columns.untangle()
+    return columns
 
 
 def _forward_graph(names: Iterable[str], links: list[Link], most: int) -> nx.DiGraph[str]:
