@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from waterplug.model.network import Network
 from waterplug.render.flowsheet.draw import draw
+from waterplug.render.flowsheet.sankey.painting import MOST_BANDS, sankey_page
 from waterplug.render.formatting import title_of, totals_of
 from waterplug.render.graphics.svg import to_svg
 from waterplug.render.plots.composite_curves import bound_text, composite_page
 from waterplug.render.plots.pareto_fronts import plot_page
 from waterplug.render.plots.stress_bars import stress_page
+from waterplug.render.text.meter_summary import meter_lines
 from waterplug.render.text.stress_summary import stress_lines
+from waterplug.studies.reconcile.result import Reconciliation
 from waterplug.studies.result import Result
 from waterplug.studies.retrofit import Retrofit
 from waterplug.studies.stress.result import Stress
@@ -17,8 +20,14 @@ from waterplug.studies.target.result import Target
 from waterplug.studies.tradeoff import Tradeoff
 
 
-def mime_bundle(thing: Network | Result | Tradeoff | Retrofit | Target | Stress) -> dict[str, str]:
+def mime_bundle(
+    thing: Network | Result | Tradeoff | Retrofit | Target | Stress | Reconciliation,
+) -> dict[str, str]:
     """A picture, and a few words for where pictures cannot be shown."""
+    if isinstance(thing, Reconciliation):
+        bundle, sketch = {"text/plain": "\n".join(meter_lines(thing))}, thing.sketch()
+        is_drawn = 0 < len(sketch.flows) <= MOST_BANDS / 2
+        return bundle | ({"image/svg+xml": to_svg(sankey_page(sketch))} if is_drawn else {})
     if isinstance(thing, Stress):
         return {
             "image/svg+xml": to_svg(stress_page(thing)),

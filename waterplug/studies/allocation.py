@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waterplug.io.meters.log import Meter
-from waterplug.model.arrays import Floats, Flows, Mask, sum_by
+from waterplug.model.arrays import Floats, Flows, Indices, Mask, sum_by
 from waterplug.model.costs import running_of
 from waterplug.model.equations import outlets_of
 from waterplug.model.kinds import Kind
@@ -60,15 +60,19 @@ class _Tracing:
     def of_kind(self, *kinds: Kind) -> Mask:
         return np.array([node.kind in kinds for node in self.nodes], dtype=bool)
 
-    def by_node(self, ends: Floats, values: Floats | None = None) -> Floats:
+    def by_node(self, ends: Indices, values: Floats | None = None) -> Floats:
         return sum_by(ends, self.rates if values is None else values, len(self.nodes))
+
+    def _ways(self, is_forward: bool) -> tuple[Indices, Indices, Floats]:
+        """Each connection's near and far end, and its share of a treatment at the near one."""
+        near, far = (self.tails, self.heads) if is_forward else (self.heads, self.tails)
+        whole = np.maximum(self.inflow, self.outflow) if is_forward else self.inflow
+        return near, far, np.where(self.passes[near], self.rates / whole[near], 0.0)
 
     def carried(self, amounts: Floats, is_forward: bool) -> Floats:
         """What each connection carries, once the ``amounts`` that reach a treatment go on with
         its water, downstream or upstream."""
-        near, far = (self.tails, self.heads) if is_forward else (self.heads, self.tails)
-        whole = np.maximum(self.inflow, self.outflow) if is_forward else self.inflow
-        shares = np.where(self.passes[near], self.rates / np.maximum(whole[near], 1e-300), 0.0)
+        near, far, shares = self._ways(is_forward)
         return (
             amounts + shares * self._gathered(near, far, shares, self.by_node(far, amounts))[near]
         )
@@ -76,19 +80,17 @@ class _Tracing:
     def mixed(self, values: Floats, is_forward: bool) -> Floats:
         """For each connection, the mean of some connections' ``values`` where its water next
         leaves the treatments, or where it entered them."""
-        near, far = (self.tails, self.heads) if is_forward else (self.heads, self.tails)
-        whole = np.maximum(self.inflow, self.outflow) if is_forward else self.inflow
-        shares = np.where(self.passes[near], self.rates / np.maximum(whole[near], 1e-300), 0.0)
+        near, far, shares = self._ways(is_forward)
         ending = np.where(self.passes[far], 0.0, values)
         return ending + self._gathered(far, near, shares, self.by_node(near, shares * ending))[far]
 
-    def _gathered(self, start: Floats, end: Floats, shares: Floats, own: Floats) -> Floats:
+    def _gathered(self, start: Indices, end: Indices, shares: Floats, own: Floats) -> Floats:
         """What each treatment has, if it gets these shares of what the others have."""
         count, place = int(self.passes.sum()), np.cumsum(self.passes) - 1
         inner, passed = self.passes[start] & self.passes[end], np.zeros((count, count))
         np.add.at(passed, (place[end[inner]], place[start[inner]]), shares[inner])
         gathered = np.zeros(len(self.nodes))
-        gathered[self.passes] = np.linalg.lstsq(np.eye(count) - passed, own[self.passes])[0]
+        gathered[self.passes] = np.linalg.lstsq(np.eye(count) - passed, own[self.passes], None)[0]
         return gathered
 
     def charged(self, costs: Floats) -> Floats:
@@ -114,6 +116,8 @@ def user_costs(network: Network) -> list[UserCost]:
         per_tonne = tariff.hours * tariff.treatments.per_tonne
         by_connection["treatment"] = per_tonne[flows.heads] * flows.rates
         for heading, costs in by_connection.items():
+            if not np.isfinite(costs).all():  # a contaminant that builds up has no price
+                return []
             paid = tracing.charged(costs)
             # Water that only circulates among treatments has no user.
             if (left := costs.sum() - paid.sum()) > 1e-9 * costs.sum():

@@ -1,4 +1,4 @@
-"""One self-contained HTML page on a result, a trade-off, a retrofit or a stress test."""
+"""One self-contained HTML page on a result, a trade-off, a retrofit, a stress test or an audit."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ from waterplug.render.flowsheet.diagram import (
 )
 from waterplug.render.flowsheet.legend import flowsheet_page
 from waterplug.render.flowsheet.painting import flowsheet_panels
+from waterplug.render.flowsheet.sankey.painting import MOST_BANDS, sankey_page
 from waterplug.render.formatting import NO_VALUE
 from waterplug.render.graphics.svg import to_svg
 from waterplug.render.plots.pareto_fronts import (
@@ -33,21 +34,26 @@ from waterplug.render.plots.pareto_fronts import (
     saving_plot,
     tradeoff_plot,
 )
+from waterplug.render.plots.period_lines import period_plot
 from waterplug.render.plots.stress_bars import stress_plot
 from waterplug.render.report.paper_sizes import Paper, paper_for
 from waterplug.render.report.tables import network_tables, setting_texts
 from waterplug.render.report.templating import html_page
 from waterplug.render.tables.matrix import step_matrix
 from waterplug.render.tables.savings import Saving, payback, saving_columns, saving_remarks, savings
+from waterplug.render.tables.user_costs import user_cost_section
 from waterplug.render.text.conclusions import conclusions, our_limits
 from waterplug.render.text.limits_listing import warnings_of
+from waterplug.render.text.meter_summary import meter_sections, readings_section, verdict_section
 from waterplug.render.text.stress_summary import rise_of, stress_sections
+from waterplug.studies.reconcile.result import Reconciliation
 from waterplug.studies.result import Result
 from waterplug.studies.retrofit import Retrofit
 from waterplug.studies.stress.result import Stress
 from waterplug.studies.tradeoff import Tradeoff
 
 _MOST_UNPACKED = 1_000_000  # characters of points; past this they are compressed
+_MOST_ROWS = 5000  # of the readings of single periods
 _WIDEST = 1200  # points; in a window of 1,300 px, or across A4, a wider picture's text is too small
 
 
@@ -65,13 +71,18 @@ class Figure(NamedTuple):
 
 
 def write_report(
-    outcome: Result | Tradeoff | Retrofit | Stress, path: str | Path, *, command: str | None = None
+    outcome: Result | Tradeoff | Retrofit | Stress | Reconciliation,
+    path: str | Path,
+    *,
+    command: str | None = None,
 ) -> None:
     """Write a page that works offline and prints well, on the outcome of a study.
 
     ``command`` is the command line that repeats the run; without it, the page shows a Python call.
     """
-    if isinstance(outcome, Tradeoff):
+    if isinstance(outcome, Reconciliation):
+        function, template, values = "reconcile", "reconcile.html", _audit_values(outcome)
+    elif isinstance(outcome, Tradeoff):
         function, template, values = "tradeoff", "tradeoff.html", _tradeoff_values(outcome)
     elif isinstance(outcome, Stress):
         function, template, values = "stress", "stress.html", _stress_values(outcome)
@@ -80,19 +91,22 @@ def write_report(
     else:
         function = "simplify" if outcome.before.connections else "design"
         template, values = "result.html", _result_values(outcome)
-    arguments = ["network", *(f"{key}={value!r}" for key, value in outcome.settings.items())]
+    if isinstance(outcome, Reconciliation):
+        before, files, first, ours = outcome.log.plant, list(outcome.log.files), "readings", []
+    else:
+        before, files, first = outcome.before, files_behind(outcome.before), "network"
+        ours = list(our_limits(outcome.implied_limits, before))
+    arguments = [first, *(f"{key}={value!r}" for key, value in outcome.settings.items())]
     page = html_page(
         template,
-        outcome.before,
+        before,
         outcome=outcome,
-        before=outcome.before,
+        before=before,
         command=command or f"waterplug.{function}({', '.join(arguments)})",
-        inputs=[
-            (f.path.name, hashlib.sha256(f.data).hexdigest()) for f in files_behind(outcome.before)
-        ],
-        our_limits=our_limits(outcome.implied_limits, outcome.before),
-        warnings=warnings_of(outcome.before),
-        settings=setting_texts(outcome.settings, outcome.before),
+        inputs=[(f.path.name, hashlib.sha256(f.data).hexdigest()) for f in files],
+        our_limits=ours,
+        warnings=warnings_of(before) if before.has_limits else [],
+        settings=setting_texts(outcome.settings, before),
         has_load_margin=margin_from(outcome.settings.get("margin", 0)) > 0,
         **values,
     )
@@ -185,6 +199,33 @@ def _stress_values(stress: Stress) -> dict[str, Any]:
         "sections": stress_sections(stress),
         "tightest": min(tried, key=lambda each: each.headroom or 0, default=None),
         "rise_of": rise_of,
+    }
+
+
+def _audit_values(found: Reconciliation) -> dict[str, Any]:
+    sketch, units, figure = found.sketch(), found.log.plant.units, None
+    unknown = sum(bool(meter.pair) for meter in found.fullest[0].unknown)
+    if 0 < len(sketch.flows) <= MOST_BANDS / 2:
+        count = len(found.fullest)
+        which = f"The mean of {count:,} periods" if count > 1 else found.fullest[0].name
+        page = sankey_page(sketch, "The reconciled flows", which or "From one set of readings")
+        figure = Figure(Markup(to_svg(page)), page.width, paper_for(page.width, page.height))
+    plot = period_plot(found) if len(found.periods) > 1 else None
+    listed = sorted(found.periods if plot else (), key=lambda each: not each.suspects)
+    shown = {each.name for each in listed[: _MOST_ROWS // len(found.mean)]}
+    return {
+        "account": found.account(),
+        "sections": meter_sections(found),
+        "figure": figure,
+        "unknown": unknown,
+        "plot": plot and Markup(to_svg(plot)),
+        "plot_width": plot and plot.width,
+        "periods": [
+            (each.name, verdict_section(each, units), readings_section("", each.estimates, units))
+            for each in found.periods
+            if each.name in shown
+        ],
+        "users": None if unknown else user_cost_section(sketch),
     }
 
 

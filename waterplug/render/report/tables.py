@@ -35,6 +35,7 @@ from waterplug.render.tables.scenarios import (
     scenario_columns,
 )
 from waterplug.render.tables.sections import Section, TableColumn
+from waterplug.render.tables.user_costs import user_cost_section
 
 _MOST_ROWS = 20
 _MOST_OPEN_PARTS = 3  # of the table of flows; with more, a reader sees one scenario's at a time
@@ -96,6 +97,7 @@ def network_tables(before: Network, after: Network, is_retrofit: bool = False) -
     return {
         "changes": ChangeList(rows, len(changes) - len(rows), streams, built, is_retrofit),
         "costs": _cost_tables(before, after, is_retrofit) if after.has_costs else None,
+        "users": user_cost_section(after),
         "margins": _margins(after),
         "flows": _scenario_tables(after) if after.scenarios else None,
     }
@@ -162,12 +164,14 @@ def _margins(network: Network) -> list[tuple[Node, dict[str, Measurement]]]:
 
 def setting_texts(settings: Mapping[str, Any], network: Network) -> dict[str, str]:
     """The settings that have a value, with each bare number given its unit of measure."""
-    unit_of = dict.fromkeys(("extra_freshwater", "min_flow"), network.units.flow)
+    unit_of = dict.fromkeys(("extra_freshwater", "min_flow", "uncertainty"), network.units.flow)
     unit_of |= {"extra_cost": per(network, "year"), "time_limit": "s"}
 
     def text(name: str, value: object) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if isinstance(value, list):
+            return ", ".join(map(str, value))
         bare = parse_number(str(value))
         if bare is not None and name in ("margin", "tolerance"):
             return f"{format_number(tidy(100 * bare))}%"

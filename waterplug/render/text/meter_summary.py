@@ -11,8 +11,14 @@ from waterplug.model.wording import arrow, counted, figure, listed, percent, quo
 from waterplug.render.formatting import NO_VALUE, change_from, number
 from waterplug.render.tables.sections import Section, TableColumn
 from waterplug.render.text.terminal import WIDTH, title_lines
-from waterplug.studies.reconcile.result import Estimate, PeriodBalance, Reconciliation, Suspect
-from waterplug.studies.reconcile.suspects import LEVEL, MOST_TIES
+from waterplug.studies.reconcile.result import (
+    LEVEL,
+    MOST_TIES,
+    Estimate,
+    PeriodBalance,
+    Reconciliation,
+    Suspect,
+)
 
 _SUPPORTS = {"checked": "checked by others", "unchecked": "rests on one meter", "exact": "exact"}
 _MOST_ROWS = 60

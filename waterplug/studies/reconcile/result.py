@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
     from waterplug.studies.reconcile.advice import NewMeter
 
+LEVEL = 0.05  # of the tests
+MOST_TIES = 50
 _SUPPORTS = ("exact", "checked", "unchecked", "unknown")  # from best to worst
 
 

@@ -21,10 +21,10 @@ from scipy.special import chdtrc, chdtri
 from waterplug.model.arrays import Floats
 from waterplug.studies.reconcile.fit import Fit
 from waterplug.studies.reconcile.least_squares import LeastSquares
+from waterplug.studies.reconcile.result import LEVEL, MOST_TIES
 
-LEVEL = 0.05
 _ALONE = 0.005  # at this level, either test is enough without the other
-MOST_FAULTS, MOST_TIES = 40, 50
+_MOST_FAULTS = 40
 _TIE, _CLOSE = 0.2, 4.0  # differences in score
 _WIDEST_BEAM, _BEAM_CELLS = 24, 2_000_000
 _MOST_FITS, _MOST_CLOSE = 150, 3
@@ -142,7 +142,7 @@ class _FaultSearch:
         count, total = len(self.numbers), self.linear.statistic(self.linear.adjusted)
         beam = [_Partial((), np.zeros((0, count)), self.scores, np.ones(count), total)]
         best, idle = math.inf, 0
-        for size in range(1, MOST_FAULTS + 1):
+        for size in range(1, _MOST_FAULTS + 1):
             width = min(max(_BEAM_CELLS // (size * count + 1), 2), _WIDEST_BEAM)
             if not (beam := list(islice(self._extended(beam, 4 * width), width))):
                 return
