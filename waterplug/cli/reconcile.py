@@ -78,9 +78,8 @@ def command(
 def _notice_what_is_left(network: Network, has_limits: bool, file: Path) -> None:
     views = (view for view in network.by_scenario.values() if view.connections and has_limits)
     if found := [finding for view in views for finding in faults(view, INPUT_TOLERANCE)]:
-        notice(
-            f"with these flows, 'waterplug check' has {counted(len(found), 'finding')}: {found[0].message}"
-        )
+        count = counted(len(found), "finding")
+        notice(f"with these flows, 'waterplug check' has {count}; the first: {found[0].message}")
     elif not has_limits:
         start = f"waterplug init {quoted_argument(str(file))}"
         notice(f"it has no loads or limits yet; '{start}' starts them, from any samples")

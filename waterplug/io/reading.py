@@ -122,9 +122,9 @@ def _pointing_to_reconcile(file: InputFile) -> Iterator[None]:
     except InputError as error:
         *others, last = error.args
         with suppress(InputError):
-            if (tables := meter_tables(file)) and tables.needs_reconciling(file):
-                if isinstance(last, Finding) and TO_RECONCILE not in (last.hint or ""):
-                    last = replace(last, hint="; ".join(filter(None, [last.hint, TO_RECONCILE])))
+            is_new = isinstance(last, Finding) and TO_RECONCILE not in (last.hint or "")
+            if is_new and (tables := meter_tables(file)) and tables.needs_reconciling(file):
+                last = replace(last, hint="; ".join(filter(None, [last.hint, TO_RECONCILE])))
         raise type(error)(*others, last) from None
 
 

@@ -43,7 +43,7 @@ _FROM_STREAMS = """\
 # raise each to what the equipment or the permit allows, or there is little to simplify.
 # Unless units says otherwise, flow is in t/h of water, concentration in ppm and load in kg/h."""
 _FROM_SAMPLES = """\
-# The kinds of node are guesses. Loads and removals follow from the samples and the reconciled flows.
+# The kinds of node are guesses. Loads and removals are from the samples and the reconciled flows.
 # Each node's remark has its present water. There are no limits yet, so nothing stops any water
 # from going anywhere. Give each node what it can accept, as in max_in: {COD: 50}.
 # Unless units says otherwise, flow is in t/h, concentration in ppm and load in kg/h."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from typing import Any
 
 from waterplug import Document, Finding, InputError, Location, ReadContext
 from waterplug import formats as kit
@@ -61,7 +60,7 @@ class _ReadingsReader(TableReader):
                     series.spread = spread or series.spread
                 for each in values:
                     self._add(series, table, row, each, spread)
-                series.samples.append(self._samples(table, row))
+                self._add_samples(series, table, row)
 
     def read_columns(self, table: Table) -> None:
         """Each column is a meter. Some rows give its From, To or uncertainty, and no period."""
@@ -143,16 +142,15 @@ class _ReadingsReader(TableReader):
         unit = "%" if text.endswith("%") or cell in sheet.percents else own.unit
         return Spread(100 * size if cell in sheet.percents else size, unit, sheet.location(*cell))
 
-    def _samples(self, table: Table, row: int) -> dict[str, Any]:
-        samples = {}
+    def _add_samples(self, series: Series, table: Table, row: int) -> None:
         for each in table.fields:
             if each.key == "concentration" and each.contaminant:
                 scale = self.scale(each.unit, "concentration", each.place, each.contaminant)
                 ppm = amount(table.sheet, row, each.index, scale, each.unit, "", "<")
                 if ppm is not None and ppm < 0:
                     raise table.sheet.error(row, each.index, "a sample cannot be negative")
-                samples |= {} if ppm is None else {each.contaminant: ppm}
-        return samples
+                if ppm is not None:
+                    series.samples.setdefault(each.contaminant, []).append(ppm)
 
 
 def _period(table: Table, row: int) -> str:

@@ -68,7 +68,9 @@ def _stamp(label: str, day_first: bool, year: int, is_short_year: bool) -> Stamp
     if len(short) == 2:
         hour, minute, second = (int(each or 0) for each in time.groups()[:3]) if time else (0, 0, 0)
         hour = hour % 12 + 12 * (time[4] == "pm") if time and time[4] else hour
-        at = datetime(year, *short) + timedelta(hours=hour, minutes=minute, seconds=second)
+        at = datetime(year, short[0], short[1]) + timedelta(
+            hours=hour, minutes=minute, seconds=second
+        )
         return Stamp(at, at)
     if len(short) == 1:
         return months_from(year, short[0])

@@ -32,6 +32,11 @@ def is_unit_of(unit: str, quantity: kit.Quantity) -> bool:
     return kit.size_of(unit, quantity) is not None
 
 
+def is_volume(unit: str | None) -> bool:
+    """Whether it measures an amount of water, as m3 and t do."""
+    return bool(unit and kit.size_of(f"{unit}/h", "flow"))
+
+
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
     return Heading(*kit.split_header(_BOUND_IN_UNIT.sub(r"\2 \1", text), loose=True))

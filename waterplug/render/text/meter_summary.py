@@ -99,9 +99,10 @@ def _site(found: Reconciliation) -> Section:
 
 
 def _test(period: PeriodBalance) -> str:
-    chance = "under 0.1%" if period.probability < 1e-3 else percent(period.probability)
+    chance = "under 0.1%" if period.probability < 1e-3 else percent(round(period.probability, 4))
     checks = counted(period.degrees, "check")
-    return f"χ² is {figure(period.statistic, 3)} on {checks}; sound meters give as much in {chance} of cases"
+    statistic = figure(round(period.statistic, 2), 3)
+    return f"χ² is {statistic} on {checks}; sound meters give as much in {chance} of cases"
 
 
 def _fault(suspect: Suspect, units: Units) -> str:
@@ -206,10 +207,12 @@ def _recurring(found: Reconciliation) -> Section:
         TableColumn("First in", [str(each.periods[0]) for each in rows], is_text=True),
     ]
     first, troubled = rows[0], sum(bool(each.suspects) for each in found.periods)
-    sentence = f"The readings disagree in {troubled:,} of {count:,} periods; sound ones do in about 1 of 30."
+    sentence = f"The readings disagree in {troubled:,} of {count:,} periods."
     if len(first.periods) > max(1, LEVEL * count):
         alike = [each.meter.name for each in rows if each[2:] == first[2:]]
         sentence += f" Suspect again and again: {' or '.join(alike[:4])}."
+    else:
+        sentence += f" Sound meters do so in up to {percent(LEVEL)} of them."
     once = first.periods[0] if len(first.periods) == 1 else None
     return Section(
         sentence, [f"To go on without the first, add {_flag(first.meter, once)}"], columns

@@ -63,7 +63,9 @@ def reconcile(
         file = load_input(readings, map, sheet)
     else:
         has_labels = readings.index.name is not None or readings.index.dtype.kind not in "iu"
-        named = readings.rename_axis(readings.index.name or "Period") if has_labels else readings
+        named = (
+            readings.rename_axis(str(readings.index.name or "Period")) if has_labels else readings
+        )
         file = InputFile("DataFrame", named.to_csv(index=has_labels).encode())
     log = read_log(file, context_for(file, limits=limits), limits is None, dates, values)
     return reconcile_log(log, uncertainty, _names(set_aside), _names(leaks), _names(periods))
@@ -143,7 +145,8 @@ def _balanced(
         fit.linear.degrees,
         probability(fit),
         tuple(estimates),
-        *(tuple(_suspects(each, fit) for each in found) for found in (ties, close)),
+        suspects=tuple(_suspects(each, fit) for each in ties),
+        close=tuple(_suspects(each, fit) for each in close),
         is_explained=not ties or probability(ties[0].fit) > 1e-3,
         meters_needed=len(fit.redundancy.free),
         new_meters=new_meters(fit, deviations, _NEW_METER / _COVERAGE),

@@ -73,8 +73,8 @@ class Balances:
 
 def _stated(node: Node) -> Iterator[tuple[Meter, Reading]]:
     if node.flow is not None and (node.flow or not node.optional):
-        ends = (None, node.name) if node.kind.has_inlet else (node.name, None)
-        yield Meter(*ends, key=FLOW), Reading(node.flow, location=node.locate(FLOW))
+        tail, head = (None, node.name) if node.kind.has_inlet else (node.name, None)
+        yield Meter(tail, head, key=FLOW), Reading(node.flow, location=node.locate(FLOW))
     if node.water_loss:
         reading = Reading(abs(node.water_loss), location=node.locate(LOSS))
         yield Meter(node.name, None, key=LOSS), reading

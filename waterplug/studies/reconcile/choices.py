@@ -25,7 +25,8 @@ class Choices:
     ) -> None:
         self._periods = {_key(each.name): each.name for each in log if each.name}
         self._dropped: dict[str | None, set[Meter]] = defaultdict(set)
-        chosen, skipped = set(map(self._period, periods)), set()
+        chosen: set[str | None] = set(map(self._period, periods))
+        skipped = set()
         readings = [meter for meter in meters if meter.key != LEAK]
         by_name = _index(readings, "name", "place", "tag")
         for text in set_aside:

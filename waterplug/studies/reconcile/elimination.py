@@ -37,7 +37,7 @@ class Redundancy:
 
         solved: dict[int, Terms] = {}
         for column, row in reversed(pivots.items()):
-            solved[column] = terms = {}
+            terms = solved[column] = Terms()
             for other, size in row.items():
                 if other != column:
                     _add(terms, solved.get(other, {other: 1.0}), -size / row[column])

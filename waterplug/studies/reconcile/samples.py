@@ -56,11 +56,11 @@ def _with_loads(
             {k: ppm for k, each in qualities.items() if (ppm := side(each, name)) is not None}
             for side in (_Qualities.inlet, _Qualities.outlet)
         )
-        for word, ppm in (("takes", inlet), ("gives", outlet)):
+        for word, own in (("takes", inlet), ("gives", outlet)):
             texts = (
-                f"{k} {network.units.of(k).show(v, 'concentration', 3)}" for k, v in ppm.items()
+                f"{k} {network.units.of(k).show(v, 'concentration', 3)}" for k, v in own.items()
             )
-            parts += [f"{word} {', '.join(texts)}"] if ppm else []
+            parts += [f"{word} {', '.join(texts)}"] if own else []
         known = [k for k in outlet if k in inlet or not node.kind.has_inlet]
         if node.kind.has_outlet and (missing := [k for k in contaminants if k not in known]):
             unsampled.append(name)

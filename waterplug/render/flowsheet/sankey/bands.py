@@ -20,7 +20,7 @@ from waterplug.render.graphics.geometry import Point
 
 BAR = 10.0
 _WIDEST_BAR, _FULLEST_COLUMN = 150.0, 300.0
-_GAP, _LEAST_CHANNEL, _INNER_RADIUS, _STEPS = 13.0, 46.0, 5.0, 16
+_GAP, _LEAST_CHANNEL, _INNER_RADIUS, _STEPS = 17.0, 56.0, 5.0, 20
 
 Port = tuple[Link, bool]  # a band's end: at its head, or else at its tail
 

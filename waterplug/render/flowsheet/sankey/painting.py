@@ -34,7 +34,7 @@ def sankey_page(network: Network, title: str = "", totals: str = "") -> Picture:
     sankey, units = sankey_of(network), network.units
     if not 0 < len(sankey.flows) <= MOST_BANDS:
         raise UsageError(
-            f"a Sankey diagram takes from 1 to {MOST_BANDS:,} flows, and this has {len(sankey.flows):,}"
+            f"a Sankey diagram takes from 1 to {MOST_BANDS:,} flows, not {len(sankey.flows):,}"
         )
     through = {name: [0.0, 0.0] for name in sankey.kinds}
     for link, flow in sankey.flows.items():
@@ -49,7 +49,8 @@ def sankey_page(network: Network, title: str = "", totals: str = "") -> Picture:
     words = {link: _word(link, sankey, bands, fresh) for link in sankey.flows}
     marks: list[Mark] = []
     for link in sorted(sankey.flows, key=lambda each: -bands.widths[each]):
-        tooltip = f"{arrow(link.pair)}: {units.show(sankey.flows[link])}"
+        tail, head = (sankey.gaps.get(end, end) for end in link.pair)
+        tooltip = f"{arrow((tail, head))}: {units.show(sankey.flows[link])}"
         marks.append(
             Group(
                 _band(bands.lines[link], bands.widths[link], _COLOURS[words[link]]), tooltip=tooltip
@@ -74,13 +75,11 @@ def sankey_page(network: Network, title: str = "", totals: str = "") -> Picture:
         if (text := number(flow, units)) not in (texts[link.tail][1], texts[link.head][1])
     }
     placed = list(_figures(figures, bands, sizes))
-    top = heading(title or title_of(network), totals or " · ".join(totals_of(network)))
-    width = max(_LEAST_WIDTH, top.width, bands.width)
-    remark = f"Flows in {units.flow}, with widths to scale. Water runs left to right, and back in a loop."
+    above = heading(title or title_of(network), totals or " · ".join(totals_of(network)))
+    width = max(_LEAST_WIDTH, above.width, bands.width)
+    remark = f"Flows in {units.flow}, to scale. A thin band's figure is above it."
     remark += " They are means by the scenarios' shares." * bool(network.scenarios)
-    remark += " Where there is no room for a figure, an SVG shows it on pointing." * (
-        len(placed) < len(figures)
-    )
+    remark += " Some have no room for one." * (len(placed) < len(figures))
     keys = [
         (_band([(-11, 0), (11, 0)], 8, c), word)
         for word, c in _COLOURS.items()
@@ -91,7 +90,7 @@ def sankey_page(network: Network, title: str = "", totals: str = "") -> Picture:
         *(text_line(t, SMALL_SIZE, GREY) for t in wrapped_lines(remark, SMALL_SIZE, width)),
     ]
     body = Picture(width, bands.height, [Group([*marks, *placed], ((width - bands.width) / 2, 0))])
-    return card(stacked([top, body, stacked(legend, 4)], 18), title or title_of(network))
+    return card(stacked([above, body, stacked(legend, 4)], 18), title or title_of(network))
 
 
 def _word(link: Link, sankey: Sankey, bands: Bands, fresh: set[str]) -> str:
@@ -148,7 +147,7 @@ def _figures(figures: dict[Link, str], bands: Bands, names: dict[str, Point]) ->
             meets = (np.abs(taken[:, :2] - (x, y)) < taken[:, 2:] + (half + 2, tall + 1)).all(
                 axis=1
             )
-            if not meets.any() and (apart > near[:, 2]).all():
+            if not meets.any() and (apart > near[:, 2] + 4 * bool(lift)).all():
                 boxes.append((x, y, half, tall))
                 yield Text((float(x), float(y)), figures[link], SMALL_SIZE)
                 break
