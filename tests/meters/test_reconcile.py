@@ -142,6 +142,8 @@ def test_a_recovery_holds_and_stated_values_are_readings(save, solve):
     assert waterplug.stress(found.to_network()).stops
     found = solve("Mains,Tower,10,0\nTower,Sewer,1,0\n")
     assert named(found) == [["water_loss of Tower"], ["leak at Tower"]]
+    network = solve("Mains,Tower,10,0\nTower,Sewer,1,0\n", set_aside="limits").to_network()
+    assert network.by_name["Tower"].water_loss == 9
 
 
 def test_a_reject_is_no_supply_even_with_no_limits(solve):

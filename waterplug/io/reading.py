@@ -28,6 +28,8 @@ from waterplug.registry import blamed_on
 
 LIMITS_ENDINGS = tuple(f".limits.{kind}" for kind in ("yaml", "yml", "json", "csv", "tsv", "xlsx"))
 
+_MOST_ABOUT_A_LOG = 5  # findings; more only say again that it is a log
+
 PathLike = str | Path
 
 
@@ -124,7 +126,9 @@ def _pointing_to_reconcile(file: InputFile) -> Iterator[None]:
         with suppress(InputError):
             is_new = isinstance(last, Finding) and TO_RECONCILE not in (last.hint or "")
             if is_new and (tables := meter_tables(file)) and tables.needs_reconciling(file):
-                last = replace(last, hint="; ".join(filter(None, [last.hint, TO_RECONCILE])))
+                last = replace(last, hint="; ".join(filter(None, [TO_RECONCILE, last.hint])))
+                if len(others) > _MOST_ABOUT_A_LOG and tables.needs_reconciling(file, True):
+                    others = []
         raise type(error)(*others, last) from None
 
 

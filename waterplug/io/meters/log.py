@@ -12,6 +12,7 @@ from waterplug.model.network import Network, Pair
 from waterplug.model.wording import arrow
 
 LEAK, LOSS, FLOW = "leak", "water_loss", "flow"
+STATED = "limits"  # what sets aside every reading that the limits give
 
 
 class Meter(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from waterplug.io.meters.log import LEAK, Meter
+from waterplug.io.meters.log import LEAK, STATED, Meter
 from waterplug.model.kinds import Kind
 from waterplug.model.units import Units
 from waterplug.model.wording import arrow, counted, figure, listed, percent, quoted_argument
@@ -92,10 +92,14 @@ def _site(found: Reconciliation) -> Section:
     sentence += "." if reuse is None else f"; {percent(reuse)} of the water that is used is reused."
     if plant.has_limits:
         return Section(sentence)
-    kinds = {Kind.DISCHARGE: "discharges", Kind.DEMAND: "consumers", Kind.TREATMENT: "no users"}
+    kinds = {
+        Kind.DISCHARGE: "discharges",
+        Kind.DEMAND: "consumers",
+        Kind.TREATMENT: "tanks or treatments",
+    }
     names = {word: [node.name for node in plant.of_kind(kind)] for kind, word in kinds.items()}
-    guesses = "; ".join(f"as {word}, {listed(own)}" for word, own in names.items() if own)
-    return Section(sentence, [f"With no limits, all supplies count as freshwater; {guesses}."])
+    guesses = " ".join(f"Taken for {word}: {listed(own)}." for word, own in names.items() if own)
+    return Section(sentence, [f"With no limits, every supply counts as freshwater. {guesses}"])
 
 
 def _test(period: PeriodBalance) -> str:
@@ -210,9 +214,13 @@ def _recurring(found: Reconciliation) -> Section:
     sentence = f"The readings disagree in {troubled:,} of {count:,} periods."
     if len(first.periods) > max(1, LEVEL * count):
         alike = [each.meter.name for each in rows if each[2:] == first[2:]]
-        sentence += f" Suspect again and again: {' or '.join(alike[:4])}."
+        word = " and " if first.untied == len(first.periods) else " or "
+        sentence += f" Suspect again and again: {word.join(alike[:4])}."
     else:
         sentence += f" Sound meters do so in up to {percent(LEVEL)} of them."
+    if first.meter.key not in ("", LEAK):
+        advice = f"If the limits' flows and losses vary over the log, add --set-aside {STATED}"
+        return Section(sentence, [advice], columns)
     once = first.periods[0] if len(first.periods) == 1 else None
     return Section(
         sentence, [f"To go on without the first, add {_flag(first.meter, once)}"], columns

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from waterplug.formats.names import folded
-from waterplug.io.meters.log import LEAK, LogPeriod, Meter
+from waterplug.io.meters.log import LEAK, STATED, LogPeriod, Meter
 from waterplug.model.errors import UsageError
 from waterplug.model.findings import suggest
 
@@ -32,6 +32,8 @@ class Choices:
         for text in set_aside:
             if _key(text) in self._periods and _key(text) not in by_name:
                 skipped.add(self._period(text))
+            elif _key(text) == STATED and STATED not in by_name:
+                self._dropped[None] |= {meter for meter in readings if meter.key}
             else:
                 self._drop(text, by_name, "reading", [meter.place for meter in readings])
         places = [meter for meter in meters if meter.key == LEAK]
