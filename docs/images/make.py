@@ -66,3 +66,4 @@ page = flowsheet_page(flowsheet_panels([diagram])[0], "With 3 new connections")
 
 cannery = waterplug.design(waterplug.read(SAMPLES / "cannery.yaml"), extra_freshwater="10%")
 waterplug.draw(cannery.after, HERE / "seasons.svg")
+waterplug.draw(cheapest, HERE / "sankey.svg", layout="sankey")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -109,6 +110,10 @@ class _Rows:
         for typed in first:
             tail, head = (spellings.setdefault(folded(name), name) for name in typed)
             self.pairs[typed] = tail, head
+        bare: dict[str, str] = {}
+        for name in spellings.values():
+            if (other := bare.setdefault(re.sub(r"\W|_", "", folded(name)), name)) != name:
+                notice(f"'{other}' and '{name}' are read as two nodes", self.document.locate(()))
         nodes = guessed_nodes(dict.fromkeys(self.pairs.values()))
         return Network((), nodes, units=self.units, has_limits=False)
 

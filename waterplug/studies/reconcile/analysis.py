@@ -23,7 +23,7 @@ from waterplug.model.wording import listed
 from waterplug.studies.reconcile.advice import new_meters, supports
 from waterplug.studies.reconcile.balances import Balances
 from waterplug.studies.reconcile.choices import Choices
-from waterplug.studies.reconcile.fit import ContradictionError, Fit
+from waterplug.studies.reconcile.fit import ContradictionError, Fit, PrecisionError
 from waterplug.studies.reconcile.result import Estimate, PeriodBalance, Reconciliation, Suspect
 from waterplug.studies.reconcile.suspects import Explanation, explanations, probability
 
@@ -118,6 +118,12 @@ def _balanced(
     readings[[balances.number_of[meter] for meter in dropped & balances.number_of.keys()]] = np.nan
     try:
         fit = Fit(balances, readings, variances)
+        ties, close = explanations(fit)
+    except PrecisionError:
+        least, *_, most = sorted((m for m in given if widths[m]), key=widths.__getitem__)
+        message = f"the uncertainties of {least.name} and {most.name} are too far apart to weigh"
+        hint = "make the first exact with 0, or leave the second unmetered"
+        raise InputError(Finding("too-large", message, given[least].location, hint)) from None
     except ContradictionError as error:
         meters = [balances.meters[number] for number in error.numbers]
         exact = {meter: given[meter] for meter in meters if meter in given}
@@ -137,7 +143,6 @@ def _balanced(
         for meter, flow, deviation, support in rows
         if meter.key != LEAK or meter in dropped
     )
-    ties, close = explanations(fit)
     return PeriodBalance(
         period.name,
         period.hours,

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from waterplug.model.arrays import Floats
+from waterplug.model.arrays import Floats, Mask
 from waterplug.studies.reconcile.balances import Balances
 from waterplug.studies.reconcile.least_squares import LeastSquares
 
@@ -27,6 +27,10 @@ class ContradictionError(Exception):
     def __init__(self, numbers: Iterable[int], gap: float) -> None:
         super().__init__()
         self.numbers, self.gap = sorted(numbers), gap
+
+
+class PrecisionError(Exception):
+    """The uncertainties are too far apart for floating point."""
 
 
 class Fit:
@@ -49,6 +53,8 @@ class Fit:
                 raise ContradictionError(terms, abs(sum(parts)))
         self.linear = LeastSquares(self.redundancy.checks, readings, variances)
         adjusted, self.binding = self._bounded()
+        if np.abs(self.redundancy.checks @ adjusted).max(initial=0) > _SLACK * self.scale:
+            raise PrecisionError
         self.statistic = self.linear.statistic(adjusted)
         flows = self.redundancy.formulas @ adjusted
         flows[flows < _ROUNDING * self.scale] = 0.0
@@ -67,15 +73,14 @@ class Fit:
         return np.where(self.redundancy.is_known[chosen], found, np.nan)
 
     def _bounded(self) -> tuple[Floats, csr_array | None]:
-        linear, adjusted, binding = self.linear, self.linear.adjusted, None
+        adjusted, binding = self.linear.adjusted, None
         for _ in range(_MOST_ROUNDS):
             if not (negative := self._negative_sums(adjusted)):
                 return adjusted, binding
             sums = vstack(negative if binding is None else [binding, *negative], format="csr")
-            multipliers = self._multipliers(sums)
-            pushed = linear.adjusted + linear.variances * (sums.T @ multipliers)
-            adjusted, binding = linear.projected(linear.projected(pushed)), sums[multipliers > 0]
-        raise ArithmeticError("the bounds on the flows do not settle")
+            adjusted, is_binding = self._nearest(sums)
+            binding = sums[is_binding]
+        raise PrecisionError
 
     def _negative_sums(self, adjusted: Floats) -> list[csr_array]:
         formulas, is_known = self.redundancy.formulas, self.redundancy.is_known
@@ -105,22 +110,28 @@ class Fit:
         is_negative = sums @ adjusted < -_SLACK * self.scale
         return [sums[is_negative]] if is_negative.any() else []
 
-    def _multipliers(self, sums: csr_array) -> Floats:
+    def _nearest(self, sums: csr_array) -> tuple[Floats, Mask]:
+        """The readings with none of these sums negative, and which sums are then 0."""
         from scipy.optimize import nnls
 
-        covariance, short = self.linear.covariance(sums), -(sums @ self.linear.adjusted)
-        is_loose = covariance.diagonal() > 1e-12 * (sums.power(2) @ self.linear.variances)
-        sizes = np.sqrt(np.where(is_loose, covariance.diagonal(), self.scale**2))
-        scaled = covariance * np.outer(is_loose / sizes, is_loose / sizes)
-        values, vectors = np.linalg.eigh(scaled)
-        roots = vectors * np.sqrt(np.where(values > 1e-13 * values.max(), values, 0.0))
+        linear = self.linear
+        shifts, short, is_loose = (
+            linear.shifts(sums),
+            -(sums @ linear.adjusted),
+            linear.variances > 0,
+        )
+        roots = shifts[is_loose] / np.sqrt(linear.variances[is_loose, None])
+        sizes = np.linalg.norm(roots, axis=0)
+        moves = sizes**2 > 1e-24 * (sums.power(2) @ linear.variances)
+        sizes = np.where(moves, sizes, self.scale)
         reach = np.abs(short / sizes).max()
-        system = np.vstack([roots.T, short / sizes / reach])
-        weights, left = nnls(system, np.eye(len(system))[-1], maxiter=30 * len(system))
-        if left < _SLACK:
+        system = np.vstack([roots * moves / sizes, short / sizes / reach])
+        side = np.r_[np.zeros(len(roots)), 1.0]
+        weights, left = nnls(system, side, maxiter=30 * len(system))
+        if left < _ROUNDING:
             self._contradict(sums, weights / sizes)
-        multipliers: Floats = weights / sizes * reach / left**2
-        return multipliers
+        pushed = linear.adjusted + shifts @ (moves * weights / sizes * reach / left**2)
+        return linear.projected(pushed), weights > 0
 
     def _contradict(self, sums: csr_array, weights: Floats) -> None:
         """These weights give a negative sum, which no adjustment moves."""
@@ -128,4 +139,5 @@ class Fit:
         gap = -float(terms @ linear.adjusted)
         terms -= linear.checks.T @ linear.solve(linear.checks @ (linear.variances * terms))
         is_exact = (linear.variances == 0) & ~np.isnan(self.readings)
-        raise ContradictionError(np.flatnonzero(is_exact & (abs(terms) > 1e-6)).tolist(), gap)
+        numbers = np.flatnonzero(is_exact & (abs(terms) > 1e-6) & (self.readings != 0)).tolist()
+        raise ContradictionError(numbers, gap) if numbers else PrecisionError()

@@ -16,7 +16,8 @@ from scipy.sparse.linalg import splu
 from waterplug.model.arrays import Floats
 
 _BLOCK = 64  # columns of S⁻¹ that are held at once
-_RIDGE = 1e-14  # keeps S regular where variances are too far apart for floating point
+_ROUNDS = 3
+_RIDGE = 1e-15  # keeps S regular where variances are too far apart for floating point
 
 
 class LeastSquares:
@@ -29,7 +30,7 @@ class LeastSquares:
         if self.degrees:
             normal = self._weighted @ self.checks.T + _RIDGE * eye_array(self.degrees)
             self._factor = splu(normal.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-        self.adjusted = self.projected(self.projected(readings))  # twice, against rounding
+        self.adjusted = self.projected(readings)
 
     def solve(self, sides: Floats) -> Floats:
         """S⁻¹ times a vector or a matrix."""
@@ -37,23 +38,22 @@ class LeastSquares:
         return solved
 
     def projected(self, values: Floats) -> Floats:
-        projected: Floats = values - self._weighted.T @ self.solve(self.checks @ values)
-        return projected
+        """The nearest that pass every check. Later rounds mend the rounding of the first."""
+        for _ in range(_ROUNDS):
+            values = values - self._weighted.T @ self.solve(self.checks @ values)
+        return values
 
     def statistic(self, adjusted: Floats) -> float:
         """χ²: the sum of the squared adjustments, each in its reading's standard deviations."""
         loose = self.variances > 0
         return float(np.sum((adjusted - self.readings)[loose] ** 2 / self.variances[loose]))
 
-    def covariance(self, sums: csr_array) -> Floats:
-        """Of some sums of the adjusted readings, one to a row."""
-        spread = self._weighted @ sums.T
-        own = (sums * self.variances @ sums.T).toarray()
-        covariance: Floats = own - spread.T @ self.solve(spread.toarray())
-        return covariance
+    def shifts(self, sums: csr_array) -> Floats:
+        """The covariance of each adjusted reading with some sums of them, one to a column."""
+        return self.projected((sums * self.variances).T.toarray())
 
     def deviations(self, sums: csr_array) -> Floats:
-        """The standard deviation of each such sum."""
+        """The standard deviation of some sums of the adjusted readings, one to a row."""
         own = sums.power(2) @ self.variances
         variances = own - self.squared_norms(self._weighted @ sums.T)
         return np.sqrt(np.where(variances > 1e-13 * own, variances, 0.0))

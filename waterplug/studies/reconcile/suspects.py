@@ -174,7 +174,8 @@ class _FaultSearch:
                 yield new
 
     def _inverse(self, faults: Faults) -> Floats:
-        return np.linalg.inv([self.overlaps(each)[list(faults)] for each in faults]).astype(float)
+        overlaps = np.array([self.overlaps(each)[list(faults)] for each in faults])
+        return np.linalg.inv(overlaps + 1e-14 * np.eye(len(faults))).astype(float)
 
     def _is_possible(self, faults: Faults) -> bool:
         """No leak takes water in. Its reading of 0 is too low, which is a negative error."""
