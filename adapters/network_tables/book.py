@@ -73,16 +73,17 @@ def _in_other_rows(findings: Sequence[Finding], known: list[Finding]) -> Sequenc
 
 def guessed_map(file: InputFile, context: ReadContext) -> str:
     """The guess as the text of a map file, even where it has faults."""
-    if needs_reconciling(file, by_header=True):
-        readings, limits = file.parsed(guess_readings), file.parsed(guess_of_limits)
-        both = replace(limits, tables=[*limits.tables, *readings.tables])
-        return map_text(file.path.name, both, [*readings.faults, *limits.faults], [])
     found = file.parsed(classify)
     holds = ("limits", "flows") if found.limits or found.flows else ("limits",)
     expected = "table that waterplug knows"
     try:
         guess: Guess = read_tables(file, context, holds, expected).state[0]
+        _add_uncertainties(guess, file.parsed(guess_readings))
     except InputError as error:
+        if needs_reconciling(file, by_header=True):
+            log, limits = file.parsed(guess_readings), file.parsed(guess_of_limits)
+            both = replace(limits, tables=[*limits.tables, *log.tables])
+            return map_text(file.path.name, both, [*log.faults, *limits.faults], [])
         guess = guess_map(file, found, context, holds, expected)
         guess.faults = list(error.findings)
     if guess.faults:  # a column that spoils the guess must not drop out of the map unseen
@@ -95,3 +96,10 @@ def guessed_map(file: InputFile, context: ReadContext) -> str:
     sheets = map(original, shown_sheets(file))
     spare = [block for sheet in sheets for block in blocks_of_figures(sheet, guess)]
     return map_text(file.path.name, guess, [*guess.faults, *guess.warnings], spare)
+
+
+def _add_uncertainties(guess: Guess, readings: Guess) -> None:
+    """Only ``reconcile`` reads them, and it goes by the same map."""
+    own = {f.place: f for table in readings.tables for f in table.fields if f.key == "uncertainty"}
+    for table in (table for table in guess.tables if table.kind == "connections"):
+        table.fields = [each if each.key else own.get(each.place, each) for each in table.fields]

@@ -25,7 +25,7 @@ _OF_READINGS = ("from", "to", "meter", "period", "uncertainty", "hours", "days",
 _KEYS = {
     "connections": (
         ("from", "to", "flow"),
-        ["from", "to", "flow", "locked", "concentration", "scenario"],
+        ["from", "to", "flow", "locked", "concentration", "scenario", "uncertainty"],
     ),
     "readings": ((), [*_OF_READINGS, *READING_VALUES]),
     "scenarios": (("scenario",), ["scenario", "share", "stopped"]),

@@ -138,3 +138,16 @@ def test_the_suspect_that_recurs_and_choices_by_period(save):
     )
     assert not waterplug.reconcile(path, set_aside=["A -> B @ P2", "p3"]).has_suspects
     assert len(waterplug.reconcile(path, periods="P1").periods) == 1
+
+
+def test_a_list_with_uncertainties_is_still_a_network_with_its_map(save):
+    path = save("m.csv", "From,To,Flow (t/h),Accuracy (%)\nF,A,50,1\nA,P,40,1\n")
+    run("init", path, "--map", "m.map.yaml")
+    assert waterplug.read(path).flows == {("F", "A"): 50, ("A", "P"): 40}
+    assert waterplug.reconcile(path).periods[0].estimates[0].reading_uncertainty == 0.5
+    run("init", path)
+
+
+def test_a_stream_tables_components_are_no_periods(save):
+    path = save("s.csv", "Stream,From,To,Water (t/h),Salt (t/h)\nS1,,A,9,0.1\nS2,A,,9,0.1\n")
+    assert [each.name for each in waterplug.reconcile(path).periods] == [None]

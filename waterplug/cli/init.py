@@ -17,7 +17,7 @@ from waterplug.formats.input_file import InputFile
 from waterplug.formats.streams.format import StreamFormat
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.atomic import write_files
-from waterplug.io.detection import format_named, meter_tables
+from waterplug.io.detection import format_named
 from waterplug.io.meters.sources import read_log
 from waterplug.io.reading import (
     context_for,
@@ -94,32 +94,32 @@ def command(files: tuple[Path, ...], output: Path | None, **options: Any) -> Non
 
 
 def _from_readings(file: InputFile, context: ReadContext, options: dict[str, Any]) -> str | None:
-    """None for a list of flows with no samples, or for anything else that is no meter log."""
-    tables, bare = meter_tables(file), replace(context, find_limits=lambda: None)
-    is_log = bool(tables and tables.needs_reconciling(file, by_header=True))
+    """None unless the file is readings that no other command takes, or a list with samples."""
+    bare, is_log = replace(context, find_limits=lambda: None), False
     try:
         with muted():
-            format = format_to_read(file, None)
-            if isinstance(format, StreamFormat) and not is_log:
+            if isinstance(format := format_to_read(file, None), StreamFormat):
+                format.table(file, context)
                 return None
-            read_file(file, format, bare)
+            if read_file(file, format, bare).has_limits:
+                return None
     except InputError as error:
-        is_log |= any(TO_RECONCILE in (each.hint or "") for each in error.findings)
-    dates, values = options.pop("dates"), options.pop("values")
+        if not (is_log := any(TO_RECONCILE in (each.hint or "") for each in error.findings)):
+            return None
     try:
-        with muted() if not is_log else nullcontext():
-            log = read_log(file, bare, dates=dates, values=values)
+        with nullcontext() if is_log else muted():
+            log = read_log(file, bare, dates=options.pop("dates"), values=options.pop("values"))
     except InputError:
         if is_log:
             raise
         return None
-    if log.plant.has_limits and is_log:
+    if log.plant.has_limits:
         raise UsageError(f"{file.path} has limits of its own")
-    if log.plant.has_limits or not (is_log or log.samples):
+    if not (is_log or (log.samples and len(log.periods) == 1) or options["leaks"]):
         return None
     from waterplug.studies.reconcile.samples import sampled_plant
 
-    network, remarks = sampled_plant(log, **options)
+    network, remarks = sampled_plant(log, not is_log, **options)
     return limits_text(file, network, context, remarks, is_sampled=True)
 
 

@@ -138,7 +138,8 @@ class ReadingsHeader:
         wet = [n for n in self.roles[None] if _is_water(self.headings[n].unit)]
         wet = [n for n in wet if not (is_total(fields[n].label) or _NOTE.match(fields[n].label))]
         dated = {n: own for n, each in enumerate(fields) if (own := _period_in(each.label))}
-        if not (dated or values) and len(wet) > 1:
+        is_of_streams = kit.water_among([fields[n].label for n in wet])
+        if not (dated or values or is_of_streams) and len(wet) > 1:
             dated = {n: (fields[n].label, None) for n in wet}
         if len(dated) > bool(values) and "period" not in table.at:
             for n, (name, key) in dated.items():

@@ -26,7 +26,7 @@ class Spread(NamedTuple):
     place: Location
 
 
-class Entry(NamedTuple):
+class LogEntry(NamedTuple):
     """A cell of a ``flow``, a ``volume``, a running ``total``, or a ``reading`` of any of those."""
 
     value: float | None
@@ -39,20 +39,20 @@ class Entry(NamedTuple):
 
 
 @dataclass(eq=False)
-class Series:
+class MeterSeries:
     """A meter's entries by period. A snapshot's period is empty."""
 
     tail: str
     head: str
     tag: str
     places: dict[tuple[str, ...], Location]
-    entries: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, LogEntry] = field(default_factory=dict)
     spread: Spread | None = None
     samples: dict[str, list[float]] = field(default_factory=dict)
 
 
 def rows_of_log(
-    reader: TableReader, log: list[Series], dates: str | None, values: str | None
+    reader: TableReader, log: list[MeterSeries], dates: str | None, values: str | None
 ) -> None:
     """Gives the reader's document a row for each meter in each period, and the periods' hours."""
     firsts = _first_entries(log)
@@ -80,9 +80,9 @@ def rows_of_log(
                 _add_row(reader, each, found.get(label), name, hours, values)
 
 
-def _first_entries(log: list[Series]) -> dict[str, Entry]:
+def _first_entries(log: list[MeterSeries]) -> dict[str, LogEntry]:
     """One of each period: the first that states its hours, if any does."""
-    firsts: dict[str, Entry] = {}
+    firsts: dict[str, LogEntry] = {}
     for label, entry in (pair for each in log for pair in each.entries.items()):
         if entry.hours and label in firsts and firsts[label].hours not in (None, entry.hours):
             hint = f"it has {firsts[label].hours:g} h at {firsts[label].place}; give it one length"
@@ -100,17 +100,17 @@ def _first_entries(log: list[Series]) -> dict[str, Entry]:
     return firsts
 
 
-def _is_amount(entry: Entry, values: str | None) -> bool:
+def _is_amount(entry: LogEntry, values: str | None) -> bool:
     is_meant = entry.key in ("volume", "total") or bool(values)
     return entry.value is not None and (is_volume(entry.unit) if entry.unit else is_meant)
 
 
-def _is_total(entry: Entry, values: str | None) -> bool:
+def _is_total(entry: LogEntry, values: str | None) -> bool:
     return _is_amount(entry, values) and (entry.key != "volume" or values == "totals")
 
 
 def _are_totals(
-    log: list[Series], labels: list[str], amounts: list[Entry], values: str | None
+    log: list[MeterSeries], labels: list[str], amounts: list[LogEntry], values: str | None
 ) -> bool:
     keys = {entry.key for entry in amounts}
     if values or "total" in keys or keys == {"volume"}:
@@ -131,7 +131,7 @@ def _are_totals(
     return is_rising
 
 
-def _differences(series: Series, labels: list[str], periods: Periods) -> dict[str, Entry]:
+def _differences(series: MeterSeries, labels: list[str], periods: Periods) -> dict[str, LogEntry]:
     """A missing total leaves the periods on both sides of it unmetered."""
     found, falls, rates = {}, [], []
     for old, new in pairwise(labels):
@@ -157,8 +157,8 @@ def _differences(series: Series, labels: list[str], periods: Periods) -> dict[st
 
 def _add_row(
     reader: TableReader,
-    series: Series,
-    entry: Entry | None,
+    series: MeterSeries,
+    entry: LogEntry | None,
     period: str,
     hours: float | None,
     values: str | None,

@@ -11,7 +11,7 @@ from waterplug import formats as kit
 from ..table_map import READING_VALUES, Field, Table, TableMap
 from ..words import pattern
 from ..words.cells import is_blank
-from .logs import Entry, Series, Spread, rows_of_log
+from .logs import LogEntry, MeterSeries, Spread, rows_of_log
 from .reader import TableReader, amount, refuse_overlong, shown_unit
 
 ARROW = re.compile(r"\s*(?:-+>|[→⇒>]| to )\s*")
@@ -40,8 +40,8 @@ class _ReadingsReader(TableReader):
 
     def __init__(self, context: ReadContext, table_map: TableMap) -> None:
         super().__init__(context, table_map)
-        self.series: dict[tuple[str, str, str, int], Series] = {}
-        self.named: dict[str, set[Series]] = {}
+        self.series: dict[tuple[str, str, str, int], MeterSeries] = {}
+        self.named: dict[str, set[MeterSeries]] = {}
         self.seen = Counter[tuple[object, ...]]()
 
     def read_rows(self, table: Table) -> None:
@@ -87,7 +87,7 @@ class _ReadingsReader(TableReader):
         cells: dict[str, kit.Cell],
         within: tuple[object, ...],
         column: Field | None = None,
-    ) -> Series:
+    ) -> MeterSeries:
         texts = {key: sheet.label(*cell) for key, cell in cells.items()}
         tail, head, tag = (
             "" if is_blank(t := texts.get(k, "")) else t for k in ("from", "to", "meter")
@@ -103,14 +103,14 @@ class _ReadingsReader(TableReader):
             (tail, head), tag = ends, ""
         key = kit.folded(tail), kit.folded(head), kit.folded(tag)
         self.seen[*within, *key] += 1
-        new = Series(tail, head, tag, {(): place} | {(k,): at for k, at in places.items()})
+        new = MeterSeries(tail, head, tag, {(): place} | {(k,): at for k, at in places.items()})
         series = self.series.setdefault((*key, self.seen[*within, *key]), new)
         if tag:
             self.named.setdefault(kit.folded(tag), set()).add(series)
         return series
 
     def _add(
-        self, series: Series, table: Table, row: int, each: Field, spread: Spread | None
+        self, series: MeterSeries, table: Table, row: int, each: Field, spread: Spread | None
     ) -> None:
         sheet, cell = table.sheet, (row, each.index)
         label, place = each.period or _period(table, row), sheet.location(*cell)
@@ -128,7 +128,9 @@ class _ReadingsReader(TableReader):
         value = None if is_gap else amount(sheet, *cell, 1.0, None)
         unit, unit_place = (own, place) if own else (each.unit, each.place)
         hours = _hours(table, row)
-        series.entries[label] = Entry(value, str(each.key), unit, unit_place, spread, hours, place)
+        series.entries[label] = LogEntry(
+            value, str(each.key), unit, unit_place, spread, hours, place
+        )
 
     def _spread(
         self, table: Table, row: int, column: int, own: Field | None = None
@@ -142,7 +144,7 @@ class _ReadingsReader(TableReader):
         unit = "%" if text.endswith("%") or cell in sheet.percents else own.unit
         return Spread(100 * size if cell in sheet.percents else size, unit, sheet.location(*cell))
 
-    def _add_samples(self, series: Series, table: Table, row: int) -> None:
+    def _add_samples(self, series: MeterSeries, table: Table, row: int) -> None:
         for each in table.fields:
             if each.key == "concentration" and each.contaminant:
                 scale = self.scale(each.unit, "concentration", each.place, each.contaminant)

@@ -70,7 +70,7 @@ class LogPeriod(NamedTuple):
 class MeterLog:
     """``plant`` has the nodes, from the limits or else guessed, and no connections.
 
-    ``samples`` are mean concentrations in ppm. A log ``is_plain`` if it is only a list of flows.
+    ``samples`` are mean concentrations in ppm.
     """
 
     plant: Network
@@ -78,4 +78,3 @@ class MeterLog:
     periods: tuple[LogPeriod, ...]
     samples: Mapping[Meter, Mapping[str, float]]
     files: tuple[InputFile, ...]
-    is_plain: bool

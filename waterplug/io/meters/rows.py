@@ -50,13 +50,7 @@ def log_of(document: Document, limits: Network | None) -> MeterLog:
         tuple(LogPeriod(name, hours.get(name), own) for name, own in readings.items()),
         {meter: {name: fmean(ppm) for name, ppm in own.items()} for meter, own in samples.items()},
         (),
-        all(_is_plain(row) for _, row in rows.rows) and all(m.number == 1 for m in meters),
     )
-
-
-def _is_plain(row: dict[str, Any]) -> bool:
-    is_whole = all(row.get(key) not in (None, "") for key in (*_ENDS, "flow"))
-    return is_whole and not row.keys() & {"period", "uncertainty"}
 
 
 class _Rows:

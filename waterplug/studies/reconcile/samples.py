@@ -24,11 +24,13 @@ from waterplug.studies.reconcile.networks import network_of
 _NOISE = 0.1  # samples that differ by less than this share may well be of the same water
 
 
-def sampled_plant(log: MeterLog, **choices: Any) -> tuple[Network, dict[str, str]]:
+def sampled_plant(
+    log: MeterLog, is_network: bool, **choices: Any
+) -> tuple[Network, dict[str, str]]:
     """The reconciled network with contaminants, and a remark on each node for whoever fills in its
-    limits. ``choices`` are those of ``reconcile``."""
+    limits. ``choices`` are as for ``reconcile``. A file that ``is_network`` is never refused."""
     found = reconcile_log(log, **choices)
-    if found.has_suspects and log.is_plain:  # it never claimed to be readings
+    if found.has_suspects and is_network:
         notice("the flows do not balance, so what each node lacks is taken for its water_loss")
         network = network_of(log.plant, {m: r.flow for m, r in log.periods[0].readings.items()})
         water = Balance(network)
