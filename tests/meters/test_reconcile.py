@@ -201,3 +201,19 @@ def test_init_works_out_loads_and_removals_on_the_reconciled_flows(save):
     assert nodes["Mains"].concentration == {"COD": 10}
     assert (nodes["Wash"].load, nodes["Wash"].max_in) == ({"COD": 5}, {})
     assert nodes["Bio"].removal == {"COD": 0.9}
+
+
+def test_init_takes_tagged_meters_with_samples_for_no_stream_table(save):
+    rows = "M1,Mains,Wash,10.2,1,10\nM2,Wash,Sewer,9.8,1,510\nM3,Mains,,10,1,\n"
+    run("init", save("m.csv", "Meter,From,To,Flow (t/h),Uncertainty (t/h),COD (mg/L)\n" + rows))
+    assert waterplug.read("m.limits.yaml").by_name["Wash"].load == {"COD": 5}
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx", "out.yaml"])
+def test_periods_keep_their_shares_with_no_limits(save, name):
+    rows = "Mains,RO,20,0\nRO,Boiler,15,\nRO reject,Drain,,0\nMains,Drain,1,2\n"
+    save("m.csv", "From,To,Jan (t/h),Feb (t/h)\n" + rows)
+    run("reconcile", "m.csv", "--scenarios", "-o", name)
+    network = waterplug.read(name)
+    assert network.shares["Feb"] == pytest.approx(28 / 59)
+    assert network.by_scenario["Feb"].flows == {("Mains", "Drain"): 2}

@@ -17,7 +17,7 @@ from waterplug.formats.input_file import InputFile
 from waterplug.formats.streams.format import StreamFormat
 from waterplug.formats.tables.grid import read_book
 from waterplug.io.atomic import write_files
-from waterplug.io.detection import format_named
+from waterplug.io.detection import format_named, meter_tables
 from waterplug.io.meters.sources import read_log
 from waterplug.io.reading import (
     context_for,
@@ -99,9 +99,11 @@ def _from_readings(file: InputFile, context: ReadContext, options: dict[str, Any
     try:
         with muted():
             if isinstance(format := format_to_read(file, None), StreamFormat):
-                format.table(file, context)
-                return None
-            if read_file(file, format, bare).has_limits:
+                tables = meter_tables(file) if format.name == "stream-list" else None
+                if not (is_log := bool(tables and tables.needs_reconciling(file, by_header=True))):
+                    format.table(file, context)
+                    return None
+            elif read_file(file, format, bare).has_limits:
                 return None
     except InputError as error:
         if not (is_log := any(TO_RECONCILE in (each.hint or "") for each in error.findings)):

@@ -9,8 +9,9 @@ from typing import Any
 from waterplug.formats.document import SECTIONS, Document
 from waterplug.formats.format import ReadContext
 from waterplug.formats.input_file import InputFile
+from waterplug.formats.streams.format import StreamFormat
 from waterplug.io.assembly import assemble
-from waterplug.io.detection import format_named, meter_tables
+from waterplug.io.detection import format_named, format_of, meter_tables
 from waterplug.io.meters.log import MeterLog
 from waterplug.io.meters.rows import log_of
 from waterplug.io.reading import files_behind, format_to_read, read_document
@@ -32,7 +33,8 @@ def read_log(
 ) -> MeterLog:
     """``own_limits`` lets the nodes in the file, if it has any, stand before the context's."""
     with naming_the_map(file):
-        if (tables := meter_tables(file)) and tables.readings_tables(file):
+        tables = meter_tables(file)
+        if tables and tables.readings_tables(file) and not _is_from_a_simulator(file):
             nodes = tables.limits_beside_readings(file) if own_limits else None
             limits = assemble(nodes)[0] if nodes else context.limits
             context = replace(context, find_limits=lambda: limits)
@@ -51,6 +53,15 @@ def read_log(
         assemble(Document(_without(document.data, *SECTIONS, "scenarios"), document.locations))
     rows.data |= {key: document.data[key] for key in ("name", "units") if document.data.get(key)}
     return _log(file, rows, limits)
+
+
+def _is_from_a_simulator(file: InputFile) -> bool:
+    """Its From and To are no meters' ends. A plain list of streams may well be meters."""
+    try:
+        format = format_of(file)
+    except InputError:
+        return False
+    return isinstance(format, StreamFormat) and format.name != "stream-list"
 
 
 def _without(data: dict[str, Any], *keys: str) -> dict[str, Any]:

@@ -62,17 +62,15 @@ def with_periods(plant: Network, periods: Sequence[tuple[str, float, Flows]]) ->
         for name, _, flows in periods
     }
     base, scenarios = networks[first[0]], []
-    has_limits = any(each.has_limits for each in networks.values())
     for name, share, _ in periods:
         own, network = given.pop(name, Scenario(name)), networks[name]
         if name != first[0]:
-            changes = _changes(own, replace(base, scenarios=(own,)), network) if has_limits else {}
-            idle = _idle(network) if has_limits else ()
+            changes, idle = _changes(own, replace(base, scenarios=(own,)), network), _idle(network)
             changes = {node: each for node, each in changes.items() if node not in idle}
             scenarios.append(Scenario(name, _short(share), changes, idle, network.connections))
     # The periods make up the year, so any other scenario only has to run.
     scenarios += (replace(each, share=0.0, connections=()) for each in given.values())
-    return replace(base, scenarios=tuple(scenarios), has_limits=has_limits)
+    return replace(base, scenarios=tuple(scenarios), has_limits=True)
 
 
 def _changes(own: Scenario, plant: Network, found: Network) -> dict[str, dict[str, Any]]:
