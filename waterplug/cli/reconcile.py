@@ -82,6 +82,4 @@ def _notice_what_is_left(network: Network, has_limits: bool, file: Path) -> None
         notice(f"with these flows, 'waterplug check' has {count}; the first: {found[0].message}")
     elif not has_limits:
         start = f"waterplug init {quoted_argument(str(file))}"
-        notice(
-            f"it has no loads or limits yet, so any water may go anywhere; '{start}' starts them"
-        )
+        notice(f"it has no loads or limits yet, so water may go anywhere; '{start}' starts them")

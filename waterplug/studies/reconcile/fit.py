@@ -2,7 +2,7 @@
 
 Each flow that comes out negative adds a constraint, and so does each sum of unknown flows that
 does; a linear programme finds those. The nearest point within the constraints is a least-distance
-problem, which non-negative least squares solves exactly (Lawson and Hanson, 1974, chapter 23).
+problem, which non-negative least squares solves exactly (Lawson and Hanson, 1974).
 """
 
 from __future__ import annotations

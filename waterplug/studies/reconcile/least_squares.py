@@ -1,4 +1,4 @@
-"""Weighted least squares under linear equations (Narasimhan and Jordache, 2000, chapter 3).
+"""Weighted least squares under linear equations (Narasimhan and Jordache, 2000).
 
 With readings y, their variances V and checks G, the readings that pass every check are
 

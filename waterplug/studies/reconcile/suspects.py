@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from scipy.sparse import csr_array, vstack
 from scipy.special import chdtrc, chdtri
 
 from waterplug.model.arrays import Floats
-from waterplug.studies.reconcile.fit import Fit
+from waterplug.studies.reconcile.fit import ContradictionError, Fit, PrecisionError
 from waterplug.studies.reconcile.least_squares import LeastSquares
 from waterplug.studies.reconcile.result import LEVEL, MOST_TIES
 
@@ -62,6 +63,8 @@ def explanations(fit: Fit) -> tuple[list[Explanation], list[Explanation]]:
         return [], []
     penalty = _threshold(LEVEL, count)
     found = sorted(_fitted(fit, searches, penalty), key=lambda each: each.score)
+    if not found and chance < _ALONE:
+        raise PrecisionError
     if not found or (found[0].score >= fit.statistic and chance >= _ALONE):
         return [], []
     best = found[0]
@@ -91,8 +94,10 @@ def _fitted(fit: Fit, searches: list[_FaultSearch], penalty: float) -> Iterator[
         if linear_score > best + _CLOSE or len(tried) >= _MOST_FITS:
             return
         for faults in islice(search.equivalents(proposed), MOST_TIES + 1):
-            if faults not in tried:
-                tried.add(faults)
+            if faults in tried:
+                continue
+            tried.add(faults)
+            with suppress(ContradictionError, PrecisionError):  # here both come of rounding
                 rest = fit.without(faults)
                 if all(rest.flows[number] != 0 for number in leaks.intersection(faults)):
                     best = min(best, score := rest.statistic + penalty * len(faults))
