@@ -217,3 +217,8 @@ def test_periods_keep_their_shares_with_no_limits(save, name):
     network = waterplug.read(name)
     assert network.shares["Feb"] == pytest.approx(28 / 59)
     assert network.by_scenario["Feb"].flows == {("Mains", "Drain"): 2}
+
+
+def test_two_tagged_meters_on_one_connection_get_a_notice(save, caplog):
+    waterplug.reconcile(save("m.csv", "Meter,From,To,Flow\nM1,F,A,5\nM2,F,A,5\n,A,P,\n"))
+    assert "m.csv:3:2: notice: F -> A has several readings" in caplog.text

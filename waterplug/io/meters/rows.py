@@ -20,7 +20,7 @@ from waterplug.model.findings import Finding, suggest
 from waterplug.model.network import Network, Pair
 from waterplug.model.notices import notice
 from waterplug.model.units import Units, factor
-from waterplug.model.wording import counted
+from waterplug.model.wording import arrow, counted
 
 MOST_METERS, MOST_PERIODS, MOST_READINGS = 50_000, 10_000, 1_000_000
 _MOST_FINDINGS = 100
@@ -130,6 +130,8 @@ class _Rows:
     def metered(self) -> Iterator[tuple[Keys, dict[str, Any], Meter]]:
         sides = [dict.fromkeys(pair[end] for pair in self.pairs.values()) for end in (0, 1)]
         names, seen = NameIndex(sides[0] | sides[1]), Counter[tuple[str | None, Meter]]()
+        firsts: dict[Pair, Meter] = {}
+        told = set[Pair]()
         for keys, row in self.rows:
             typed, tag = (row.get("from") or "", row.get("to") or ""), row.get("meter") or ""
             if all(typed):
@@ -140,11 +142,15 @@ class _Rows:
                 continue
             if (period := row.get("period")) in self.periods:
                 seen[period, meter] += 1
-                if seen[period, meter] > 1 and seen[None, meter._replace(number=0)] == 0:
-                    seen[None, meter._replace(number=0)] = 1
-                    message = f"{meter.name} is listed again, and taken as another reading of it"
-                    notice(f"{message}; add up parallel pipes", self.document.locate(keys))
                 meter = meter._replace(number=seen[period, meter])
+            if (
+                (pair := meter.pair)
+                and firsts.setdefault(pair, meter) != meter
+                and pair not in told
+            ):
+                told.add(pair)
+                message = f"{arrow(pair)} has several readings, each taken to be of its whole flow"
+                notice(f"{message}; add up parallel pipes", self.document.locate(keys))
             yield keys, row, meter
 
     def _node(

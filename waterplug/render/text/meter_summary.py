@@ -66,9 +66,8 @@ def readings_section(sentence: str, rows: Sequence[Estimate], units: Units) -> S
 
 
 def _coverage(period: PeriodBalance) -> Section:
-    supports = [
-        each.support for each in period.estimates if each.meter.pair and each.meter.number == 1
-    ]
+    by_pair = {each.meter.pair: each.support for each in period.estimates if each.meter.pair}
+    supports = list(by_pair.values())
     words = _SUPPORTS | {"unchecked": "resting on one meter", "unknown": "unknown"}
     parts = (f"{supports.count(key):,} {text}" for key, text in words.items() if key in supports)
     sentence = f"{counted(len(supports), 'connection')}: {listed(parts)}."

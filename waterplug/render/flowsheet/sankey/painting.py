@@ -51,23 +51,9 @@ def sankey_page(network: Network, title: str = "", totals: str = "") -> Picture:
     for link in sorted(sankey.flows, key=lambda each: -bands.widths[each]):
         tail, head = (sankey.gaps.get(end, end) for end in link.pair)
         tooltip = f"{arrow((tail, head))}: {units.show(sankey.flows[link])}"
-        marks.append(
-            Group(
-                _band(bands.lines[link], bands.widths[link], _COLOURS[words[link]]), tooltip=tooltip
-            )
-        )
-    for name, (x, top, height) in bands.bars.items():
-        colour = (
-            _COLOURS[sankey.gaps[name]] if name in sankey.gaps else LOOKS[sankey.kinds[name]][0]
-        )
-        marks.append(
-            Stroke(rectangle((x, top + height / 2), BAR, height), colour, 2 * _EDGE, colour)
-        )
-        is_node = name not in sankey.gaps
-        marks.append(
-            Text((x, top - 23), texts[name][0], NAME_SIZE, INK if is_node else colour, bold=is_node)
-        )
-        marks.append(Text((x, top - 9), texts[name][1], SMALL_SIZE, GREY))
+        band = _band(bands.lines[link], bands.widths[link], _COLOURS[words[link]])
+        marks.append(Group(band, tooltip=tooltip))
+    marks += (mark for name in bands.bars for mark in _bar(name, texts[name], sankey, bands))
     # A band that is all of a bar has its figure there.
     figures = {
         link: text
@@ -78,19 +64,25 @@ def sankey_page(network: Network, title: str = "", totals: str = "") -> Picture:
     above = heading(title or title_of(network), totals or " · ".join(totals_of(network)))
     width = max(_LEAST_WIDTH, above.width, bands.width)
     remark = f"Flows in {units.flow}, to scale. A thin band's figure is above it."
-    remark += " They are means by the scenarios' shares." * bool(network.scenarios)
     remark += " Some have no room for one." * (len(placed) < len(figures))
-    keys = [
-        (_band([(-11, 0), (11, 0)], 8, c), word)
-        for word, c in _COLOURS.items()
-        if word in words.values()
-    ]
-    legend = [
-        keys_in_rows(keys, width),
-        *(text_line(t, SMALL_SIZE, GREY) for t in wrapped_lines(remark, SMALL_SIZE, width)),
-    ]
+    remark += " All are means by the scenarios' shares." * bool(network.scenarios)
+    legend = _legend(set(words.values()), remark, width)
     body = Picture(width, bands.height, [Group([*marks, *placed], ((width - bands.width) / 2, 0))])
-    return card(stacked([above, body, stacked(legend, 4)], 18), title or title_of(network))
+    return card(stacked([above, body, legend], 18), title or title_of(network))
+
+
+def _bar(name: str, texts: tuple[str, str], sankey: Sankey, bands: Bands) -> Iterator[Mark]:
+    (x, top, height), gap = bands.bars[name], sankey.gaps.get(name)
+    colour = _COLOURS[gap] if gap else LOOKS[sankey.kinds[name]][0]
+    yield Stroke(rectangle((x, top + height / 2), BAR, height), colour, 2 * _EDGE, colour)
+    yield Text((x, top - 23), texts[0], NAME_SIZE, colour if gap else INK, bold=not gap)
+    yield Text((x, top - 9), texts[1], SMALL_SIZE, GREY)
+
+
+def _legend(words: set[str], remark: str, width: float) -> Picture:
+    keys = [(_band([(-11, 0), (11, 0)], 8, _COLOURS[w]), w) for w in _COLOURS if w in words]
+    lines = (text_line(line, SMALL_SIZE, GREY) for line in wrapped_lines(remark, SMALL_SIZE, width))
+    return stacked([keys_in_rows(keys, width), *lines], 4)
 
 
 def _word(link: Link, sankey: Sankey, bands: Bands, fresh: set[str]) -> str:
