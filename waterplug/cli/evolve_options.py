@@ -20,7 +20,6 @@ from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice
 from waterplug.model.scenarios import with_flows_of
-from waterplug.model.wording import quoted_argument
 from waterplug.render.tables.bill import check_bill_name, write_bill
 from waterplug.studies.result import Result
 from waterplug.studies.retrofit import Retrofit
@@ -130,8 +129,7 @@ class Outputs(NamedTuple):
             protected = inputs[1:]
         if outputs.format and not outputs.network:
             raise UsageError("--to needs -o to say where to write")
-        if outputs.report and outputs.report.suffix.lower() not in (".html", ".htm"):
-            raise UsageError(f"a report is an HTML page, so {outputs.report} should end in .html")
+        shared.check_report_name(outputs.report)
         if path := outputs.network:
             format = output_format(origin_of(network), path, outputs.format, connected=True)
             if is_limits_name(path) or not format.holds_connections:
@@ -173,8 +171,7 @@ class Outputs(NamedTuple):
         if self.report:
             from waterplug.render.report.html_report import write_report
 
-            words = ["waterplug", *click.get_current_context().meta["arguments"]]
-            write_report(outcome, self.report, command=" ".join(map(quoted_argument, words)))
+            write_report(outcome, self.report, command=shared.command_line())
             written.append(self.report)
         for path in written:
             click.echo(f"wrote {path}", err=True)

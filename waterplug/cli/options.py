@@ -13,6 +13,7 @@ from waterplug.checks.settings_file import SettingsFinder
 from waterplug.io.reading import files_behind, read
 from waterplug.model.errors import UsageError
 from waterplug.model.network import Network
+from waterplug.model.wording import quoted_argument
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -88,6 +89,17 @@ def protect_inputs(output: Path | None, *inputs: Path, hint: str = "") -> None:
     for path in inputs:
         if output and output.exists() and path.exists() and output.samefile(path):
             raise UsageError(f"{output} is an input; choose another name{hint}")
+
+
+def check_report_name(path: Path | None) -> None:
+    if path and path.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"a report is an HTML page, so {path} should end in .html")
+
+
+def command_line() -> str:
+    """The command that is running, as a report shows it."""
+    words = ["waterplug", *click.get_current_context().meta["arguments"]]
+    return " ".join(map(quoted_argument, words))
 
 
 def echo_json(data: Any) -> None:

@@ -47,8 +47,7 @@ def command(
 
     if (to or scenarios) and not output:
         raise UsageError(f"--{'to' if to else 'scenarios'} needs -o to say where to write")
-    if report and report.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"a report is an HTML page, so {report} should end in .html")
+    shared.check_report_name(report)
     if output:
         output_format(None, output, to, connected=True)
     settings = shared.reading_for(file, dict.fromkeys(("format", "topology", "flow")) | options)
@@ -62,8 +61,7 @@ def command(
     if report:
         from waterplug.render.report.html_report import write_report
 
-        words = ["waterplug", *click.get_current_context().meta["arguments"]]
-        write_report(found, report, command=" ".join(map(quoted_argument, words)))
+        write_report(found, report, command=shared.command_line())
         click.echo(f"wrote {report}", err=True)
     if output and found.has_suspects:
         raise InfeasibleError(f"{output} is not written while there are suspects")

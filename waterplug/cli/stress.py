@@ -10,7 +10,6 @@ import click
 from waterplug.cli import evolve_options
 from waterplug.cli import options as shared
 from waterplug.model.notices import notice
-from waterplug.model.wording import quoted_argument
 from waterplug.render.text.stress_summary import stress_lines
 from waterplug.studies.stress.analysis import stress
 
@@ -48,7 +47,6 @@ def command(files: tuple[Path, ...], **options: Any) -> None:
     if outputs.report:
         from waterplug.render.report.html_report import write_report
 
-        words = ["waterplug", *click.get_current_context().meta["arguments"]]
-        write_report(found, outputs.report, command=" ".join(map(quoted_argument, words)))
+        write_report(found, outputs.report, command=shared.command_line())
     for path in filter(None, (outputs.plot, outputs.report)):
         click.echo(f"wrote {path}", err=True)

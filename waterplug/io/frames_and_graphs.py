@@ -42,7 +42,7 @@ def from_dataframe(
     if isinstance(frame, Mapping):
         content = create_book({name: _rows(each) for name, each in frame.items()}, ".xlsx")
     else:
-        content = frame.to_csv(index=_is_labelled(frame)).encode()
+        content = frame.to_csv(index=is_labelled(frame)).encode()
     file = InputFile("DataFrame", content)
     context = ReadContext(lambda: _in_held_units(nodes))
     network = read_file(file, format_of(file), context, own_limits=nodes is None)
@@ -69,7 +69,7 @@ def to_dataframes(network: Network) -> dict[str, pd.DataFrame]:
     return frames
 
 
-def _is_labelled(frame: pd.DataFrame) -> bool:
+def is_labelled(frame: pd.DataFrame) -> bool:
     return frame.index.name is not None or frame.index.dtype.kind not in "iu"
 
 
@@ -79,7 +79,7 @@ def _rows(frame: pd.DataFrame) -> Rows:
             return float(value)
         return str(value)
 
-    if _is_labelled(frame):
+    if is_labelled(frame):
         frame = frame.rename_axis(str(frame.index.name or "")).reset_index()
     body = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     return [

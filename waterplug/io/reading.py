@@ -28,6 +28,7 @@ from waterplug.registry import blamed_on
 
 LIMITS_ENDINGS = tuple(f".limits.{kind}" for kind in ("yaml", "yml", "json", "csv", "tsv", "xlsx"))
 
+TREE_FORMATS = {".yaml": "yaml", ".yml": "yaml", ".json": "json"}  # by ending
 _MOST_ABOUT_A_LOG = 5  # findings; more only say again that it is a log
 
 PathLike = str | Path
@@ -228,9 +229,7 @@ def read_limits(path: PathLike) -> Network:
         suffix = file.path.suffix.lower()
         if not file.data or read_book(file).fault:
             raise
-        format = format_named(
-            {".yaml": "yaml", ".yml": "yaml", ".json": "json"}.get(suffix, "limits-table")
-        )
+        format = format_named(TREE_FORMATS.get(suffix, "limits-table"))
 
     def build(document: Document) -> tuple[Network, Pairs]:
         if document.guessed or not document.has_nodes:

@@ -14,14 +14,12 @@ from waterplug.io.assembly import assemble
 from waterplug.io.detection import format_named, format_of, meter_tables
 from waterplug.io.meters.log import MeterLog
 from waterplug.io.meters.rows import log_of
-from waterplug.io.reading import files_behind, format_to_read, read_document
+from waterplug.io.reading import TREE_FORMATS, files_behind, format_to_read, read_document
 from waterplug.io.schema import schema_findings, typed
 from waterplug.io.table_maps import map_file_of, naming_the_map
 from waterplug.model.errors import InputError, UnknownFormatError
 from waterplug.model.network import Network
 from waterplug.model.notices import notice, warn
-
-_BY_ENDING = {".yaml": "yaml", ".yml": "yaml", ".json": "json"}
 
 
 def read_log(
@@ -72,7 +70,7 @@ def _document(file: InputFile, context: ReadContext) -> Document:
     try:
         format = format_to_read(file, None)
     except UnknownFormatError:
-        if not (file.data and (name := _BY_ENDING.get(file.path.suffix.lower()))):
+        if not (file.data and (name := TREE_FORMATS.get(file.path.suffix.lower()))):
             raise
         format = format_named(name)
     return read_document(file, format, context)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from waterplug.formats.input_file import InputFile
+from waterplug.io.frames_and_graphs import is_labelled
 from waterplug.io.meters.log import LEAK, LogPeriod, Meter, MeterLog, Reading
 from waterplug.io.meters.sources import read_log
 from waterplug.io.reading import PathLike, context_for
@@ -62,7 +63,7 @@ def reconcile(
     if isinstance(readings, str | Path):
         file = load_input(readings, map, sheet)
     else:
-        has_labels = readings.index.name is not None or readings.index.dtype.kind not in "iu"
+        has_labels = is_labelled(readings)
         named = (
             readings.rename_axis(str(readings.index.name or "Period")) if has_labels else readings
         )

@@ -23,12 +23,11 @@ _ROWS_PER_COLUMN = 8.5  # ports in the height that a column's width calls for, o
 
 def arrange(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> tuple[Columns, list[str]]:
     """The columns, and the hubs: supplies and discharges that stand only for their stubs."""
-    ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
-    by_flow = sorted(flows, key=lambda link: -flows[link])
+    ends, by_flow = _ends(kinds), _largest_first(flows)
     if max(len(flows), len(kinds)) <= MOST_WHOLE:
-        columns = whole(kinds, flows)
-        if len(columns.slots) <= _MOST_WHOLE_COLUMNS:
-            return columns, []
+        column = _ranks(_forward_graph(kinds, by_flow, len(kinds)), ends)
+        if max(column.values(), default=0) < _MOST_WHOLE_COLUMNS:
+            return _ordered(column, by_flow), []
 
     leaving, entering = (Counter(link.ends[end] for link in flows) for end in (0, 1))
     hubs = [name for name in ends if leaving[name] + entering[name] >= _HUB]
@@ -53,10 +52,21 @@ def arrange(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> tuple[Col
 
 def whole(kinds: Mapping[str, Kind], flows: Mapping[Link, float]) -> Columns:
     """Columns in which every connection is a whole line, however many there are."""
-    ends = {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
-    by_flow = sorted(flows, key=lambda link: -flows[link])
-    columns = Columns(_ranks(_forward_graph(kinds, by_flow, len(kinds)), ends), by_flow)
-    if len(flows) <= MOST_WHOLE:
+    by_flow = _largest_first(flows)
+    return _ordered(_ranks(_forward_graph(kinds, by_flow, len(kinds)), _ends(kinds)), by_flow)
+
+
+def _ends(kinds: Mapping[str, Kind]) -> dict[str, Kind]:
+    return {n: kind for n, kind in kinds.items() if kind in (Kind.FRESHWATER, Kind.DISCHARGE)}
+
+
+def _largest_first(flows: Mapping[Link, float]) -> list[Link]:
+    return sorted(flows, key=lambda link: -flows[link])
+
+
+def _ordered(column: Mapping[str, int], lines: list[Link]) -> Columns:
+    columns = Columns(column, lines)
+    if len(lines) <= MOST_WHOLE:
         columns.untangle()
     return columns
 
